@@ -1,0 +1,1 @@
+"""Specifications, bids, clearing, results, and the rights that they create."""

@@ -1,0 +1,1 @@
+"""Invoices, payments, interest, disputes and the monthly income statement."""

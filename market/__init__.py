@@ -1,0 +1,1 @@
+"""What every app shares: the interconnector, time, money, files, audit and steps."""

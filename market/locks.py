@@ -1,0 +1,56 @@
+"""The one way to open a write transaction.
+
+Participants write side by side, each under its own lock. The timetable and the operators write
+alone. So a bid is either wholly before a closure or wholly after it, and no rights move during a
+curtailment. SQLite needs no locks, because its transactions already run one at a time.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from django.db import connection, transaction
+
+# PostgreSQL advisory locks take two keys; a participant's second key is its id.
+_NAMESPACE = 0x4D534541
+_MARKET = 0
+
+_held: ContextVar[frozenset[int]] = ContextVar("held_locks", default=frozenset())
+
+
+@contextmanager
+def market_lock() -> Iterator[None]:
+    """Write with the whole market held still."""
+    with _holding(frozenset([_MARKET])):
+        yield
+
+
+@contextmanager
+def participant_lock(participant_id: int, *other_ids: int) -> Iterator[None]:
+    """Write what belongs to these participants only."""
+    with _holding(frozenset([participant_id, *other_ids])):
+        yield
+
+
+@contextmanager
+def _holding(keys: frozenset[int]) -> Iterator[None]:
+    held = _held.get()
+    covered = _MARKET in held or keys <= held
+    if held and not covered:
+        raise RuntimeError("Take all locks at once: widening a held lock can deadlock.")
+    token = _held.set(held or keys)
+    try:
+        with transaction.atomic():
+            if not covered and connection.vendor == "postgresql":
+                _acquire(keys)
+            yield
+    finally:
+        _held.reset(token)
+
+
+def _acquire(keys: frozenset[int]) -> None:
+    # Always the market first, then participants by id.
+    calls = [] if _MARKET in keys else [f"pg_advisory_xact_lock_shared({_NAMESPACE}, {_MARKET})"]
+    calls += [f"pg_advisory_xact_lock({_NAMESPACE}, {key:d})" for key in sorted(keys)]
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {', '.join(calls)}")

@@ -1,0 +1,25 @@
+from market.models.audit import AuditRecord
+from market.models.interconnector import (
+    CapabilityChange,
+    Direction,
+    Interconnector,
+    LossFactor,
+    Zone,
+)
+from market.models.steps import Step
+from market.models.timetable import Holiday, IntradayWindow, LateGate, Timetable, TrainingClock
+
+__all__ = [
+    "AuditRecord",
+    "CapabilityChange",
+    "Direction",
+    "Holiday",
+    "Interconnector",
+    "IntradayWindow",
+    "LateGate",
+    "LossFactor",
+    "Step",
+    "Timetable",
+    "TrainingClock",
+    "Zone",
+]

@@ -1,0 +1,25 @@
+"""Interconnector Capability by the hour."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import pairwise
+
+from market.rules.periods import Period
+
+
+def hourly_capability(
+    rating_mw: int, changes: Sequence[tuple[Period, int]], period: Period
+) -> dict[datetime, int]:
+    """Return each hour's lowest capability in any minute (Rule E8.2.1).
+
+    Changes come oldest first, and a later one overrides an earlier one where they overlap.
+    """
+    edges = {period.starts_at, period.ends_at}
+    for changed, _ in changes:
+        edges.update(edge for edge in (changed.starts_at, changed.ends_at) if edge in period)
+    lowest: dict[datetime, int] = {}
+    for starts_at, ends_at in pairwise(sorted(edges)):
+        mw = next((mw for changed, mw in reversed(changes) if starts_at in changed), rating_mw)
+        for hour in Period(starts_at, ends_at).widened().hours():
+            lowest[hour] = min(mw, lowest.get(hour, mw))
+    return lowest

@@ -1,0 +1,71 @@
+"""The rulebook's terms that every app uses."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from enum import StrEnum
+from functools import lru_cache
+from typing import TypeVar
+
+from market.rules.periods import MARKET_ZONE, MTU, Period, runs
+
+_T = TypeVar("_T")
+_PEAK_HOURS = range(8, 20)
+_SATURDAY = 5
+
+
+class Term(StrEnum):
+    """A stored word with a label for people."""
+
+    @property
+    def label(self) -> str:
+        return self.value.replace("_", " ").capitalize()
+
+    @classmethod
+    def choices(cls) -> list[tuple[str, str]]:
+        return [(term.value, term.label) for term in cls]
+
+
+class Timescale(Term):
+    LONG_TERM = "long-term"
+    DAY_AHEAD = "day-ahead"
+    INTRADAY = "intraday"
+
+
+class Form(Term):
+    """Which hours of a period a product covers. Peak is 08:00 to 20:00, Monday to Friday."""
+
+    BASE = "base"
+    PEAK = "peak"
+    OFF_PEAK = "off-peak"
+
+    def covers(self, starts_at: datetime) -> bool:
+        if self is Form.BASE:
+            return True
+        local = starts_at.astimezone(MARKET_ZONE)
+        return (local.weekday() < _SATURDAY and local.hour in _PEAK_HOURS) == (self is Form.PEAK)
+
+    def hours(self, period: Period) -> tuple[datetime, ...]:
+        """Return the start of each hour of the period that this form covers."""
+        return _covered_hours(self, period)
+
+    def runs(self, values: Iterable[tuple[datetime, _T]]) -> Iterator[tuple[Period, _T]]:
+        """Join equal hours like `periods.runs`, and also across hours outside this form."""
+        held: tuple[Period, _T] | None = None
+        for period, value in runs(values):
+            if held and held[1] == value and not self._covers_any(held[0].ends_at, period):
+                held = (Period(held[0].starts_at, period.ends_at), value)
+                continue
+            if held:
+                yield held
+            held = (period, value)
+        if held:
+            yield held
+
+    def _covers_any(self, starts_at: datetime, until: Period) -> bool:
+        gap = range((until.starts_at - starts_at) // MTU)
+        return any(self.covers(starts_at + MTU * index) for index in gap)
+
+
+@lru_cache(maxsize=256)
+def _covered_hours(form: Form, period: Period) -> tuple[datetime, ...]:
+    return tuple(hour for hour in period.hours() if form.covers(hour))

@@ -1,0 +1,1 @@
+"""The project: settings, routes, command line and the wiring between the apps."""

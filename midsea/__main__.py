@@ -1,0 +1,5 @@
+import sys
+
+from midsea.cli import main
+
+sys.exit(main())

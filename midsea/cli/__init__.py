@@ -1,0 +1,47 @@
+"""The `midsea` command: Midsea's own commands, and Django's for any other name."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from django.core.management import execute_from_command_line
+
+from market.errors import Refusal
+
+# Each is a module here with `main(arguments) -> int`. They load on demand, because each decides
+# for itself whether Django is set up, and on which database.
+_COMMANDS = {
+    "demo": "Start a training market on this machine",
+    "clear": "Clear a table of bids",
+    "play": "Play a scripted market on a scratch database",
+    "settle": "Settle between system operators, from files",
+}
+_BAD_INPUT = 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if not arguments or arguments[0] in ("-h", "--help"):
+        print(_usage())
+        return 0
+    name, *rest = arguments
+    if name not in _COMMANDS:
+        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "midsea.settings")
+        execute_from_command_line(["midsea", *arguments])
+        return 0
+    try:
+        status: int = import_module(f"{__name__}.{name}").main(rest)
+    except Refusal as refusal:
+        for fault in refusal.faults:
+            print(f"midsea {name}: {fault}", file=sys.stderr)
+        return _BAD_INPUT
+    return status
+
+
+def _usage() -> str:
+    commands = "\n".join(f"  {name:8}{purpose}" for name, purpose in _COMMANDS.items())
+    return (
+        f"usage: midsea COMMAND [ARGUMENTS]\n\n{commands}\n\n"
+        "Any other command is one of Django's; `midsea help` lists them."
+    )

@@ -1,0 +1,102 @@
+"""Settings, read from the environment. With none set, Midsea runs embedded on SQLite."""
+
+from pathlib import Path
+from typing import Any
+
+import django_stubs_ext
+import environ
+
+django_stubs_ext.monkeypatch()
+
+_env = environ.Env()
+_PACKAGE = Path(__file__).resolve().parent
+
+DATA_DIR = Path(_env.str("MIDSEA_DATA_DIR", default="midsea-data")).resolve()
+TRAINING: bool = _env.bool("MIDSEA_TRAINING", default=False)
+REDIS_URL: str = _env.str("REDIS_URL", default="")
+
+SECRET_KEY = _env.str("MIDSEA_SECRET_KEY", default="embedded")
+DEBUG = False
+ALLOWED_HOSTS = _env.list("MIDSEA_HOSTS", default=["127.0.0.1", "localhost"])
+
+INSTALLED_APPS = [
+    "midsea",
+    "settlement_rules",
+    "invoicing",
+    "nominations",
+    "auctions",
+    "participants",
+    "market",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django_htmx",
+    "djmoney",
+    "rest_framework",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+]
+
+ROOT_URLCONF = "midsea.urls"
+WSGI_APPLICATION = "midsea.wsgi.application"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # A wheel carries the templates inside the package, where APP_DIRS finds them.
+        "DIRS": [] if (_PACKAGE / "templates").is_dir() else [_PACKAGE.parent / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "midsea.context.site",
+            ],
+        },
+    },
+]
+
+
+def _database() -> dict[str, Any]:
+    url = _env.str("DATABASE_URL", default="")
+    database: dict[str, Any] = (
+        _env.db_url_config(url)
+        if url
+        else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "midsea.sqlite3"}
+    )
+    if database["ENGINE"].endswith("sqlite3"):
+        database["OPTIONS"] = {
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 30,
+            "init_command": "PRAGMA journal_mode=WAL",
+        }
+    return database
+
+
+DATABASES = {"default": _database()}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+AUTH_USER_MODEL = "participants.User"
+
+LANGUAGE_CODE = "en-gb"
+TIME_ZONE = "Europe/Amsterdam"
+USE_TZ = True
+
+CURRENCIES = ("EUR",)
+DEFAULT_CURRENCY = "EUR"
+
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True

@@ -1,0 +1,1 @@
+"""Rights Documents, gates, nominations, curtailment and deemed volumes."""

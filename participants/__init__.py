@@ -1,0 +1,1 @@
+"""Organisations, their users, their collateral and their accounts."""

@@ -1,0 +1,76 @@
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from datetime import date, datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from market.rules.periods import day_of
+from participants.models import TaxRate, UnbilledEntry, UnpaidInvoice
+from participants.rules.credit import Charge, CreditItem, CreditPosition, secured_charges
+from participants.selectors.collateral import valid_collateral
+
+
+def tax_percents(participant_ids: Collection[int], day: date) -> dict[int, Decimal]:
+    rates = TaxRate.objects.filter(participant_id__in=participant_ids, valid_from__lte=day)
+    untaxed = dict.fromkeys(participant_ids, Decimal(0))
+    return untaxed | dict(rates.order_by("valid_from").values_list("participant_id", "percent"))
+
+
+def credit_positions(
+    participant_ids: Collection[int],
+    *,
+    now: datetime,
+    closes_at: datetime | None = None,
+    delivery_ends_at: datetime | None = None,
+) -> dict[int, CreditPosition]:
+    """Return collateral, invoices and charges, in a fixed number of queries.
+
+    Which guarantees count depends on the auction; without one, it is those that count now.
+    """
+    collateral = valid_collateral(
+        participant_ids, closes_at=closes_at or now, delivery_ends_at=delivery_ends_at or now
+    )
+    percents = tax_percents(participant_ids, day_of(now))
+    charges = _unbilled_charges(participant_ids)
+    invoices: dict[int, list[CreditItem]] = defaultdict(list)
+    invoiced: dict[int, Counter[str]] = defaultdict(Counter)
+    unpaid = UnpaidInvoice.objects.filter(participant_id__in=participant_ids).order_by("id")
+    for id_, number, amount, instalments in unpaid.values_list(
+        "participant_id", "number", "amount", "instalments"
+    ):
+        invoices[id_].append(CreditItem(f"Invoice {number}", Fraction(amount)))
+        invoiced[id_].update(instalments)
+    return {
+        id_: CreditPosition(
+            collateral=tuple(collateral[id_]),
+            invoices=tuple(invoices[id_]),
+            charges=tuple(
+                secured_charges(
+                    charges[id_], invoiced_unpaid=invoiced[id_], tax_percent=percents[id_]
+                )
+            ),
+            tax_percent=percents[id_],
+        )
+        for id_ in participant_ids
+    }
+
+
+def credit_position(participant_id: int, *, now: datetime) -> CreditPosition:
+    return credit_positions([participant_id], now=now)[participant_id]
+
+
+def _unbilled_charges(participant_ids: Collection[int]) -> dict[int, list[Charge]]:
+    charges: dict[int, list[Charge]] = defaultdict(list)
+    unbilled = UnbilledEntry.objects.filter(participant_id__in=participant_ids, secured=True)
+    for id_, description, amount, taxable, cause, instalment in unbilled.order_by(
+        "entry_id"
+    ).values_list(
+        "participant_id",
+        "entry__description",
+        "entry__amount",
+        "entry__taxable",
+        "entry__cause",
+        "entry__instalment",
+    ):
+        charges[id_].append(Charge(description, amount, taxable, cause if instalment else None))
+    return charges

@@ -1,0 +1,56 @@
+from datetime import datetime
+
+from market.errors import Fault, NotAllowed
+from market.rules.periods import day_of
+from market.rules.terms import Timescale
+from participants.models import Participant
+from participants.rules.eligibility import (
+    Activity,
+    AgreementKind,
+    Credentials,
+    Standing,
+    requirements,
+)
+
+
+def credentials(participant_id: int, *, now: datetime) -> Credentials:
+    """Read afresh, so that under a lock a suspension is never missed."""
+    rows = list(
+        Participant.objects.filter(pk=participant_id)
+        .order_by()
+        .values(
+            "standing",
+            "has_use_of_system_agreement",
+            "production_bm_unit",
+            "consumption_bm_unit",
+            "programme_responsible_party",
+            "ean",
+            "agreements__kind",
+            "agreements__in_force_from",
+            "agreements__ended_on",
+        )
+    )
+    today, held = day_of(now), rows[0]
+    return Credentials(
+        standing=Standing(held["standing"]),
+        agreements=frozenset(
+            AgreementKind(row["agreements__kind"])
+            for row in rows
+            if row["agreements__kind"]
+            and row["agreements__in_force_from"] <= today
+            and not (row["agreements__ended_on"] and row["agreements__ended_on"] <= today)
+        ),
+        has_use_of_system_agreement=held["has_use_of_system_agreement"],
+        has_bm_units=bool(held["production_bm_unit"] and held["consumption_bm_unit"]),
+        has_programme_responsibility=bool(held["programme_responsible_party"] and held["ean"]),
+    )
+
+
+def require_eligible(
+    participant: Participant, activity: Activity, timescale: Timescale, *, now: datetime
+) -> None:
+    NotAllowed.raise_for(
+        Fault(need.code, f"{participant} needs {need.description}.", rule=need.rule)
+        for need in requirements(credentials(participant.pk, now=now), activity, timescale)
+        if not need.met
+    )

@@ -1,0 +1,58 @@
+"""Made-up participants, for the demo, scenarios, benchmarks and tests."""
+
+from datetime import datetime
+from decimal import Decimal
+from itertools import count
+
+from stdnum import ean
+from stdnum.eu import eic
+
+from market.actors import TIMETABLE
+from market.locks import market_lock
+from market.rules.periods import day_of
+from participants.models import Agreement, Participant, TaxRate
+from participants.rules.eligibility import AgreementKind
+from participants.services.collateral import deposit_cash
+
+
+def admit_fictional_participant(
+    *, name: str, cash: Decimal, vat_percent: Decimal = Decimal(0), now: datetime
+) -> Participant:
+    """Create a participant that is eligible for everything from today."""
+    with market_lock():
+        number = Participant.objects.count() + 1
+        # GS1 keeps the prefix 02 for internal use, so this is nobody's code.
+        ean_body = f"02{number:010}"
+        participant = Participant.objects.create(
+            name=name,
+            eic=_fictional_eic(number),
+            address=f"{number} Example Quay\n0000 XX Exampleton",
+            country="NL",
+            email=f"desk@participant-{number}.example",
+            has_use_of_system_agreement=True,
+            production_bm_unit=f"IBG-FICT{number}",
+            consumption_bm_unit=f"IBD-FICT{number}",
+            programme_responsible_party=name,
+            ean=ean_body + ean.calc_check_digit(ean_body),
+        )
+        today = day_of(now)
+        Agreement.objects.bulk_create(
+            Agreement(participant=participant, kind=kind, in_force_from=today)
+            for kind in AgreementKind
+        )
+        TaxRate.objects.create(participant=participant, valid_from=today, percent=vat_percent)
+        if cash:
+            deposit_cash(
+                actor=TIMETABLE,
+                participant=participant,
+                amount=cash,
+                reference="Opening deposit",
+                now=now,
+            )
+        return participant
+
+
+def _fictional_eic(number: int) -> str:
+    # No issuing office has the number 99. A code whose check character is a hyphen is invalid.
+    bodies = (f"99XFICTION{number:04}{variant}" for variant in count())
+    return next(filter(eic.is_valid, (body + eic.calc_check_digit(body) for body in bodies)))

@@ -1,0 +1,1 @@
+"""Sharing keys, congestion income distribution and settlement between system operators."""

@@ -1,0 +1,46 @@
+from pathlib import Path
+
+import pytest
+from django.core.management import call_command
+from django.db import connection
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture
+def shared():
+    """The folder of third-party cases and schemas, which the project may not ship."""
+    if not SHARED.is_dir():
+        pytest.skip("needs third-party files in ../shared")
+    return SHARED
+
+
+@pytest.fixture
+def transactional_db(django_db_setup, django_db_blocker):
+    """Let a test really commit, and put the default data back afterwards.
+
+    This replaces pytest-django's fixture, which would lose that data and which cannot empty
+    append-only tables on SQLite.
+    """
+    with django_db_blocker.unblock():
+        defaults = connection.creation.serialize_db_to_string()
+        yield
+        with connection.cursor() as cursor:
+            triggers = []
+            if connection.vendor == "sqlite":
+                cursor.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
+                triggers = cursor.fetchall()
+            for name, _ in triggers:
+                cursor.execute(f"DROP TRIGGER {name}")
+            call_command(
+                "flush", interactive=False, inhibit_post_migrate=True, reset_sequences=False
+            )
+            for _, sql in triggers:
+                cursor.execute(sql)
+        connection.creation.deserialize_db_from_string(defaults)

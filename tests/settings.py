@@ -1,0 +1,20 @@
+import os
+import tempfile
+
+# Whatever a test writes goes to a folder of its own, never to a real installation's.
+_folder = tempfile.TemporaryDirectory(prefix="midsea-tests-")
+os.environ["MIDSEA_DATA_DIR"] = _folder.name
+
+from midsea.settings import *  # noqa: E402, F403
+from midsea.settings import DATA_DIR, DATABASES  # noqa: E402
+
+_database = DATABASES["default"]
+if _database["ENGINE"].endswith("sqlite3"):
+    # A file, so that a live server's threads have connections of their own.
+    _database["TEST"] = {"NAME": str(DATA_DIR / "tests.sqlite3")}
+    _database["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+else:
+    _database["TEST"] = {"NAME": f"test_midsea_{os.getpid()}"}
+
+ALLOWED_HOSTS = ["testserver", "127.0.0.1", "localhost"]
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
