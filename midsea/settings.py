@@ -33,8 +33,11 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "django_filters",
     "django_htmx",
     "djmoney",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "rest_framework",
 ]
 
@@ -100,3 +103,40 @@ DEFAULT_CURRENCY = "EUR"
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = 2 * 2**20
+
+REST_FRAMEWORK: dict[str, Any] = {
+    # A view extends PublicView or ParticipantView. Any other lets nobody in.
+    "DEFAULT_AUTHENTICATION_CLASSES": [],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["market.api.formats.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["market.api.formats.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "market.api.paging.Paging",
+    "DEFAULT_SCHEMA_CLASS": "market.api.schema.AutoSchema",
+    "DEFAULT_THROTTLE_RATES": {
+        "anon": _env.str("MIDSEA_PUBLIC_RATE", default="300/minute"),
+        "user": _env.str("MIDSEA_USER_RATE", default="1200/minute"),
+    },
+    "EXCEPTION_HANDLER": "market.api.errors.handle_exception",
+    # Serializers leave instants to the renderer, which writes them in UTC.
+    "DATETIME_FORMAT": None,
+    "DEFAULT_METADATA_CLASS": None,
+    "NUM_PROXIES": _env.int("MIDSEA_PROXIES", default=0),
+    "PAGE_SIZE": 100,
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+    "URL_FORMAT_OVERRIDE": None,
+}
+
+SPECTACULAR_SETTINGS: dict[str, Any] = {
+    "TITLE": "Midsea API",
+    "DESCRIPTION": "Instants are in UTC, decimals are strings, and all errors have one shape.",
+    "VERSION": "1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {},
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+}

@@ -6,7 +6,7 @@ _folder = tempfile.TemporaryDirectory(prefix="midsea-tests-")
 os.environ["MIDSEA_DATA_DIR"] = _folder.name
 
 from midsea.settings import *  # noqa: E402, F403
-from midsea.settings import DATA_DIR, DATABASES  # noqa: E402
+from midsea.settings import DATA_DIR, DATABASES, REST_FRAMEWORK  # noqa: E402
 
 _database = DATABASES["default"]
 if _database["ENGINE"].endswith("sqlite3"):
@@ -18,3 +18,5 @@ else:
 
 ALLOWED_HOSTS = ["testserver", "127.0.0.1", "localhost"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Tests share one cache and often stop the clock, so their requests would add up.
+REST_FRAMEWORK["DEFAULT_THROTTLE_RATES"] = {"anon": None, "user": None}

@@ -1,6 +1,15 @@
-from django.urls import include, path
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from midsea.api.views import no_such_endpoint
 
 _APPS = ("participants", "auctions", "nominations", "invoicing")
 
 app_name = "api"
-urlpatterns = [path("", include(f"{app}.api.urls")) for app in _APPS]
+urlpatterns = [
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    *(path("", include(f"{app}.api.urls")) for app in _APPS),
+    # This one takes whatever is left, so it stays last.
+    re_path("", no_such_endpoint),
+]

@@ -1,4 +1,5 @@
 from participants.models.accounts import AccountEntry, UnbilledEntry, UnpaidInvoice
+from participants.models.api import ApiKey, Scope, StoredAnswer
 from participants.models.collateral import CashMovement
 from participants.models.notices import Notice, Topic
 from participants.models.organisations import Agreement, Participant, TaxRate
@@ -7,9 +8,12 @@ from participants.models.users import User
 __all__ = [
     "AccountEntry",
     "Agreement",
+    "ApiKey",
     "CashMovement",
     "Notice",
     "Participant",
+    "Scope",
+    "StoredAnswer",
     "TaxRate",
     "Topic",
     "UnbilledEntry",

@@ -1,0 +1,39 @@
+from collections.abc import Sequence
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from rest_framework.generics import GenericAPIView
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
+from rest_framework.throttling import AnonRateThrottle, BaseThrottle
+
+from market import clock
+
+
+class BaseView(GenericAPIView[Any]):
+    @cached_property
+    def now(self) -> datetime:
+        """The market's time, read once per request."""
+        return clock.now()
+
+    def validated(self, serializer_class: type[BaseSerializer[Any]], data: Any = None) -> Any:
+        """Return the request's body, or other data, as this serializer reads it."""
+        serializer = serializer_class(
+            data=self.request.data if data is None else data, context=self.get_serializer_context()
+        )
+        serializer.is_valid(raise_exception=True)
+        return serializer.validated_data
+
+    def page_of(self, rows: Any) -> Response:
+        """Answer with the requested page of a queryset or list, in the view's serializer."""
+        page = self.paginate_queryset(rows)
+        return self.get_paginated_response(self.get_serializer(page, many=True).data)
+
+
+class PublicView(BaseView):
+    """Market information that anyone may read, without a key."""
+
+    authentication_classes = ()
+    permission_classes = ()
+    throttle_classes: Sequence[type[BaseThrottle]] = (AnonRateThrottle,)

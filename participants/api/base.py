@@ -1,0 +1,81 @@
+"""The view that every endpoint for participants extends."""
+
+from collections.abc import Callable, Collection
+from functools import cached_property, partial
+from typing import Any, cast
+
+from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
+from rest_framework.request import Request
+from rest_framework.throttling import UserRateThrottle
+
+from market.actors import Actor
+from market.api.schema import AutoSchema
+from market.api.views import BaseView
+from market.errors import NotAllowed
+from participants.api import idempotency
+from participants.api.authentication import KeyAuthentication
+from participants.models import ApiKey, Participant, Scope, User
+from participants.selectors.users import actor_for
+
+
+class _Schema(AutoSchema):
+    def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
+        if operation := super().get_operation(*args, **kwargs):
+            scope = cast(ParticipantView, self.view).scope_for(self.method)
+            description = f"{operation.get('description', '')}\n\nNeeds the `{scope}` scope."
+            operation["description"] = description.strip()
+        return operation
+
+    def get_override_parameters(self) -> list[Any]:
+        return [] if self.method in SAFE_METHODS else [idempotency.IDEMPOTENCY_KEY]
+
+
+class ParticipantView(BaseView):
+    authentication_classes = (KeyAuthentication,)
+    permission_classes = (IsAuthenticated,)
+    throttle_classes = (UserRateThrottle,)
+    schema = _Schema()
+
+    # A view that writes must name the scope that a key needs for it.
+    write_scope: Scope
+    # Fields of the answer that are shown once and never stored. A repeat has null there.
+    secret_fields: Collection[str] = ()
+
+    @property
+    def key(self) -> ApiKey:
+        return cast(ApiKey, self.request.auth)
+
+    @cached_property
+    def user(self) -> User:
+        if getattr(self, "swagger_fake_view", False):
+            # The schema generator calls get_queryset without a key, to learn the model.
+            return User(pk=0, participant=Participant(pk=0))
+        return self.key.user
+
+    @cached_property
+    def actor(self) -> Actor:
+        return actor_for(self.user)
+
+    @property
+    def participant(self) -> Participant:
+        return cast(Participant, self.user.participant)
+
+    def scope_for(self, method: str) -> Scope:
+        return Scope.READ if method in SAFE_METHODS else self.write_scope
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        method = request.method or ""
+        if method not in self.allowed_methods:
+            return
+        if (scope := self.scope_for(method)) not in self.key.scopes:
+            raise NotAllowed("scope_required", f"This needs a key with the {scope} scope.")
+        if method not in SAFE_METHODS and idempotency.HEADER in request.headers:
+            # The framework looks the handler up after this, and has no hook around it.
+            setattr(self, method.lower(), partial(self._once, getattr(self, method.lower())))
+
+    def _once(self, handler: Callable[..., Any], request: Request, **kwargs: Any) -> Any:
+        def write() -> Any:
+            return self.finalize_response(request, handler(request, **kwargs))
+
+        return idempotency.respond_once(request, self.user, write, secret_fields=self.secret_fields)

@@ -1,0 +1,16 @@
+from django.db.models import QuerySet
+from knox.crypto import hash_token
+
+from market.actors import Actor, Role
+from participants.models import ApiKey
+
+
+def key_with_secret(secret: str) -> ApiKey | None:
+    keys = ApiKey.objects.select_related("user__participant").filter(digest=hash_token(secret))
+    return next(iter(keys.order_by()), None)
+
+
+def keys_visible_to(actor: Actor) -> QuerySet[ApiKey]:
+    """Return the actor's own keys; for an admin, all of the organisation's."""
+    keys = ApiKey.objects.filter(user__participant=actor.participant_id).select_related("user")
+    return keys if actor.has_role(Role.ADMIN) else keys.filter(user__username=actor.name)
