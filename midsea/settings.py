@@ -14,6 +14,7 @@ _PACKAGE = Path(__file__).resolve().parent
 DATA_DIR = Path(_env.str("MIDSEA_DATA_DIR", default="midsea-data")).resolve()
 TRAINING: bool = _env.bool("MIDSEA_TRAINING", default=False)
 REDIS_URL: str = _env.str("REDIS_URL", default="")
+SITE_URL: str = _env.str("MIDSEA_URL", default="http://127.0.0.1:8000").rstrip("/")
 
 SECRET_KEY = _env.str("MIDSEA_SECRET_KEY", default="embedded")
 DEBUG = False

@@ -6,6 +6,7 @@ from market.models.interconnector import (
     LossFactor,
     Zone,
 )
+from market.models.outbox import OutboxEntry
 from market.models.steps import Step
 from market.models.timetable import Holiday, IntradayWindow, LateGate, Timetable, TrainingClock
 
@@ -18,6 +19,7 @@ __all__ = [
     "IntradayWindow",
     "LateGate",
     "LossFactor",
+    "OutboxEntry",
     "Step",
     "Timetable",
     "TrainingClock",
