@@ -3,8 +3,10 @@ from dataclasses import fields
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 
+from django.contrib.auth.models import AbstractUser
 from django.db.models import QuerySet
 
+from market.actors import Actor, Desk
 from market.db import overlapping
 from market.errors import InputError
 from market.models import (
@@ -22,6 +24,14 @@ from market.rules.business_days import BusinessCalendar
 from market.rules.capability import hourly_capability
 from market.rules.periods import Period
 from market.rules.timetable import IntradayTimes, Times
+
+
+def staff_actor(user: AbstractUser) -> Actor:
+    """Return a user as a member of the desks whose groups it is in."""
+    if user.is_superuser:
+        return Actor(user.username, desks=frozenset(Desk))
+    groups = {group.name for group in user.groups.all()} if user.is_staff else set()
+    return Actor(user.username, desks=frozenset(desk for desk in Desk if desk in groups))
 
 
 def interconnector() -> Interconnector:

@@ -4,7 +4,17 @@ from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
+
+from market import clock
+from market.actors import Actor, Role
 
 
 def site(request: HttpRequest) -> dict[str, Any]:
-    return {"training": settings.TRAINING}
+    roles = getattr(getattr(request, "user", None), "roles", ())
+    actor = Actor("", roles=frozenset(Role(role) for role in roles))
+    return {
+        "training": settings.TRAINING,
+        "server_time": SimpleLazyObject(clock.now),
+        "can": {role.value: actor.has_role(role) for role in Role},
+    }

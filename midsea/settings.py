@@ -28,13 +28,14 @@ INSTALLED_APPS = [
     "auctions",
     "participants",
     "market",
-    "django.contrib.admin",
+    "midsea.admin_config.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django_filters",
+    "django.forms",
     "django_htmx",
     "djmoney",
     "drf_spectacular",
@@ -64,6 +65,7 @@ TEMPLATES = [
         "DIRS": [] if (_PACKAGE / "templates").is_dir() else [_PACKAGE.parent / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
+            "builtins": ["market.templatetags.display"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -96,6 +98,8 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 AUTH_USER_MODEL = "participants.User"
 
 LANGUAGE_CODE = "en-gb"
+FORMAT_MODULE_PATH = "midsea.formats"
+FORM_RENDERER = "market.forms.Renderer"
 TIME_ZONE = "Europe/Amsterdam"
 USE_TZ = True
 

@@ -1,3 +1,5 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from participants.views.base import PublicPage
+
+urlpatterns = [path("", PublicPage.as_view(template_name="base.html"), name="home")]

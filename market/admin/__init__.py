@@ -1,0 +1,3 @@
+from market.admin import border, records, timetable
+
+__all__ = ["border", "records", "timetable"]

@@ -1,0 +1,20 @@
+"""What every app's admin is built on: access by desk, actions, and audited edits."""
+
+from market.backoffice.access import actor_of
+from market.backoffice.actions import ListAction, ObjectAction, Preview, Table
+from market.backoffice.admins import ReadOnlyAdmin, ReadOnlyInline, Waiting
+from market.backoffice.editing import AuditedAdmin, AuditedInline, Delete
+
+__all__ = [
+    "AuditedAdmin",
+    "AuditedInline",
+    "Delete",
+    "ListAction",
+    "ObjectAction",
+    "Preview",
+    "ReadOnlyAdmin",
+    "ReadOnlyInline",
+    "Table",
+    "Waiting",
+    "actor_of",
+]

@@ -1,0 +1,150 @@
+"""Admin actions: a page that says what will happen, takes a form and calls one service."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, ClassVar, Generic, TypeVar
+
+from django.contrib import admin, messages
+from django.contrib.admin.utils import quote, unquote
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model
+from django.forms import BaseForm
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.text import camel_case_to_spaces, slugify
+from django.views.generic import FormView
+
+from market import clock
+from market.actors import Actor, Desk
+from market.backoffice.access import actor_of, works_at
+from market.errors import Refusal
+from market.forms import ReasonForm, add_refusal
+
+_Row = TypeVar("_Row", bound=Model)
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What an action would do. If it differs by the time it is confirmed, it is shown again."""
+
+    notes: Sequence[str] = ()
+    tables: Sequence[Table] = ()
+
+
+def admin_url(model: type[Model], page: str, *args: object) -> str:
+    route = f"admin:{model._meta.app_label}_{model._meta.model_name}_{page}"
+    return reverse(route, args=[quote(arg) for arg in args])
+
+
+class Action(FormView[Any]):
+    label: ClassVar[str]
+    desks: ClassVar[Sequence[Desk]] = (Desk.OPERATIONS,)
+    # Draws the button in red and says that there is no way back.
+    irreversible: ClassVar[bool] = False
+    form_class: Any = ReasonForm
+    template_name = "admin/action.html"
+
+    model_admin: admin.ModelAdmin[Any] = None  # type: ignore[assignment]  # as_view() sets it
+    actor: Actor
+    now: datetime
+
+    @classmethod
+    def slug(cls) -> str:
+        return slugify(camel_case_to_spaces(cls.__name__.lstrip("_")))
+
+    def consequences(self) -> Iterable[str]:
+        """Return what to say before the form is filled in."""
+        return ()
+
+    def preview(self, data: dict[str, Any]) -> Preview | None:
+        """Return what these data would do, to have that confirmed first. It must not write."""
+        return None
+
+    def perform(self, data: dict[str, Any]) -> str | HttpResponse:
+        """Call the service. Return what to tell the operator, or a response of your own."""
+        raise NotImplementedError
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if not works_at(request, self.desks):
+            raise PermissionDenied(f"This is for the group {' or '.join(self.desks)}.")
+        self.actor, self.now = actor_of(request), clock.now()
+        try:
+            self.prepare()
+            return super().dispatch(request, *args, **kwargs)
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+            return redirect(self.get_success_url())
+
+    def prepare(self) -> None:
+        """Look up what both GET and POST need."""
+
+    def form_valid(self, form: BaseForm) -> HttpResponse:
+        try:
+            if preview := self.preview(form.cleaned_data):
+                typed = [field.data for field in form]
+                digest = hashlib.sha256(repr((preview, typed)).encode()).hexdigest()
+                if (seen := self.request.POST.get("previewed")) != digest:
+                    shown = {"preview": preview, "digest": digest, "changed": bool(seen)}
+                    return self.render_to_response(self.get_context_data(form=form, **shown))
+            outcome = self.perform(form.cleaned_data)
+        except Refusal as refusal:
+            add_refusal(form, refusal)
+            return self.form_invalid(form)
+        if not isinstance(outcome, str):
+            return outcome
+        messages.success(self.request, outcome)
+        return redirect(self.get_success_url())
+
+    def get_success_url(self) -> str:
+        return admin_url(self.model_admin.model, "changelist")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            **self.model_admin.admin_site.each_context(self.request),
+            opts=self.model_admin.opts,
+            title=self.label,
+            consequences=list(self.consequences()),
+            has_preview=type(self).preview is not Action.preview,
+            **kwargs,
+        )
+
+
+class ListAction(Action):
+    """An action offered above a list, such as one that makes a new row."""
+
+
+class ObjectAction(Action, Generic[_Row]):
+    """An action offered on one row's page."""
+
+    object: _Row
+
+    @classmethod
+    def applies_to(cls, row: _Row, now: datetime) -> bool:
+        """Whether to offer the button. The service still decides."""
+        return True
+
+    @classmethod
+    def url_for(cls, row: _Row) -> str:
+        return admin_url(type(row), f"do-{cls.slug()}", row.pk)
+
+    def prepare(self) -> None:
+        row = self.model_admin.get_object(self.request, unquote(self.kwargs["object_id"]))
+        if row is None:
+            raise Http404
+        self.object = row
+
+    def get_success_url(self) -> str:
+        return admin_url(self.model_admin.model, "change", self.object.pk)
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(original=self.object, subtitle=str(self.object), **kwargs)

@@ -1,0 +1,108 @@
+"""Form fields and rendering that the pages and the admin share."""
+
+import re
+from datetime import UTC, date, datetime
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.forms.renderers import TemplatesSetting
+
+from market.errors import Refusal
+from market.rules.periods import MARKET_ZONE, YEARS, local_text
+
+_OFFSETS = {"CEST": "+02:00", "CET": "+01:00", "UTC": "+00:00"}
+_PICKER_VALUE = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d")
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
+
+
+def add_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
+    """Show each fault, with its rule, beside its field or else above the form."""
+    for fault in refusal.faults:
+        form.add_error(fault.field if fault.field in form.fields else None, str(fault))
+
+
+def _require_plausible_year(value: date | None) -> None:
+    if value and value.year not in YEARS:
+        raise ValidationError(f"Give a year from {YEARS[0]} to {YEARS[-1]}.", code="invalid")
+
+
+def _is_unclear(wall_clock: datetime) -> bool:
+    """Whether the clocks skip this local time, or show it twice."""
+    local = wall_clock.replace(tzinfo=MARKET_ZONE)
+    return local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
+    input_formats = ["%Y-%m-%d"]
+    default_validators = [_require_plausible_year]
+
+
+class _InstantInput(forms.TextInput):
+    """The browser's picker, which has no zone. It gives way to text where a zone is needed."""
+
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        context = super().get_context(name, value, attrs)
+        if not value or _PICKER_VALUE.fullmatch(str(value)):
+            context["widget"]["type"] = "datetime-local"
+        return context
+
+
+class InstantField(forms.DateTimeField):
+    """An instant in CE(S)T, cleaned to UTC."""
+
+    widget = _InstantInput
+    default_error_messages = {
+        "ambiguous_timezone": "The clocks change at that time. Add CEST or CET after it."
+    }
+
+    def __init__(self, *, help_text: str = "In CE(S)T.", **options: Any) -> None:
+        super().__init__(help_text=help_text, **options)
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, datetime):
+            local = value.astimezone(MARKET_ZONE)
+            return local_text(value) if _is_unclear(local) else f"{local:%Y-%m-%dT%H:%M}"
+        try:
+            unclear = _is_unclear(datetime.fromisoformat(value))
+        except (TypeError, ValueError):
+            return value
+        return value.replace("T", " ") if unclear else value
+
+    def to_python(self, value: Any) -> datetime | None:
+        if isinstance(value, str):
+            text, _, zone = value.strip().rpartition(" ")
+            value = text + _OFFSETS[zone.upper()] if zone.upper() in _OFFSETS else value
+        instant = super().to_python(value)
+        _require_plausible_year(instant)
+        return instant and instant.astimezone(UTC)
+
+
+class AmountField(forms.DecimalField):
+    """Euros and cents, with a decimal point or a decimal comma."""
+
+    widget = forms.TextInput(attrs={"inputmode": "decimal", "class": "num"})
+
+    def __init__(self, *, max_digits: int = 14, **options: Any) -> None:
+        super().__init__(max_digits=max_digits, decimal_places=2, **options)
+
+    def to_python(self, value: Any) -> Any:
+        if isinstance(value, str):
+            value = re.sub(r",(?=\d{1,2}$)", ".", value.replace("€", "").strip())
+        return super().to_python(value)
+
+
+class ReasonField(forms.CharField):
+    widget = forms.Textarea(attrs={"rows": 2})
+
+    def __init__(self, *, help_text: str = "Kept in the audit trail.", **options: Any) -> None:
+        super().__init__(max_length=1000, help_text=help_text, **options)
+
+
+class ReasonForm(forms.Form):
+    reason = ReasonField()

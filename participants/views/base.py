@@ -1,0 +1,146 @@
+"""What pages are built on. A view parses, makes one call and presents."""
+
+from datetime import datetime
+from typing import Any, ClassVar, TypeVar, cast
+
+from django.contrib import messages
+from django.contrib.auth.views import redirect_to_login
+from django.db.models import Model
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.cache import add_never_cache_headers
+from django.utils.http import content_disposition_header
+from django.utils.text import get_valid_filename
+from django.views import generic
+from django_htmx.http import HttpResponseClientRefresh
+
+from market import clock
+from market.actors import Actor, Role
+from market.errors import Conflict, NotAllowed, NotFound, Refusal
+from market.forms import add_refusal
+from participants.models import Participant, User
+from participants.selectors.users import actor_for
+
+_Row = TypeVar("_Row", bound=Model)
+
+PAGE_SIZE = 50
+_STATUSES = {NotAllowed: 403, NotFound: 404, Conflict: 409}
+
+
+class PublicView(generic.base.ContextMixin, generic.View):
+    """Reads the clock once, and answers a refusal that nothing else has shown with its own page."""
+
+    now: datetime
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        self.now = clock.now()
+        try:
+            self.prepare()
+            return super().dispatch(request, *args, **kwargs)
+        except Refusal as refusal:
+            status = next((s for kind, s in _STATUSES.items() if isinstance(refusal, kind)), 400)
+            return render(request, "refused.html", {"faults": refusal.faults}, status=status)
+
+    def prepare(self) -> None:
+        """Look up what both GET and POST need."""
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(now=self.now, **kwargs)
+
+
+class ParticipantView(PublicView):
+    """For a participant's users: those with `role`, if it names one. Services check writes."""
+
+    role: ClassVar[Role | None] = None
+    actor: Actor
+    participant: Participant
+    user: User
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if not request.user.is_authenticated:
+            if request.headers.get("HX-Request"):
+                return HttpResponseClientRefresh()
+            return redirect_to_login(request.get_full_path())
+        self.user = cast(User, request.user)
+        if self.user.participant is None:
+            return self._decline("This page is for the users of a participant.")
+        self.participant, self.actor = self.user.participant, actor_for(self.user)
+        if self.role and not self.actor.has_role(self.role):
+            return self._decline(f"This page needs the {self.role} role.")
+        response = super().dispatch(request, *args, **kwargs)
+        add_never_cache_headers(response)
+        return response
+
+    def _decline(self, message: str) -> HttpResponse:
+        return render(self.request, "403.html", {"exception": message}, status=403)
+
+
+class PublicPage(PublicView, generic.TemplateView):
+    pass
+
+
+class ParticipantPage(ParticipantView, generic.TemplateView):
+    pass
+
+
+class ParticipantList(ParticipantView, generic.ListView[_Row]):
+    paginate_by = PAGE_SIZE
+
+
+class ParticipantForm(ParticipantView, generic.FormView[Any]):
+    """A form for one service. A refusal comes back on the form, with what was typed."""
+
+    template_name = "forms/page.html"
+    title: str
+    intro = ""
+    submit_label = "Save"
+
+    def perform(self, data: dict[str, Any]) -> str | HttpResponse:
+        """Call the service. Return what to tell the user, or a response of your own."""
+        raise NotImplementedError
+
+    def form_valid(self, form: BaseForm) -> HttpResponse:
+        try:
+            outcome = self.perform(form.cleaned_data)
+        except Refusal as refusal:
+            add_refusal(form, refusal)
+            return self.form_invalid(form)
+        if not isinstance(outcome, str):
+            return outcome
+        messages.success(self.request, outcome)
+        return redirect(self.get_success_url())
+
+    def get_success_url(self) -> str:
+        return str(self.success_url or self.request.get_full_path())
+
+
+class ParticipantButton(ParticipantView):
+    """A POST with nothing to fill in. Success and refusal both come back as a message."""
+
+    success_url: Any
+
+    def perform(self) -> str:
+        """Call the service, and return what to tell the user."""
+        raise NotImplementedError
+
+    def get_success_url(self) -> str:
+        return str(self.success_url)
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            messages.success(request, self.perform())
+        except NotFound:
+            raise
+        except Refusal as refusal:
+            for fault in refusal.faults:
+                messages.error(request, str(fault))
+        return redirect(self.get_success_url())
+
+
+def download(content: bytes | str, *, filename: str, content_type: str) -> HttpResponse:
+    """Answer with a file to save, under a name that is safe whatever went into it."""
+    response = HttpResponse(content, content_type=content_type)
+    name = get_valid_filename(filename.replace("/", "-")).lstrip(".")
+    response["Content-Disposition"] = content_disposition_header(True, name) or "attachment"
+    return response
