@@ -1,0 +1,17 @@
+from auctions.models.auctions import Auction, ReductionPeriod
+from auctions.models.bids import BidSet, DefaultBid
+from auctions.models.results import Allocation, Contestation, HourResult
+from auctions.models.rights import Return, RightsEntry, Transfer
+
+__all__ = [
+    "Allocation",
+    "Auction",
+    "BidSet",
+    "Contestation",
+    "DefaultBid",
+    "HourResult",
+    "ReductionPeriod",
+    "Return",
+    "RightsEntry",
+    "Transfer",
+]

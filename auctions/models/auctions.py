@@ -1,0 +1,146 @@
+from datetime import date, datetime
+
+from django.db import models
+from django.db.models import F, Q
+
+from auctions.rules.bids import WHOLE_PERIOD, auction_rule
+from auctions.rules.credit import Exposure
+from auctions.rules.products import Product, Reduction, spans
+from market.db import PeriodModel, ends_after_start
+from market.models import Direction
+from market.rules.periods import Period, day_of, hour_number
+from market.rules.terms import Form, Timescale
+
+
+class Auction(PeriodModel):
+    """An auction and its specification. The period is the Product Period."""
+
+    class Status(models.TextChoices):
+        PLANNED = "planned", "Planned"
+        ANNOUNCED = "announced", "Provisional specification"
+        SPECIFIED = "specified", "Final specification"
+        OPEN = "open", "Open"
+        CLEARED = "cleared", "Closed"
+        PROVISIONAL = "provisional", "Provisional results"
+        FINAL = "final", "Final results"
+        CANCELLED = "cancelled", "Cancelled"
+        NOT_HELD = "not_held", "Not held"
+
+    BIDDABLE = (Status.SPECIFIED, Status.OPEN)
+    NOT_YET_CLOSED = (Status.PLANNED, Status.ANNOUNCED, *BIDDABLE)
+    PUBLISHED = (Status.PROVISIONAL, Status.FINAL)
+    WITH_RESULTS = (Status.CLEARED, *PUBLISHED)
+
+    code = models.CharField(max_length=35, unique=True)
+    timescale = models.CharField(max_length=10, choices=Timescale.choices())
+    direction = models.ForeignKey(Direction, models.PROTECT, related_name="+")
+    product = models.CharField(max_length=20, choices=Product.choices(), blank=True)
+    form = models.CharField(max_length=10, choices=Form.choices(), default=Form.BASE.value)
+    status = models.CharField(max_length=12, choices=Status, default=Status.PLANNED, db_index=True)
+    status_reason = models.TextField(blank=True, help_text="Why it was cancelled or deferred.")
+
+    announced_at = models.DateTimeField(null=True, blank=True)
+    specified_at = models.DateTimeField(help_text="Also the deadline for returns.")
+    opens_at = models.DateTimeField()
+    closes_at = models.DateTimeField(db_index=True)
+    published_at = models.DateTimeField()
+    contest_until = models.DateTimeField(null=True, blank=True)
+    final_at = models.DateTimeField()
+
+    own_offer_mw = models.PositiveIntegerField(
+        "operator's offer (MW)", default=0, help_text="Long-term only: before returns."
+    )
+    reserve_price = models.DecimalField(
+        max_digits=9, decimal_places=2, default=0, help_text="Secret until results (Rule D5.7.3)."
+    )
+    offered_by_hour = models.JSONField(default=dict, blank=True)
+    restricted_by_hour = models.JSONField(default=dict, blank=True)
+
+    class Meta:
+        ordering = ["closes_at", "code"]
+        indexes = [models.Index(fields=["starts_at"])]
+        constraints = [
+            ends_after_start("auction"),
+            models.CheckConstraint(
+                name="auction_times_in_order",
+                condition=Q(
+                    specified_at__lte=F("opens_at"),
+                    opens_at__lt=F("closes_at"),
+                    closes_at__lte=F("published_at"),
+                    published_at__lte=F("final_at"),
+                ),
+            ),
+            models.CheckConstraint(name="reserve_not_negative", condition=Q(reserve_price__gte=0)),
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def is_long_term(self) -> bool:
+        return self.timescale == Timescale.LONG_TERM
+
+    @property
+    def is_published(self) -> bool:
+        return self.status in self.PUBLISHED
+
+    @property
+    def first_day(self) -> date:
+        return day_of(self.starts_at)
+
+    @property
+    def months(self) -> int:
+        return Product(self.product).months if self.product else 0
+
+    @property
+    def hours(self) -> dict[int, datetime]:
+        """Return the hours that bids name, with their starts. A long-term auction has one."""
+        if self.is_long_term:
+            return {WHOLE_PERIOD: self.starts_at}
+        return dict(enumerate(self.period.hours(), start=hour_number(self.starts_at)))
+
+    @property
+    def offer(self) -> dict[int, int]:
+        """Return the final Offered Capacity by hour; nothing before the final specification."""
+        return _by_hour(self.offered_by_hour)
+
+    @property
+    def restriction(self) -> dict[int, int]:
+        """Return the most that the operator allows to be offered, by hour (Rule D9.1.4)."""
+        return _by_hour(self.restricted_by_hour)
+
+    @property
+    def spans(self) -> list[tuple[Period, int | None]]:
+        """Return a long-term period's parts, each with its reduced capacity or None."""
+        reductions = [Reduction(row.period, row.offered_mw) for row in self.reductions.all()]
+        return list(spans(self.period, reductions))
+
+    @property
+    def exposure(self) -> Exposure:
+        if not self.is_long_term:
+            return Exposure()
+        form = Form(self.form)
+        return Exposure(tuple((len(form.hours(part)), mw) for part, mw in self.spans), self.months)
+
+    def is_open(self, now: datetime) -> bool:
+        """The clock decides, whether or not the opening and closing steps have run."""
+        return self.status in self.BIDDABLE and self.opens_at <= now < self.closes_at
+
+    def rule(self, paragraph: str) -> str:
+        return auction_rule(Timescale(self.timescale), paragraph)
+
+
+class ReductionPeriod(PeriodModel):
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="reductions")
+    offered_mw = models.PositiveIntegerField("offered (MW)")
+
+    class Meta:
+        ordering = ["starts_at"]
+        constraints = [ends_after_start("reduction")]
+
+    def __str__(self) -> str:
+        return f"{self.offered_mw} MW, {self.period}"
+
+
+def _by_hour(stored: dict[str, int]) -> dict[int, int]:
+    return dict(sorted((int(hour), mw) for hour, mw in stored.items()))

@@ -1,0 +1,104 @@
+from django.db import models
+from django.db.models import F, Q
+
+from auctions.models.auctions import Auction
+from auctions.rules.rights import Cause
+from market.db import AppendOnly, PeriodModel, ends_after_start
+from market.models import Direction
+from market.rules.terms import Form, Timescale
+from participants.models import Participant
+
+
+class RightsEntry(PeriodModel):
+    """The rights ledger: signed megawatts in each hour of the period that the form covers."""
+
+    holder = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
+    direction = models.ForeignKey(Direction, models.PROTECT, related_name="+", db_index=False)
+    timescale = models.CharField(max_length=10, choices=Timescale.choices())
+    source = models.ForeignKey(Auction, models.PROTECT, related_name="rights_entries")
+    form = models.CharField(max_length=10, choices=Form.choices())
+    mw = models.IntegerField("MW")
+    price = models.DecimalField(max_digits=9, decimal_places=2)
+    cause = models.CharField(max_length=15, choices=Cause.choices())
+    reference = models.CharField(max_length=60, blank=True)
+    recorded_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name_plural = "rights entries"
+        # Questions are about days to come, so the end of the period skips history best.
+        indexes = [models.Index(fields=["ends_at"]), models.Index(fields=["holder", "ends_at"])]
+        constraints = [
+            ends_after_start("rights_entry"),
+            models.CheckConstraint(name="rights_entry_not_zero", condition=~Q(mw=0)),
+            AppendOnly(name="rights_entry_append_only"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.mw:+} MW {self.direction_id}, {self.period}"
+
+
+class Return(models.Model):
+    """Long-term rights given back for sale in a later auction (Rules D6.1 to D6.4)."""
+
+    class Status(models.TextChoices):
+        ACCEPTED = "accepted"
+        CANCELLED = "cancelled"
+        AUCTIONED = "auctioned"
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    source = models.ForeignKey(Auction, models.PROTECT, related_name="+")
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="returns")
+    mw = models.PositiveIntegerField("MW")
+    status = models.CharField(max_length=10, choices=Status, default=Status.ACCEPTED)
+    status_reason = models.CharField(max_length=250, blank=True)
+    changed_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_return",
+                fields=["auction", "source", "participant"],
+                condition=~Q(status="cancelled"),
+            ),
+            models.CheckConstraint(name="return_of_at_least_1_mw", condition=Q(mw__gte=1)),
+        ]
+
+    def __str__(self) -> str:
+        return f"Return of {self.mw} MW from {self.source} into {self.auction}"
+
+
+class Transfer(PeriodModel):
+    """Long-term rights passed to another participant (Rules D6.5 to D6.7)."""
+
+    class Status(models.TextChoices):
+        PENDING = "pending"
+        ACCEPTED = "accepted"
+        DECLINED = "declined"
+        WITHDRAWN = "withdrawn"
+        LAPSED = "lapsed"
+        CANCELLED = "cancelled"
+
+    transferor = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    transferee = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    source = models.ForeignKey(Auction, models.PROTECT, related_name="+")
+    mw = models.PositiveIntegerField("MW")
+    status = models.CharField(max_length=10, choices=Status, default=Status.PENDING, db_index=True)
+    status_reason = models.CharField(max_length=250, blank=True)
+    notified_at = models.DateTimeField()
+    accept_until = models.DateTimeField()
+    ended_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            ends_after_start("transfer"),
+            models.CheckConstraint(name="transfer_of_at_least_1_mw", condition=Q(mw__gte=1)),
+            models.CheckConstraint(
+                name="transfer_to_another", condition=~Q(transferor=F("transferee"))
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Transfer of {self.mw} MW from {self.transferor} to {self.transferee}"

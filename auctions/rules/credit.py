@@ -1,0 +1,78 @@
+"""Maximum payment obligations, and the exclusion of bids over the Credit Limit.
+
+Rules D5.6, D8.7 and D9.7. Sums are before tax. Bids come in merit order within each hour.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import groupby
+from operator import itemgetter
+
+from auctions.rules.bids import Bid
+from participants.rules.credit import SECURED_INSTALMENTS
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """For how many hours a bid can be charged. The default is a daily auction's one hour."""
+
+    # Each part of the period: its hours, and the reduced capacity if it is a Reduction Period.
+    spans: tuple[tuple[int, int | None], ...] = ((1, None),)
+    months: int = 0
+
+    @property
+    def secured_share(self) -> Fraction:
+        """Return how much of the whole period's figure must be secured (Rule D5.6.7.c)."""
+        if not self.months:
+            return Fraction(1)
+        return Fraction(min(self.months, SECURED_INSTALMENTS), self.months)
+
+
+def obligation(bids: Iterable[Bid], exposure: Exposure) -> Fraction:
+    """Return a set's maximum payment obligation in euros (Rule D8.7.6)."""
+    cents = sum(
+        _running_cents(list(hour), exposure)[-1] for _, hour in groupby(bids, itemgetter(0))
+    )
+    return exposure.secured_share * cents / 100
+
+
+def excluded_bids(
+    pool: Mapping[str, tuple[Sequence[Bid], Exposure]], *, limit: Fraction
+) -> dict[str, list[Bid]]:
+    """Return, by auction code, the bids to exclude so that the rest fits the limit (D8.7.3).
+
+    The lowest price goes first, then the latest hour, then the auction whose code sorts last.
+    """
+    savings: list[tuple[Bid, str, Fraction]] = []
+    for code, (bids, exposure) in pool.items():
+        per_cent = exposure.secured_share / 100
+        for _, group in groupby(bids, itemgetter(0)):
+            hour = list(group)
+            running = _running_cents(hour, exposure)
+            savings += [
+                (bid, code, per_cent * (running[index + 1] - running[index]))
+                for index, bid in enumerate(hour)
+            ]
+    savings.sort(key=lambda item: (-item[0].price_cents, item[0].hour, item[1]))
+    owed = sum(saving for _, _, saving in savings)
+    excluded: dict[str, list[Bid]] = {code: [] for code in pool}
+    while savings and owed > limit:
+        bid, code, saving = savings.pop()
+        excluded[code].append(bid)
+        owed -= saving
+    return excluded
+
+
+def _running_cents(hour: Sequence[Bid], exposure: Exposure) -> list[int]:
+    """Return the obligation of one hour's best 0, 1, 2, ... bids."""
+    running = [0] * (len(hour) + 1)
+    for hours, reduced_mw in exposure.spans:
+        total_mw = highest = 0
+        for count, (_, price_cents, mw) in enumerate(hour, start=1):
+            total_mw += mw
+            chargeable_mw = total_mw if reduced_mw is None else min(total_mw, reduced_mw)
+            if price_cents * chargeable_mw > highest:
+                highest = price_cents * chargeable_mw
+            running[count] += hours * highest
+    return running

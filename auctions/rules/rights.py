@@ -1,0 +1,129 @@
+"""What a participant holds in an hour, and at which price, read from the rights ledger."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from market.rules.money import apportion
+from market.rules.periods import Period
+from market.rules.terms import Form, Term
+
+
+class Cause(Term):
+    ALLOCATED = "allocated"
+    RETURNED = "returned"
+    TRANSFERRED = "transferred"
+    CANCELLED = "cancelled"
+    CURTAILED = "curtailed"
+    # Taken back from a participant that is terminated or claims Force Majeure.
+    WITHDRAWN = "withdrawn"
+    # The last three happen at a gate: not nominated, suspended, or no gate to nominate in.
+    LAPSED = "lapsed"
+    FORFEITED = "forfeited"
+    GATE_CANCELLED = "gate_cancelled"
+
+
+AT_THE_GATE = (Cause.LAPSED, Cause.FORFEITED, Cause.GATE_CANCELLED)
+# These take from all of a holder's rights alike, so they leave its average price as it is.
+_PRO_RATA = frozenset([Cause.CURTAILED, Cause.WITHDRAWN, *AT_THE_GATE])
+
+
+class Movement(NamedTuple):
+    """One row of the ledger."""
+
+    holder_id: int
+    source_id: int
+    period: Period
+    form: Form
+    mw: int
+    price: Decimal
+    cause: Cause
+
+
+class Lot(NamedTuple):
+    """The part of a holding that one auction sold."""
+
+    mw: int
+    price: Decimal
+    form: Form
+
+
+@dataclass(frozen=True)
+class Holding:
+    mw: int
+    # The Weighted Average Marginal Price; for daily rights, the Unit Price.
+    price: Fraction
+    lots: Mapping[int, Lot]
+
+    def take(self, mw: int) -> dict[int, Lot]:
+        """Spread a loss over the source auctions, in whole megawatts."""
+        if not 0 <= mw <= self.mw:
+            raise ValueError(f"Cannot take {mw} MW from {self.mw} MW")
+        shares = apportion(mw, {source_id: lot.mw for source_id, lot in self.lots.items()})
+        return {id_: self.lots[id_]._replace(mw=share) for id_, share in shares.items() if share}
+
+
+# By holder, then by the start of the hour, in order. Hours with nothing held are left out.
+Holdings = dict[int, dict[datetime, Holding]]
+
+
+def holdings_from(movements: Sequence[Movement], period: Period) -> Holdings:
+    """Replay movements, given oldest first."""
+    touching: dict[int, dict[datetime, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, movement in enumerate(movements):
+        hours = touching[movement.holder_id]
+        for hour in movement.form.hours(movement.period.clipped(period)):
+            hours[hour].append(index)
+
+    replayed: dict[tuple[int, ...], Holding] = {}
+    holdings: Holdings = {}
+    for holder_id, hours in touching.items():
+        for hour in sorted(hours):
+            indexes = tuple(hours[hour])
+            if indexes not in replayed:
+                replayed[indexes] = _replay(movements[index] for index in indexes)
+            if replayed[indexes].mw:
+                holdings.setdefault(holder_id, {})[hour] = replayed[indexes]
+    return holdings
+
+
+def hourly_totals(bands: Iterable[tuple[Period, Form, int]], period: Period) -> dict[datetime, int]:
+    """Add up signed megawatts for each hour of a period."""
+    merged: dict[tuple[Period, Form], int] = defaultdict(int)
+    for band, form, mw in bands:
+        merged[band.clipped(period), form] += mw
+    totals = dict.fromkeys(period.hours(), 0)
+    for (band, form), mw in merged.items():
+        for hour in form.hours(band):
+            totals[hour] += mw
+    return totals
+
+
+def _replay(movements: Iterable[Movement]) -> Holding:
+    # Lots are whole megawatts. Weights are what the lots would be if losses were never rounded.
+    lots: dict[int, Lot] = {}
+    weights: dict[int, Fraction] = defaultdict(Fraction)
+    total_mw = 0
+    for movement in movements:
+        source_id = movement.source_id
+        lot_mw = lots[source_id].mw if source_id in lots else 0
+        lots[source_id] = Lot(lot_mw + movement.mw, movement.price, movement.form)
+        total_mw += movement.mw
+        if movement.mw > 0:
+            weights[source_id] += movement.mw
+            continue
+        if movement.cause not in _PRO_RATA:
+            weights[source_id] *= Fraction(lot_mw + movement.mw, lot_mw)
+        whole = sum(weights.values())
+        for id_ in weights:
+            weights[id_] = weights[id_] * total_mw / whole if whole else Fraction(lots[id_].mw)
+    value = sum(weight * Fraction(lots[id_].price) for id_, weight in weights.items())
+    return Holding(
+        mw=total_mw,
+        price=Fraction(value) / total_mw if total_mw else Fraction(0),
+        lots={id_: lot for id_, lot in lots.items() if lot.mw},
+    )

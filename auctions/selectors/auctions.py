@@ -1,0 +1,65 @@
+from datetime import date, datetime
+
+from django.db.models import QuerySet
+
+from auctions.models import Auction
+from auctions.rules.products import Product, last_day_to_announce
+from market.db import overlapping
+from market.errors import NotFound
+from market.rules.periods import DAY, Period
+from market.rules.terms import Form, Timescale
+from market.selectors import business_calendar
+
+
+def auction_coded(code: str) -> Auction:
+    auction = Auction.objects.filter(code=code).first()
+    if auction is None:
+        raise NotFound("unknown_auction", f"There is no auction {code}.", field="auction")
+    return auction
+
+
+def open_auctions(now: datetime) -> QuerySet[Auction]:
+    return Auction.objects.filter(status__in=Auction.BIDDABLE, opens_at__lte=now, closes_at__gt=now)
+
+
+def coming_auctions(now: datetime) -> QuerySet[Auction]:
+    coming = Auction.objects.filter(status__in=Auction.NOT_YET_CLOSED, opens_at__gt=now)
+    return coming.order_by("opens_at", "code")
+
+
+def auctions_taking_returns(now: datetime) -> QuerySet[Auction]:
+    return Auction.objects.filter(status=Auction.Status.ANNOUNCED, specified_at__gt=now)
+
+
+def auctions_delivering(timescale: Timescale, period: Period) -> QuerySet[Auction]:
+    return Auction.objects.filter(overlapping(period), timescale=timescale)
+
+
+def day_before(auction: Auction) -> Auction | None:
+    """Return the same daily auction of the previous Contract Day."""
+    if auction.is_long_term:
+        return None
+    name = auction.code.rpartition("-")[0]
+    return Auction.objects.filter(code=f"{name}-{auction.first_day - DAY:%Y%m%d}").first()
+
+
+def awaiting_announcement() -> list[tuple[Auction, date]]:
+    """Return the calendar's long-term auctions, each with the last day to announce it."""
+    calendar = business_calendar()
+    planned = Auction.objects.filter(status=Auction.Status.PLANNED, timescale=Timescale.LONG_TERM)
+    return [
+        (auction, last_day_to_announce(Product(auction.product), auction.closes_at, calendar))
+        for auction in planned
+    ]
+
+
+def offered_bands(auction: Auction, offered_mw: int) -> list[tuple[Period, Form, int]]:
+    """Return a long-term offer over its period, lowered in the Reduction Periods."""
+    return [
+        (
+            part,
+            Form(auction.form),
+            offered_mw if reduced_mw is None else min(offered_mw, reduced_mw),
+        )
+        for part, reduced_mw in auction.spans
+    ]

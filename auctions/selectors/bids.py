@@ -1,0 +1,30 @@
+from collections.abc import Collection
+
+from django.db.models import QuerySet
+
+from auctions.models import Auction, BidSet, DefaultBid
+
+
+def bid_set_versions(auction: Auction, participant_id: int) -> QuerySet[BidSet]:
+    """Return every version of a participant's set, newest first (Rule D8.5.4)."""
+    return auction.bid_sets.filter(participant_id=participant_id).order_by("-version")
+
+
+def current_bid_set(auction: Auction, participant_id: int) -> BidSet | None:
+    return bid_set_versions(auction, participant_id).first()
+
+
+def standing_bid_sets(auctions: Collection[Auction]) -> list[BidSet]:
+    """Return everyone's current sets that hold bids. For services only: they are secret."""
+    versions = BidSet.objects.filter(auction__in=auctions).order_by("version")
+    latest = {
+        (auction_id, participant_id): id_
+        for id_, auction_id, participant_id in versions.values_list(
+            "id", "auction_id", "participant_id"
+        )
+    }
+    return [bid_set for bid_set in BidSet.objects.filter(id__in=latest.values()) if bid_set.rows]
+
+
+def default_bids(participant_id: int) -> QuerySet[DefaultBid]:
+    return DefaultBid.objects.filter(participant_id=participant_id)

@@ -1,0 +1,61 @@
+"""The Credit Limit with open bids: one pool over all concurrent auctions (Rule D8.7.5)."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
+
+from auctions.models import Auction, BidSet
+from participants.rules.credit import CreditItem, CreditPosition, total
+from participants.selectors.credit import credit_positions
+
+
+@dataclass(frozen=True)
+class CreditLimit:
+    position: CreditPosition
+    # Maximum payment obligations in open auctions, with tax.
+    open_bids: tuple[CreditItem, ...]
+
+    @property
+    def amount(self) -> Fraction:
+        return self.position.headroom - total(self.open_bids)
+
+
+def credit_limits(
+    participant_ids: Collection[int], *, now: datetime, auctions: Collection[Auction] = ()
+) -> dict[int, CreditLimit]:
+    """Return the limits for bids in these auctions, whose own bids are therefore left out."""
+    positions = credit_positions(
+        participant_ids,
+        now=now,
+        closes_at=min((auction.closes_at for auction in auctions), default=None),
+        delivery_ends_at=max((auction.ends_at for auction in auctions), default=None),
+    )
+    own_codes = {auction.code for auction in auctions}
+    obligations: dict[int, dict[str, Fraction]] = {id_: {} for id_ in participant_ids}
+    versions = BidSet.objects.filter(
+        auction__status__in=Auction.BIDDABLE, participant_id__in=participant_ids
+    )
+    for participant_id, code, exact in versions.values_list(
+        "participant_id", "auction__code", "exact_obligation"
+    ):
+        if code not in own_codes:
+            obligations[participant_id][code] = Fraction(exact)
+    return {
+        id_: CreditLimit(
+            position,
+            tuple(
+                CreditItem(f"Bids in {code}", position.with_tax(obligation))
+                for code, obligation in obligations[id_].items()
+                if obligation
+            ),
+        )
+        for id_, position in positions.items()
+    }
+
+
+def credit_limit(
+    participant_id: int, *, now: datetime, auction: Auction | None = None
+) -> CreditLimit:
+    auctions = [auction] if auction else []
+    return credit_limits([participant_id], now=now, auctions=auctions)[participant_id]

@@ -1,0 +1,173 @@
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
+
+from django.db.models import QuerySet
+
+from auctions.models import Allocation, Auction, Contestation
+from auctions.rules.bids import Bid
+from auctions.rules.clearing import reduce_pro_rata
+from auctions.rules.explanations import ExplainedBid, explain_exclusion, explain_hour
+from market.errors import NotFound
+from market.rules.money import ZERO
+from market.rules.periods import MTU, Period, hour_from
+from market.rules.terms import Form
+from participants.rules.accounts import instalments
+
+
+@dataclass(frozen=True)
+class ResultBand:
+    """Hours with one result: a daily auction's hour, or a long-term period between reductions."""
+
+    # The number of the period's first hour, in the Contract Day or in the Product Period.
+    hour: int
+    period: Period
+    form: Form
+    offered_mw: int
+    requested_mw: int
+    price: Decimal
+    # By participant id, zeros included. Not public.
+    held_mw: dict[int, int]
+
+    @property
+    def hours(self) -> dict[int, datetime]:
+        """Return the hours that the band covers, by number."""
+        starts_at = self.period.starts_at
+        return {self.hour + (at - starts_at) // MTU: at for at in self.form.hours(self.period)}
+
+    @property
+    def allocated_mw(self) -> int:
+        return sum(self.held_mw.values())
+
+    @property
+    def income(self) -> Decimal:
+        return self.price * self.allocated_mw * len(self.form.hours(self.period))
+
+
+@dataclass(frozen=True)
+class PublicResult:
+    """Rule D8.10.2, but for the bid curve, which `bid_curve` gives."""
+
+    bands: list[ResultBand]
+    participant_count: int
+    winners: list[str]
+    congestion_income: Decimal
+    reserve_price: Decimal
+
+
+@dataclass(frozen=True)
+class PrivateResult:
+    """Rules D5.9.3 and D8.10.3."""
+
+    allocation: Allocation
+    # Each band with the megawatts that the participant holds in it.
+    held: list[tuple[ResultBand, int]]
+    amount: Decimal
+    # Empty unless the product is longer than a month.
+    instalments: list[Decimal]
+    bids: list[ExplainedBid]
+
+
+def result_bands(auction: Auction) -> list[ResultBand]:
+    """Return a cleared auction's results, published or not."""
+    won: dict[int, dict[int, int]] = defaultdict(dict)
+    for participant_id, by_hour in auction.allocations.values_list("participant_id", "won_by_hour"):
+        for hour, mw in by_hour.items():
+            won[int(hour)][participant_id] = mw
+    starts, form = auction.hours, Form(auction.form)
+    bands = []
+    for result in auction.results.all():
+        first = starts[result.hour]
+        for part, reduced_mw in (
+            auction.spans if auction.is_long_term else [(hour_from(first), None)]
+        ):
+            offered_mw = result.offered_mw
+            if form.hours(part):
+                bands.append(
+                    ResultBand(
+                        hour=result.hour + (part.starts_at - first) // MTU,
+                        period=part,
+                        form=form,
+                        offered_mw=offered_mw
+                        if reduced_mw is None
+                        else min(offered_mw, reduced_mw),
+                        requested_mw=result.requested_mw,
+                        price=result.price,
+                        held_mw=reduce_pro_rata(won[result.hour], reduced_mw),
+                    )
+                )
+    return bands
+
+
+def public_result(auction: Auction) -> PublicResult:
+    _require_published(auction)
+    bands = result_bands(auction)
+    bidders = list(auction.allocations.values_list("participant__name", "won_by_hour"))
+    return PublicResult(
+        bands=bands,
+        participant_count=len(bidders),
+        winners=sorted(name for name, won in bidders if any(won.values())),
+        congestion_income=sum((band.income for band in bands), ZERO),
+        reserve_price=auction.reserve_price,
+    )
+
+
+def bid_curve(auction: Auction) -> list[Bid]:
+    """Return the bids that passed the credit check, in an order that hides whose they are."""
+    _require_published(auction)
+    curve: list[Bid] = []
+    for rows, excluded_rows in auction.allocations.values_list("bid_set__rows", "excluded_rows"):
+        excluded = set(map(Bid._make, excluded_rows))
+        curve += (bid for bid in map(Bid._make, rows) if bid not in excluded)
+    return sorted(curve, key=lambda bid: (bid.hour, -bid.price_cents, -bid.mw))
+
+
+def private_result(auction: Auction, participant_id: int) -> PrivateResult | None:
+    """Return a participant's own result, or None if it had no bids at closure."""
+    _require_published(auction)
+    own = auction.allocations.filter(participant_id=participant_id).select_related("bid_set")
+    allocation = own.first()
+    if allocation is None:
+        return None
+    amount = allocation.amount.amount
+    return PrivateResult(
+        allocation=allocation,
+        held=[(band, band.held_mw.get(participant_id, 0)) for band in result_bands(auction)],
+        amount=amount,
+        instalments=instalments(amount, auction.months) if auction.months > 1 else [],
+        bids=_explained_bids(auction, allocation),
+    )
+
+
+def published_allocations(participant_id: int) -> QuerySet[Allocation]:
+    own = Allocation.objects.filter(participant_id=participant_id)
+    return own.filter(auction__status__in=Auction.PUBLISHED).select_related("auction")
+
+
+def contestations_of(participant_id: int) -> QuerySet[Contestation]:
+    return Contestation.objects.filter(participant_id=participant_id).select_related("auction")
+
+
+def _explained_bids(auction: Auction, allocation: Allocation) -> list[ExplainedBid]:
+    results = {result.hour: result for result in auction.results.all()}
+    excluded, won_mw = set(allocation.excluded), allocation.won_mw
+    explained: list[ExplainedBid] = []
+    for hour, group in groupby(allocation.bid_set.bids, attrgetter("hour")):
+        bids = list(group)
+        explained += explain_hour(
+            [bid for bid in bids if bid not in excluded],
+            won_mw=won_mw.get(hour, 0),
+            price=results[hour].price,
+            reserve_price=auction.reserve_price,
+            tie=results[hour].tie,
+        )
+        explained += (explain_exclusion(bid, allocation.credit) for bid in bids if bid in excluded)
+    return explained
+
+
+def _require_published(auction: Auction) -> None:
+    if not auction.is_published:
+        raise NotFound("no_results", f"Auction {auction} has no published results.", rule="D8.10.1")

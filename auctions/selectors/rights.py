@@ -1,0 +1,140 @@
+from collections.abc import Collection
+from datetime import datetime
+
+from django.db.models import Q, QuerySet
+
+from auctions.models import Auction, Return, RightsEntry, Transfer
+from auctions.rules.bids import WHOLE_PERIOD
+from auctions.rules.rights import Cause, Holdings, Movement, holdings_from, hourly_totals
+from auctions.selectors.auctions import auctions_delivering, offered_bands
+from market.db import overlapping
+from market.rules.periods import Period
+from market.rules.terms import Form, Timescale
+
+
+def rights_entries(period: Period, **filters: object) -> QuerySet[RightsEntry]:
+    return RightsEntry.objects.filter(overlapping(period), **filters)
+
+
+def visible_rights_entries(holder_id: int) -> QuerySet[RightsEntry]:
+    """Return a participant's part of the ledger, less results that are not yet published."""
+    entries = RightsEntry.objects.filter(holder_id=holder_id)
+    return entries.exclude(source__status=Auction.Status.CLEARED)
+
+
+def holdings(
+    *,
+    direction_id: str,
+    timescale: Timescale,
+    period: Period,
+    holder_id: int | None = None,
+    ignoring: Collection[Cause] = (),
+) -> Holdings:
+    """Return who holds what. For one holder, results that are not yet published are left out."""
+    entries = RightsEntry.objects.all() if holder_id is None else visible_rights_entries(holder_id)
+    rows = entries.filter(overlapping(period), direction_id=direction_id, timescale=timescale)
+    return holdings_from(
+        [
+            Movement(
+                holder, source, Period(starts_at, ends_at), Form(form), mw, price, Cause(cause)
+            )
+            for holder, source, starts_at, ends_at, form, mw, price, cause in rows.values_list(
+                "holder_id", "source_id", "starts_at", "ends_at", "form", "mw", "price", "cause"
+            )
+            if cause not in ignoring
+        ],
+        period,
+    )
+
+
+def total_mw(entries: QuerySet[RightsEntry], period: Period) -> dict[datetime, int]:
+    """Return the sum of these entries in each hour of the period."""
+    rows = entries.filter(overlapping(period)).order_by()
+    return hourly_totals(
+        (
+            (Period(starts_at, ends_at), Form(form), mw)
+            for starts_at, ends_at, form, mw in rows.values_list(
+                "starts_at", "ends_at", "form", "mw"
+            )
+        ),
+        period,
+    )
+
+
+def portfolio(
+    holder_id: int, direction_id: str, period: Period
+) -> dict[Timescale, dict[datetime, int]]:
+    """Return a participant's megawatts by timescale and hour."""
+    entries = visible_rights_entries(holder_id).filter(direction_id=direction_id)
+    return {scale: total_mw(entries.filter(timescale=scale), period) for scale in Timescale}
+
+
+def long_term_sources(holder_id: int, *, now: datetime) -> QuerySet[Auction]:
+    """Return the auctions whose rights a participant may still be able to return or transfer."""
+    entries = RightsEntry.objects.filter(
+        holder_id=holder_id, timescale=Timescale.LONG_TERM, ends_at__gt=now
+    )
+    return Auction.objects.filter(id__in=entries.values("source_id"), status=Auction.Status.FINAL)
+
+
+def unpromised_mw(
+    holder_id: int, source: Auction, period: Period, *, now: datetime
+) -> dict[datetime, int]:
+    """Return the rights from one auction that no pending transfer has a claim on."""
+    held = total_mw(source.rights_entries.filter(holder_id=holder_id), period)
+    pending = pending_transfers(now).filter(transferor_id=holder_id, source=source)
+    promised = hourly_totals(((t.period, Form(source.form), t.mw) for t in pending), period)
+    return {hour: mw - promised[hour] for hour, mw in held.items()}
+
+
+def committed_mw(direction_id: str, period: Period) -> dict[datetime, int]:
+    """Return the long-term rights that are sold, or on offer in auctions not yet closed."""
+    sold = total_mw(
+        RightsEntry.objects.filter(direction_id=direction_id, timescale=Timescale.LONG_TERM), period
+    )
+    on_offer = auctions_delivering(Timescale.LONG_TERM, period).filter(
+        direction_id=direction_id, status__in=(Auction.Status.ANNOUNCED, *Auction.BIDDABLE)
+    )
+    bands = []
+    for auction in on_offer.prefetch_related("reductions"):
+        if auction.offer:
+            bands += offered_bands(auction, auction.offer[WHOLE_PERIOD])
+        else:
+            bands += offered_bands(auction, auction.own_offer_mw + returned_mw(auction))
+    offered = hourly_totals(bands, period)
+    return {hour: mw + offered[hour] for hour, mw in sold.items()}
+
+
+def returned_mw(auction: Auction) -> int:
+    return sum(standing_returns(auction).values_list("mw", flat=True))
+
+
+def standing_returns(auction: Auction) -> QuerySet[Return]:
+    return auction.returns.exclude(status=Return.Status.CANCELLED).order_by("id")
+
+
+def returned_bands(auction: Auction, mw: int) -> list[tuple[Period, Form, int]]:
+    """Return the hours that a return takes: none in a Reduction Period (Rule D6.1.4)."""
+    return [(part, Form(auction.form), mw) for part, reduced in auction.spans if reduced is None]
+
+
+def revocable_returns(direction_id: str, period: Period, *, now: datetime) -> QuerySet[Return]:
+    """Return the returns whose auction's final specification is not out yet (Rule E8.4.5)."""
+    auctions = auctions_delivering(Timescale.LONG_TERM, period).filter(
+        direction_id=direction_id, status=Auction.Status.ANNOUNCED, specified_at__gt=now
+    )
+    returns = Return.objects.filter(auction__in=auctions, status=Return.Status.ACCEPTED)
+    return returns.select_related("auction", "source", "participant").order_by("id")
+
+
+def pending_transfers(now: datetime) -> QuerySet[Transfer]:
+    return Transfer.objects.filter(status=Transfer.Status.PENDING, accept_until__gt=now)
+
+
+def returns_of(participant_id: int) -> QuerySet[Return]:
+    return Return.objects.filter(participant_id=participant_id).select_related("source", "auction")
+
+
+def transfers_of(participant_id: int) -> QuerySet[Transfer]:
+    either = Q(transferor_id=participant_id) | Q(transferee_id=participant_id)
+    return Transfer.objects.filter(either).select_related("source", "transferor", "transferee")

@@ -1,0 +1,238 @@
+"""Registering Sets of Bids (Rules D8.4, D8.5 and D8.7.1, and their like in D5 and D9)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from auctions.models import Auction, BidSet
+from auctions.rules.bids import Bid, BidEntry, checked_bids, trimmed
+from auctions.rules.credit import obligation
+from auctions.selectors.bids import bid_set_versions, standing_bid_sets
+from auctions.selectors.credit import CreditLimit, credit_limit
+from market.actors import Actor, Desk, Role
+from market.errors import Conflict, NotAllowed, require_reason, require_version
+from market.locks import participant_lock
+from market.rules.money import euro_text, rounded
+from market.rules.periods import local_text
+from market.rules.terms import Timescale
+from market.services import audit
+from participants.models import Participant, Topic
+from participants.rules.eligibility import Activity
+from participants.selectors.eligibility import require_eligible
+from participants.services.notices import Message, notify
+
+
+@dataclass(frozen=True)
+class BidCheck:
+    """A valid set, and how it stands against the Credit Limit. The euros include tax."""
+
+    bids: list[Bid]
+    obligation_before_tax: Fraction
+    obligation: Decimal
+    credit_limit: Decimal
+    over_credit_limit: bool
+
+    @property
+    def warning(self) -> str | None:
+        if not self.over_credit_limit:
+            return None
+        return (
+            f"These bids could cost {euro_text(self.obligation)}, and your Credit Limit is "
+            f"{euro_text(self.credit_limit)}. Unless it rises, the lowest-priced bids will be "
+            "excluded at closure."
+        )
+
+
+@dataclass(frozen=True)
+class Receipt:
+    bid_set: BidSet
+    check: BidCheck
+
+
+def check_bids(
+    *,
+    actor: Actor,
+    participant: Participant,
+    auction: Auction,
+    entries: Sequence[BidEntry],
+    now: datetime,
+) -> BidCheck:
+    """Check a set without registering it, from the final specification until closure."""
+    actor.require_role(Role.TRADER, participant.pk)
+    _require_open(auction, max(now, auction.opens_at))
+    return _checked(participant, auction, entries, now)
+
+
+def submit_bids(
+    *,
+    actor: Actor,
+    participant: Participant,
+    auction: Auction,
+    entries: Sequence[BidEntry],
+    now: datetime,
+    origin: BidSet.Origin = BidSet.Origin.API,
+    expected_version: int | None = None,
+    reason: str = "",
+) -> Receipt:
+    """Replace a participant's whole set; an empty one withdraws it.
+
+    With the origin OPERATOR and a reason, an operator enters bids received by e-mail (Rule D7.3).
+    """
+    if origin is BidSet.Origin.OPERATOR:
+        actor.require_desk(Desk.OPERATIONS)
+        reason = require_reason(reason)
+    else:
+        actor.require_role(Role.TRADER, participant.pk)
+    with participant_lock(participant.pk):
+        auction.refresh_from_db()
+        _require_open(auction, now)
+        version = _current_version(auction, participant.pk)
+        require_version(expected=expected_version, current=version, what="bid set")
+        check = _checked(participant, auction, entries, now)
+        bid_set = register(
+            actor=actor,
+            participant_id=participant.pk,
+            auction=auction,
+            check=check,
+            origin=origin,
+            version=version + 1,
+            reason=reason,
+            now=now,
+        )
+    return Receipt(bid_set, check)
+
+
+def assess(participant: Participant, auction: Auction, bids: list[Bid], now: datetime) -> BidCheck:
+    """Refuse a participant that may not bid, and weigh its bids against its Credit Limit."""
+    require_eligible(participant, Activity.BID, Timescale(auction.timescale), now=now)
+    limit = credit_limit(participant.pk, now=now, auction=auction)
+    if bids and limit.position.headroom <= 0:
+        raise NotAllowed(
+            "no_credit",
+            f"Collateral less invoices and charges is {euro_text(limit.position.headroom)}. "
+            "It must be above zero to bid.",
+            rule="C3.7.2",
+        )
+    return _weighed(bids, auction, limit)
+
+
+def register(
+    *,
+    actor: Actor,
+    participant_id: int,
+    auction: Auction,
+    check: BidCheck,
+    origin: BidSet.Origin,
+    now: datetime,
+    version: int | None = None,
+    reason: str = "",
+) -> BidSet:
+    """Store a checked set. The caller holds the lock."""
+    bid_set = BidSet.objects.create(
+        auction=auction,
+        participant_id=participant_id,
+        version=version or _current_version(auction, participant_id) + 1,
+        origin=origin,
+        submitted_by=actor.name,
+        submitted_at=now,
+        rows=check.bids,
+        exact_obligation=str(check.obligation_before_tax),
+        over_credit_limit=check.over_credit_limit,
+    )
+    receipt = {"auction": auction.code, "version": bid_set.version, "receipt": bid_set.receipt}
+    audit.record(
+        actor=actor,
+        action=f"bids.{origin}",
+        subject=auction,
+        participant_id=participant_id,
+        reason=reason,
+        now=now,
+        version=bid_set.version,
+        receipt=bid_set.receipt,
+    )
+    subjects = {}
+    if origin not in (BidSet.Origin.WEB, BidSet.Origin.API, BidSet.Origin.FILE):
+        subjects[f"Your bids in {auction}: {origin.label.lower()}"] = reason
+    if check.warning:
+        subjects[f"Your bids in {auction} exceed your Credit Limit"] = check.warning
+    notify(
+        (Message(participant_id, Topic.BIDS, *text, receipt) for text in subjects.items()), now=now
+    )
+    return bid_set
+
+
+def trim_bids(*, actor: Actor, auction: Auction, reason: str, now: datetime) -> None:
+    """Fit every set to a lowered offer (Rule D8.4.4). The caller holds the market lock."""
+    for bid_set in standing_bid_sets([auction]):
+        kept = trimmed(bid_set.bids, auction.offer)
+        if kept != bid_set.bids:
+            _replace(actor, auction, bid_set, kept, BidSet.Origin.TRIMMED, reason, now)
+
+
+def lapse_bids(*, actor: Actor, bid_sets: Iterable[BidSet], reason: str, now: datetime) -> None:
+    """Withdraw sets on their owners' behalf. The caller holds the market lock."""
+    for bid_set in bid_sets:
+        _replace(actor, bid_set.auction, bid_set, [], BidSet.Origin.LAPSED, reason, now)
+
+
+def lapse_open_bids(*, actor: Actor, participant: Participant, reason: str, now: datetime) -> None:
+    """Withdraw all of a participant's bids in auctions not yet cleared (Rule F6.3)."""
+    standing = standing_bid_sets(list(Auction.objects.filter(status__in=Auction.BIDDABLE)))
+    own = [bid_set for bid_set in standing if bid_set.participant_id == participant.pk]
+    lapse_bids(actor=actor, bid_sets=own, reason=reason, now=now)
+
+
+def _replace(
+    actor: Actor,
+    auction: Auction,
+    bid_set: BidSet,
+    bids: list[Bid],
+    origin: BidSet.Origin,
+    reason: str,
+    now: datetime,
+) -> None:
+    register(
+        actor=actor,
+        participant_id=bid_set.participant_id,
+        auction=auction,
+        check=_weighed(
+            bids, auction, credit_limit(bid_set.participant_id, now=now, auction=auction)
+        ),
+        origin=origin,
+        reason=reason,
+        now=now,
+    )
+
+
+def _checked(
+    participant: Participant, auction: Auction, entries: Sequence[BidEntry], now: datetime
+) -> BidCheck:
+    bids = checked_bids(entries, offer=auction.offer, timescale=Timescale(auction.timescale))
+    return assess(participant, auction, bids, now)
+
+
+def _weighed(bids: list[Bid], auction: Auction, limit: CreditLimit) -> BidCheck:
+    before_tax = obligation(bids, auction.exposure)
+    with_tax = limit.position.with_tax(before_tax)
+    over = bool(bids) and with_tax > limit.amount
+    return BidCheck(bids, before_tax, rounded(with_tax), rounded(limit.amount), over)
+
+
+def _current_version(auction: Auction, participant_id: int) -> int:
+    return bid_set_versions(auction, participant_id).values_list("version", flat=True).first() or 0
+
+
+def _require_open(auction: Auction, now: datetime) -> None:
+    if auction.is_open(now):
+        return
+    if auction.status in (Auction.Status.CANCELLED, Auction.Status.NOT_HELD):
+        state = f"is {auction.get_status_display().lower()}"
+    elif now >= auction.closes_at or auction.status in Auction.WITH_RESULTS:
+        state = f"closed at {local_text(auction.closes_at)}"
+    elif now < auction.opens_at:
+        state = f"opens at {local_text(auction.opens_at)}"
+    else:
+        state = "has no final specification yet"
+    raise Conflict("auction_not_open", f"Auction {auction} {state}.", rule=auction.rule("4.1"))

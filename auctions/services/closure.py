@@ -1,0 +1,185 @@
+"""From the bids at closure to results, rights and charges, in the closing step's transaction."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from fractions import Fraction
+
+from auctions.models import Allocation, Auction, BidSet, HourResult
+from auctions.rules.bids import WHOLE_PERIOD, Bid
+from auctions.rules.clearing import Clearing, clear, reduce_pro_rata
+from auctions.rules.credit import excluded_bids, obligation
+from auctions.rules.rights import Cause, Movement
+from auctions.selectors.bids import standing_bid_sets
+from auctions.selectors.credit import CreditLimit, credit_limits
+from auctions.services import ledger
+from auctions.services.returns import sell_returns
+from market.actors import TIMETABLE
+from market.rules.money import from_cents, rounded, to_cents
+from market.rules.periods import Period, month_of, runs
+from market.rules.terms import Form, Timescale
+from market.services import audit
+from participants.rules.accounts import EntryKind, Usage, amount_of
+from participants.services.accounts import Posting, post
+
+
+@dataclass
+class _Entrant:
+    """A participant's set in one auction, after the credit check."""
+
+    bid_set: BidSet
+    excluded: list[Bid] = field(default_factory=list)
+    credit_figures: dict[str, str] = field(default_factory=dict)
+
+
+def clear_auctions(pool: Sequence[Auction], *, now: datetime) -> list[Auction]:
+    """Clear auctions that close at one instant, and return those that allocated something."""
+    entrants = [_Entrant(bid_set) for bid_set in standing_bid_sets(pool)]
+    if entrants:
+        _check_credit(entrants, pool, now)
+    return [
+        auction
+        for auction in pool
+        if _clear(auction, [e for e in entrants if e.bid_set.auction_id == auction.pk], now)
+    ]
+
+
+def cleared_hours(
+    auction: Auction, sets: Mapping[int, tuple[Sequence[Sequence[int]], Collection[Bid]]]
+) -> dict[int, Clearing[int]]:
+    """Clear each hour, given each participant's stored rows and its excluded bids."""
+    offer = auction.offer
+    books: dict[int, list[tuple[int, int, int]]] = {hour: [] for hour in offer}
+    for participant_id, (rows, dropped) in sets.items():
+        excluded = set(dropped)
+        for hour, price_cents, mw in rows:
+            if not excluded or (hour, price_cents, mw) not in excluded:
+                books[hour].append((participant_id, price_cents, mw))
+    reserve_cents = to_cents(auction.reserve_price)
+    return {
+        hour: clear(book, offered_mw=offer[hour], reserve_cents=reserve_cents)
+        for hour, book in books.items()
+    }
+
+
+def _check_credit(entrants: Sequence[_Entrant], pool: Sequence[Auction], now: datetime) -> None:
+    by_participant: dict[int, list[_Entrant]] = defaultdict(list)
+    for entrant in entrants:
+        by_participant[entrant.bid_set.participant_id].append(entrant)
+    limits = credit_limits(list(by_participant), now=now, auctions=pool)
+    auctions = {auction.pk: auction for auction in pool}
+    for participant_id, own in by_participant.items():
+        limit = limits[participant_id]
+        if limit.position.with_tax(sum(e.bid_set.obligation for e in own)) > limit.amount:
+            _exclude({auctions[e.bid_set.auction_id]: e for e in own}, limit)
+
+
+def _exclude(own: Mapping[Auction, _Entrant], limit: CreditLimit) -> None:
+    pool = {auction.code: (e.bid_set.bids, auction.exposure) for auction, e in own.items()}
+    excluded = excluded_bids(pool, limit=limit.amount / limit.position.with_tax(1))
+    after = Fraction(0)
+    for code, (bids, exposure) in pool.items():
+        gone = set(excluded[code])
+        after += obligation((bid for bid in bids if bid not in gone), exposure)
+    figures = {
+        "limit": limit.amount,
+        "obligation": limit.position.with_tax(sum(e.bid_set.obligation for e in own.values())),
+        "obligation_after": limit.position.with_tax(after),
+    }
+    for auction, entrant in own.items():
+        entrant.excluded = excluded[auction.code]
+        entrant.credit_figures = {name: str(rounded(sum_)) for name, sum_ in figures.items()}
+
+
+def _clear(auction: Auction, entrants: Sequence[_Entrant], now: datetime) -> bool:
+    results = cleared_hours(
+        auction, {e.bid_set.participant_id: (e.bid_set.rows, e.excluded) for e in entrants}
+    )
+    HourResult.objects.bulk_create(
+        HourResult(
+            auction=auction,
+            hour=hour,
+            offered_mw=result.offered_mw,
+            requested_mw=result.requested_mw,
+            allocated_mw=result.allocated_mw,
+            price=from_cents(result.price_cents),
+            tie_figures=asdict(result.tie) if result.tie else {},
+        )
+        for hour, result in results.items()
+    )
+    rights = list(_rights(auction, results))
+    charges = _charges(auction, rights)
+    Allocation.objects.bulk_create(
+        Allocation(
+            auction=auction,
+            participant_id=(id_ := entrant.bid_set.participant_id),
+            bid_set=entrant.bid_set,
+            won_by_hour={
+                hour: results[hour].allocations.get(id_, 0)
+                for hour in sorted({row[0] for row in entrant.bid_set.rows})
+            },
+            amount=charges[id_].amount if id_ in charges else 0,
+            excluded_rows=entrant.excluded,
+            credit_figures=entrant.credit_figures,
+        )
+        for entrant in entrants
+    )
+    ledger.record(rights, direction_id=auction.direction_id, timescale=auction.timescale, now=now)
+    post(charges.values(), now=now, provisional=True, published_at=auction.published_at)
+    if auction.is_long_term:
+        sell_returns(auction, results[WHOLE_PERIOD], now=now)
+    auction.status = Auction.Status.CLEARED
+    auction.save(update_fields=["status"])
+    audit.record(
+        actor=TIMETABLE, action="auction.cleared", subject=auction, now=now, bidders=len(entrants)
+    )
+    return bool(rights)
+
+
+def _rights(auction: Auction, results: Mapping[int, Clearing[int]]) -> Iterator[Movement]:
+    form = Form(auction.form)
+
+    def allocated(holder_id: int, period: Period, mw: int, price_cents: int) -> Movement:
+        price = from_cents(price_cents)
+        return Movement(holder_id, auction.pk, period, form, mw, price, Cause.ALLOCATED)
+
+    if auction.is_long_term:
+        result = results[WHOLE_PERIOD]
+        for part, reduced_mw in auction.spans:
+            for holder_id, mw in reduce_pro_rata(result.allocations, reduced_mw).items():
+                if mw and form.hours(part):
+                    yield allocated(holder_id, part, mw, result.price_cents)
+        return
+    won: dict[int, list[tuple[datetime, tuple[int, int]]]] = defaultdict(list)
+    for hour, starts_at in auction.hours.items():
+        for holder_id, mw in results[hour].allocations.items():
+            won[holder_id].append((starts_at, (mw, results[hour].price_cents)))
+    for holder_id, hours in won.items():
+        for period, (mw, price_cents) in runs(hours):
+            yield allocated(holder_id, period, mw, price_cents)
+
+
+def _charges(auction: Auction, rights: Sequence[Movement]) -> dict[int, Posting]:
+    usage: dict[int, list[Usage]] = defaultdict(list)
+    for right in rights:
+        usage[right.holder_id].append(
+            Usage(right.period, right.mw, Fraction(right.price), right.form)
+        )
+    kind = EntryKind.charge_for(Timescale(auction.timescale))
+    return {
+        holder_id: Posting(
+            participant_id=holder_id,
+            kind=kind,
+            cause=f"auction {auction}",
+            description=f"{kind.label} capacity, {auction}",
+            amount=amount_of(parts),
+            delivery_month=month_of(auction.first_day),
+            months=auction.months,
+            usage=parts,
+            timescale=auction.timescale,
+            direction_id=auction.direction_id,
+            auction_code=auction.code,
+        )
+        for holder_id, parts in usage.items()
+    }

@@ -1,0 +1,139 @@
+"""Default Bids (Rules D5.5, D8.6 and D9.6)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from auctions.models import Auction, BidSet, DefaultBid
+from auctions.rules.bids import MAX_BIDS, MAX_MW, WHOLE_PERIOD, Bid, BidEntry, checked_bids, trimmed
+from auctions.rules.products import Product
+from auctions.services.bidding import assess, register
+from market.actors import TIMETABLE, Actor, Role
+from market.errors import Fault, InputError, Refusal
+from market.locks import participant_lock
+from market.models import Direction
+from market.rules.money import rounded
+from market.rules.periods import MARKET_ZONE
+from market.rules.terms import Form, Timescale
+from market.services import audit
+from participants.models import Participant, Topic
+from participants.services.notices import Message, notify
+
+_CLOCK_HOURS = range(1, 25)
+
+
+def set_default_bid(
+    *,
+    actor: Actor,
+    participant: Participant,
+    timescale: Timescale,
+    direction: Direction,
+    entries: Sequence[BidEntry],
+    now: datetime,
+    product: Product | None = None,
+    form: Form = Form.BASE,
+) -> DefaultBid | None:
+    """Replace a Default Bid for auctions that open from now on; no entries cancels it.
+
+    In a daily timescale an entry without an hour is for every hour.
+    """
+    actor.require_role(Role.TRADER, participant.pk)
+    long_term = timescale is Timescale.LONG_TERM
+    if long_term != (product is not None) or not (long_term or form is Form.BASE):
+        raise InputError(
+            "invalid_product",
+            "A long-term Default Bid names a product and a form; a daily one names neither.",
+            field="product",
+            rule="D5.5.2",
+        )
+    _expanded(entries, timescale)
+    key = {
+        "participant": participant,
+        "timescale": timescale,
+        "direction": direction,
+        "product": product or "",
+        "form": form,
+    }
+    with participant_lock(participant.pk):
+        audit.record(
+            actor=actor,
+            action="default_bid.set" if entries else "default_bid.cancelled",
+            subject=f"{direction} {product or timescale}",
+            participant_id=participant.pk,
+            now=now,
+        )
+        if not entries:
+            DefaultBid.objects.filter(**key).delete()
+            return None
+        rows = [[hour, str(rounded(price)), int(mw)] for hour, price, mw in entries]
+        return DefaultBid.objects.update_or_create({"rows": rows, "changed_at": now}, **key)[0]
+
+
+def submit_default_bids(auction: Auction, *, now: datetime) -> None:
+    """Bid for everyone that has a default and has not bid itself. For the opening step."""
+    defaults = DefaultBid.objects.filter(
+        timescale=auction.timescale,
+        direction_id=auction.direction_id,
+        product=auction.product,
+        form=auction.form,
+    )
+    for default in defaults.select_related("participant").order_by("participant_id"):
+        own = auction.bid_sets.filter(
+            participant=default.participant, submitted_at__gte=auction.opens_at
+        )
+        if not own.exclude(origin=BidSet.Origin.LAPSED).exists():
+            _submit(default, auction, now)
+
+
+def _submit(default: DefaultBid, auction: Auction, now: datetime) -> None:
+    by_clock = _expanded(default.entries, Timescale(auction.timescale))
+    wanted = [
+        bid._replace(hour=hour)
+        for hour, starts_at in auction.hours.items()
+        for bid in by_clock
+        if auction.is_long_term or bid.hour == starts_at.astimezone(MARKET_ZONE).hour + 1
+    ]
+    if not wanted:
+        return
+    bids = trimmed(wanted, auction.offer)
+    try:
+        check = assess(default.participant, auction, bids, now)
+    except Refusal as refusal:
+        subject = f"Your Default Bid was not submitted in {auction}"
+        data = {"auction": auction.code}
+        notify([Message(default.participant_id, Topic.BIDS, subject, str(refusal), data)], now=now)
+        return
+    dropped = len(wanted) - len(bids)
+    register(
+        actor=TIMETABLE,
+        participant_id=default.participant_id,
+        auction=auction,
+        check=check,
+        origin=BidSet.Origin.DEFAULT,
+        reason=f"Lowest-priced bids dropped to fit the offer: {dropped}." if dropped else "",
+        now=now,
+    )
+
+
+def _expanded(entries: Sequence[BidEntry], timescale: Timescale) -> list[Bid]:
+    """Check a default, and return its bids by clock hour."""
+    unlimited_mw = MAX_MW * MAX_BIDS
+    if timescale is Timescale.LONG_TERM:
+        return checked_bids(entries, offer={WHOLE_PERIOD: unlimited_mw}, timescale=timescale)
+    hourly = [
+        (index, entry._replace(hour=hour))
+        for index, entry in enumerate(entries[: MAX_BIDS + 1])
+        for hour in (_CLOCK_HOURS if entry.hour is None else [entry.hour])
+    ]
+    offer = dict.fromkeys(_CLOCK_HOURS, unlimited_mw)
+    try:
+        return checked_bids([entry for _, entry in hourly], offer=offer, timescale=timescale)
+    except InputError as refusal:
+        # Point each fault at the entry as it was given, once.
+        places = {f"bids[{at}]": f"bids[{index}]" for at, (index, _) in enumerate(hourly)}
+        faults: dict[str, Fault] = {}
+        for fault in refusal.faults:
+            place, dot, name = (fault.field or "").partition(".")
+            field = places.get(place, place) + dot + name
+            faults.setdefault(field, replace(fault, field=field))
+        raise InputError.of(faults.values()) from None

@@ -1,0 +1,102 @@
+"""The only writer of the rights ledger. Its callers hold the lock and keep the audit record."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+
+from auctions.models import Auction, RightsEntry
+from auctions.rules.bids import WHOLE_PERIOD
+from auctions.rules.rights import Cause, Holdings, Lot, Movement
+from market.rules.periods import Period
+from market.rules.terms import Form, Timescale
+
+
+def record(
+    movements: Iterable[Movement],
+    *,
+    direction_id: str,
+    timescale: str,
+    now: datetime,
+    reference: str = "",
+) -> None:
+    RightsEntry.objects.bulk_create(
+        RightsEntry(
+            holder_id=movement.holder_id,
+            direction_id=direction_id,
+            timescale=timescale,
+            source_id=movement.source_id,
+            starts_at=movement.period.starts_at,
+            ends_at=movement.period.ends_at,
+            form=movement.form,
+            mw=movement.mw,
+            price=movement.price,
+            cause=movement.cause,
+            reference=reference,
+            recorded_at=now,
+        )
+        for movement in movements
+        if movement.mw
+    )
+
+
+def move_long_term_rights(
+    changes: Iterable[tuple[int, Period, int]],
+    *,
+    source: Auction,
+    cause: Cause,
+    reference: str,
+    now: datetime,
+) -> None:
+    """Record (holder id, period, signed MW). The rights keep their auction's price."""
+    price = source.results.get(hour=WHOLE_PERIOD).price
+    record(
+        (
+            Movement(holder_id, source.pk, period, Form(source.form), mw, price, cause)
+            for holder_id, period, mw in changes
+        ),
+        direction_id=source.direction_id,
+        timescale=source.timescale,
+        reference=reference,
+        now=now,
+    )
+
+
+def take_rights(
+    lost_mw: Mapping[int, Mapping[datetime, int]],
+    *,
+    held: Holdings,
+    direction_id: str,
+    timescale: Timescale,
+    cause: Cause,
+    reference: str,
+    now: datetime,
+) -> None:
+    """Take megawatts, by holder and hour, from all of each holder's rights alike."""
+    movements = []
+    for holder_id, hours in lost_mw.items():
+        by_source: dict[int, list[tuple[datetime, Lot]]] = defaultdict(list)
+        for hour, mw in sorted(hours.items()):
+            for source_id, lot in held[holder_id][hour].take(mw).items():
+                by_source[source_id].append((hour, lot))
+        for source_id, lots in by_source.items():
+            form = lots[0][1].form
+            movements += [
+                Movement(holder_id, source_id, period, form, -lot.mw, lot.price, cause)
+                for period, lot in form.runs(lots)
+            ]
+    record(movements, direction_id=direction_id, timescale=timescale, reference=reference, now=now)
+
+
+def reverse_rights(source: Auction, *, now: datetime) -> None:
+    """Undo all that happened to an auction's rights, newest first."""
+    record(
+        (
+            Movement(
+                e.holder_id, source.pk, e.period, Form(e.form), -e.mw, e.price, Cause.CANCELLED
+            )
+            for e in source.rights_entries.order_by("-id")
+        ),
+        direction_id=source.direction_id,
+        timescale=source.timescale,
+        now=now,
+    )

@@ -1,0 +1,231 @@
+"""Creating auctions and stating what they offer (Rules D5.1, D5.2, D8.3 and D9.3)."""
+
+import re
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
+
+from auctions.models import Auction, ReductionPeriod
+from auctions.rules.bids import WHOLE_PERIOD, is_whole_mw
+from auctions.rules.products import (
+    Terms,
+    notice_faults,
+    product_period,
+    results_deadlines,
+    terms_faults,
+)
+from auctions.rules.rights import hourly_totals
+from auctions.selectors.auctions import offered_bands
+from auctions.selectors.rights import committed_mw, returned_mw
+from auctions.services.bidding import trim_bids
+from auctions.services.scheduling import AUCTION_STEPS, steps_of
+from market.actors import Actor, Desk
+from market.db import columns_of
+from market.errors import Conflict, Fault, InputError, require_reason
+from market.locks import market_lock
+from market.models import Direction
+from market.rules.periods import day_of, local_text
+from market.rules.terms import Timescale
+from market.rules.timetable import AuctionPlan
+from market.selectors import business_calendar, capability_mw, direction_named
+from market.services import audit, steps
+from participants.models import Topic
+from participants.services.notices import notify_all
+
+_DAY_AHEAD_CONTESTATION = timedelta(minutes=15)  # Rule D8.11.2
+_CODE = re.compile(r"\w[\w.-]{0,34}", re.ASCII)
+_DAILY_CODE = re.compile(r".*-(DA|ID\d+)-\d{8}")
+
+
+def plan_daily_auctions(
+    plans: Iterable[AuctionPlan], directions: Iterable[Direction]
+) -> list[Auction]:
+    """Create a Contract Day's auctions, with their steps. For the planning step."""
+    auctions = Auction.objects.bulk_create(
+        Auction(
+            code=f"{direction}-{plan.name}-{day_of(plan.period.starts_at):%Y%m%d}",
+            timescale=plan.timescale,
+            direction=direction,
+            specified_at=plan.specified_at,
+            opens_at=plan.opens_at,
+            closes_at=plan.closes_at,
+            published_at=plan.published_at,
+            contest_until=(
+                min(plan.published_at + _DAY_AHEAD_CONTESTATION, plan.final_at)
+                if plan.timescale is Timescale.DAY_AHEAD
+                else None
+            ),
+            final_at=plan.final_at,
+            **columns_of(plan.period),
+        )
+        for plan in plans
+        for direction in directions
+    )
+    steps.schedule(step for auction in auctions for step in steps_of(auction))
+    return auctions
+
+
+def put_on_calendar(*, actor: Actor, terms: Terms, now: datetime) -> Auction:
+    """Show a long-term auction on the Auction Calendar. It binds no capacity until announced."""
+    actor.require_desk(Desk.OPERATIONS)
+    with market_lock():
+        auction = _store(terms, [])
+        audit.record(actor=actor, action="auction.planned", subject=auction, now=now)
+    return auction
+
+
+def publish_provisional_specification(*, actor: Actor, terms: Terms, now: datetime) -> Auction:
+    """Announce a long-term auction, new or from the calendar, and set its timetable going."""
+    actor.require_desk(Desk.OPERATIONS)
+    with market_lock():
+        auction = _store(terms, notice_faults(terms, now=now, calendar=business_calendar()))
+        _require_capacity(auction)
+        auction.status, auction.announced_at = Auction.Status.ANNOUNCED, now
+        auction.save()
+        steps.schedule(steps_of(auction))
+        audit.record(
+            actor=actor,
+            action="auction.announced",
+            subject=auction,
+            now=now,
+            offered_mw=terms.offered_mw,
+        )
+        notify_all(
+            topic=Topic.AUCTIONS,
+            subject=f"Auction {auction} is announced",
+            body=(
+                f"{terms.offered_mw} MW {terms.direction} {terms.form}, {auction.period}. "
+                f"Returns until {local_text(terms.returns_until)}; bids from "
+                f"{local_text(terms.opens_at)} until {local_text(terms.closes_at)}."
+            ),
+            data={"auction": auction.code},
+            now=now,
+        )
+    return auction
+
+
+def publish_final_specification(
+    auction: Auction, *, available_mw: Mapping[datetime, int] | None = None
+) -> None:
+    """Fix the offer. A daily auction is given the capacity that is left, by hour."""
+    if auction.status not in (Auction.Status.PLANNED, Auction.Status.ANNOUNCED):
+        return
+    if available_mw is None:
+        offer = {WHOLE_PERIOD: auction.own_offer_mw + returned_mw(auction)}  # Rule D5.2.4
+    else:
+        offer = {hour: available_mw[starts_at] for hour, starts_at in auction.hours.items()}
+    auction.status = Auction.Status.SPECIFIED
+    _offer(auction, offer)
+
+
+def restrict_offer(
+    *, actor: Actor, auction: Auction, most_mw: Mapping[int, int], reason: str, now: datetime
+) -> None:
+    """Lower the offer in some hours, for ramping or security (Rules D9.1.4, D8.4.4).
+
+    Before the final specification this replaces any earlier restriction of those hours. After it,
+    the offer only falls, and bids are trimmed to fit. A long-term auction has the one hour 1.
+    """
+    actor.require_desk(Desk.OPERATIONS)
+    reason = require_reason(reason)
+    with market_lock():
+        auction.refresh_from_db()
+        if auction.status not in Auction.NOT_YET_CLOSED or now >= auction.closes_at:
+            raise Conflict("auction_closed", f"Auction {auction} is over.", rule="D9.1.4")
+        InputError.raise_for(_restriction_faults(auction, most_mw))
+        auction.restricted_by_hour |= {str(hour): mw for hour, mw in most_mw.items()}
+        auction.save(update_fields=["restricted_by_hour"])
+        audit.record(
+            actor=actor,
+            action="auction.restricted",
+            subject=auction,
+            reason=reason,
+            now=now,
+            most_mw=most_mw,
+        )
+        if auction.offer:
+            _offer(auction, auction.offer)
+            trim_bids(actor=actor, auction=auction, reason=reason, now=now)
+            notify_all(
+                topic=Topic.AUCTIONS,
+                subject=f"The offer in {auction} is lowered",
+                body=reason,
+                data={"auction": auction.code, "offered_mw": auction.offer},
+                now=now,
+            )
+
+
+def _restriction_faults(auction: Auction, most_mw: Mapping[int, int]) -> Iterable[Fault]:
+    # Returned rights belong to their holders' sale, so only the operator's own offer can go.
+    least_mw = returned_mw(auction) if auction.is_long_term else 0
+    if not most_mw:
+        yield Fault("no_hours", "Name at least one hour.", "most_mw", "D9.1.4")
+    if auction.is_long_term and not auction.offer:
+        message = "A long-term offer can be lowered once its final specification is out."
+        yield Fault("not_specified", message, None, "D5.3.4")
+    for hour, mw in most_mw.items():
+        if hour not in auction.hours:
+            yield Fault("invalid_hour", f"The auction has no hour {hour}.", "most_mw", "D9.1.4")
+        elif not is_whole_mw(mw, least=least_mw):
+            message = f"Hour {hour}: give whole megawatts, at least {least_mw}."
+            yield Fault("invalid_quantity", message, "most_mw", "D9.1.4")
+
+
+def _offer(auction: Auction, offer: Mapping[int, int]) -> None:
+    most_mw = auction.restriction
+    auction.offered_by_hour = {
+        str(hour): min(mw, most_mw.get(hour, mw)) for hour, mw in offer.items()
+    }
+    if not any(auction.offered_by_hour.values()):  # Rules D8.1.3 and D9.2.2
+        auction.status = Auction.Status.NOT_HELD
+        steps.unschedule(AUCTION_STEPS, subject=auction)
+    auction.save(update_fields=["status", "offered_by_hour"])
+
+
+def _store(terms: Terms, more_faults: Iterable[Fault]) -> Auction:
+    if not _CODE.fullmatch(terms.code) or _DAILY_CODE.fullmatch(terms.code):
+        raise InputError(
+            "invalid_code",
+            "A code is up to 35 letters, digits, dots, dashes and underscores, and must not look "
+            "like a daily auction's.",
+            field="code",
+        )
+    auction = Auction.objects.filter(code=terms.code).first() or Auction(code=terms.code)
+    if auction.status != Auction.Status.PLANNED:
+        raise Conflict("code_in_use", f"Auction {terms.code} is announced already.", field="code")
+    period = product_period(terms.product, terms.first_day)
+    InputError.raise_for(terms_faults(terms, period))
+    InputError.raise_for(more_faults)
+
+    auction.timescale = Timescale.LONG_TERM
+    auction.direction = direction_named(terms.direction)
+    auction.product, auction.form = terms.product, terms.form
+    auction.starts_at, auction.ends_at = period.starts_at, period.ends_at
+    auction.own_offer_mw, auction.reserve_price = terms.offered_mw, terms.reserve_price
+    auction.specified_at, auction.opens_at = terms.returns_until, terms.opens_at
+    auction.closes_at = auction.published_at = terms.closes_at
+    auction.contest_until, auction.final_at = results_deadlines(
+        terms.closes_at, business_calendar()
+    )
+    auction.save()
+    auction.reductions.all().delete()
+    ReductionPeriod.objects.bulk_create(
+        ReductionPeriod(auction=auction, offered_mw=part.offered_mw, **columns_of(part.period))
+        for part in terms.reductions
+    )
+    return auction
+
+
+def _require_capacity(auction: Auction) -> None:
+    period = auction.period
+    capability = capability_mw(auction.direction, period)
+    committed = committed_mw(auction.direction_id, period)
+    for hour, mw in hourly_totals(offered_bands(auction, auction.own_offer_mw), period).items():
+        free_mw = max(capability[hour] - committed[hour], 0)
+        if mw > free_mw:
+            raise InputError(
+                "over_capability",
+                f"In the hour from {local_text(hour)} only {free_mw} MW are free, not {mw}: the "
+                f"capability is {capability[hour]} MW, and {committed[hour]} MW are sold or on offer.",
+                field="offered_mw",
+                rule="D2.1",
+            )
