@@ -1,0 +1,21 @@
+from invoicing.models.debts import Dispute, PaymentIncident, ReferenceRate
+from invoicing.models.income import IncomeLine, IncomeStatement
+from invoicing.models.invoices import Fee, Invoice, InvoiceLine, InvoiceRun, Party
+from invoicing.models.payments import BankStatement, BankTransaction, Match, Payment
+
+__all__ = [
+    "BankStatement",
+    "BankTransaction",
+    "Dispute",
+    "Fee",
+    "IncomeLine",
+    "IncomeStatement",
+    "Invoice",
+    "InvoiceLine",
+    "InvoiceRun",
+    "Match",
+    "Party",
+    "Payment",
+    "PaymentIncident",
+    "ReferenceRate",
+]

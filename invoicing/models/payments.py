@@ -1,0 +1,101 @@
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import Q
+
+from invoicing.models.invoices import Invoice
+from market.db import AppendOnly, euro_field
+from market.rules.money import euro_text
+
+
+class BankStatement(models.Model):
+    """An imported camt.053 file."""
+
+    name = models.CharField(max_length=250)
+    sha256 = models.CharField("SHA-256", max_length=64)
+    imported_at = models.DateTimeField()
+    imported_by = models.CharField(max_length=200)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [AppendOnly(name="bank_statement_append_only")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Payment(models.Model):
+    """Money received (positive) or paid out. Matches say what it was for."""
+
+    class Source(models.TextChoices):
+        BANK = "bank"
+        COLLATERAL = "collateral", "Collateral call"
+        SET_OFF = "set_off", "Set-off"
+
+    source = models.CharField(max_length=10, choices=Source, default=Source.BANK)
+    amount = euro_field()
+    paid_on = models.DateField(db_index=True)
+    reference = models.CharField(max_length=1000, blank=True)
+    counterparty = models.CharField(max_length=200, blank=True)
+    counterparty_iban = models.CharField("counterparty's IBAN", max_length=34, blank=True)
+    recorded_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [AppendOnly(name="payment_append_only")]
+
+    def __str__(self) -> str:
+        if self.source == self.Source.SET_OFF:
+            return f"Set-off on {self.paid_on}"
+        verb = "paid out" if self.euros < 0 else "received"
+        return f"{euro_text(abs(self.euros))} {verb} on {self.paid_on}"
+
+    @property
+    def euros(self) -> Decimal:
+        euros: Decimal = self.amount.amount
+        return euros
+
+
+class BankTransaction(models.Model):
+    """Ties a transaction on a statement to its payment, so that it is booked only once."""
+
+    key = models.CharField(max_length=64, unique=True)
+    payment = models.OneToOneField(Payment, models.PROTECT, related_name="bank_transaction")
+    statement = models.ForeignKey(BankStatement, models.PROTECT, related_name="transactions")
+
+    class Meta:
+        constraints = [AppendOnly(name="bank_transaction_append_only")]
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class Match(models.Model):
+    """Part of a payment, put against an invoice or, without one, set aside as other business."""
+
+    payment = models.ForeignKey(Payment, models.PROTECT, related_name="matches")
+    invoice = models.ForeignKey(
+        Invoice, models.PROTECT, null=True, blank=True, related_name="matches"
+    )
+    amount = euro_field()
+    reason = models.TextField(blank=True)
+    reverses = models.OneToOneField(
+        "self", models.PROTECT, null=True, blank=True, related_name="reversal"
+    )
+    matched_at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name_plural = "matches"
+        constraints = [
+            models.CheckConstraint(name="match_not_zero", condition=~Q(amount=0)),
+            AppendOnly(name="match_append_only"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{euro_text(self.euros)} for {self.invoice or 'other business'}"
+
+    @property
+    def euros(self) -> Decimal:
+        euros: Decimal = self.amount.amount
+        return euros

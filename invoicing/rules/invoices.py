@@ -1,0 +1,120 @@
+"""An invoice's sums, number, dates and tax wording (Rules C2, C5.1 and E8.5.5)."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from stdnum.eu.vat import MEMBER_STATES
+
+from market.rules.business_days import BusinessCalendar
+from market.rules.money import ZERO, rounded
+from participants.rules.accounts import EntryKind
+
+PAYMENT_DAYS = 5
+CREDIT_NOTE_DAYS = 7
+DISPUTE_DAYS = 15
+
+# By kind, not by sign, so that a reversal nets within the side of what it reverses.
+_SELF_BILLED = frozenset(
+    [
+        EntryKind.UIOSI,
+        EntryKind.RETURN,
+        EntryKind.CURTAILMENT,
+        EntryKind.CANCELLED_GATE,
+        EntryKind.FORCE_MAJEURE,
+        EntryKind.TERMINATION,
+    ]
+)
+# Banks drop hyphens, and break a long reference anywhere.
+_SEPARATOR = r"[\s./_\-‐-―]*"
+_NUMBER = re.compile(rf"I{_SEPARATOR}C((?:{_SEPARATOR}[0-9]){{10}})(?![0-9])", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Item:
+    kind: EntryKind
+    amount: Decimal
+    taxable: bool
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Positive is owed by the participant, so self-billed credits are usually negative."""
+
+    charges: Decimal
+    charges_tax: Decimal
+    credits: Decimal
+    credits_tax: Decimal
+
+    @property
+    def net(self) -> Decimal:
+        return self.charges + self.credits
+
+    @property
+    def tax(self) -> Decimal:
+        return self.charges_tax + self.credits_tax
+
+    @property
+    def total(self) -> Decimal:
+        return self.net + self.tax
+
+    def secured(self, balance: Decimal) -> Decimal:
+        """Return what lowers the Credit Limit while this much is unpaid (Rule C3.7).
+
+        Credits do not raise the limit, so they count only once the balance is settled.
+        """
+        if balance <= 0:
+            return ZERO
+        return balance - min(self.credits + self.credits_tax, ZERO)
+
+
+def is_self_billed(kind: EntryKind) -> bool:
+    return kind in _SELF_BILLED
+
+
+def totals_of(items: Iterable[Item], tax_percent: Decimal) -> Totals:
+    """Add up, and round tax once on the charges and once on the self-billed credits."""
+    net, taxable = {False: ZERO, True: ZERO}, {False: ZERO, True: ZERO}
+    for item in items:
+        side = is_self_billed(item.kind)
+        net[side] += item.amount
+        if item.taxable:
+            taxable[side] += item.amount
+    rate = Fraction(tax_percent) / 100
+    tax = {side: rounded(Fraction(base) * rate) for side, base in taxable.items()}
+    return Totals(net[False], tax[False], net[True], tax[True])
+
+
+def due_date(*, issued_on: date, total: Decimal, calendar: BusinessCalendar) -> date:
+    return calendar.after(issued_on, CREDIT_NOTE_DAYS if total < 0 else PAYMENT_DAYS)
+
+
+def invoice_number(*, issued_on: date, sequence: int) -> str:
+    """Name a document. All kinds share one sequence, which never starts again."""
+    return f"IC-{issued_on.year}-{sequence:06}"
+
+
+def numbers_in(reference: str) -> list[str]:
+    """Return the invoice numbers that a payment's reference names, in order."""
+    digits = (re.sub(r"[^0-9]", "", found) for found in _NUMBER.findall(reference))
+    return list(dict.fromkeys(f"IC-{found[:4]}-{found[4:]}" for found in digits))
+
+
+def tax_wording(*, percent: Decimal, issuer_country: str, customer_country: str) -> str:
+    """Say why the rate is what it is. The rate itself is set per participant."""
+    if percent:
+        return f"VAT is charged at {percent.normalize():f}%."
+    if not customer_country or customer_country == issuer_country:
+        return "No VAT is charged."
+    if {issuer_country.lower(), customer_country.lower()} <= MEMBER_STATES:
+        return (
+            "Reverse charge: the recipient of each supply accounts for the VAT "
+            "(Article 196 of Directive 2006/112/EC)."
+        )
+    return (
+        "No VAT is charged, as each supply takes place in its recipient's country. "
+        "The reverse charge may apply there."
+    )

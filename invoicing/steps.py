@@ -1,0 +1,31 @@
+"""What the timetable does for invoicing."""
+
+from datetime import date, datetime
+
+from invoicing.services.runs import run_invoices
+from market.actors import TIMETABLE
+from market.rules.periods import add_months, day_of, local_instant, month_of
+from market.selectors import business_calendar, pending_steps, timetable
+from market.services.steps import Handler, StepKind, schedule
+
+INVOICE_RUN = StepKind("invoice_run", 70)
+
+
+def plan(now: datetime) -> None:
+    """Schedule this month's run and the next, and move them if the timetable has changed."""
+    settings, calendar = timetable(), business_calendar()
+    for ahead in (0, 1):
+        month = add_months(month_of(day_of(now)), ahead)
+        day = calendar.nth_of_month(month, settings.invoice_business_day)
+        due_at = local_instant(day, settings.invoice_time)
+        if due_at >= now:
+            step = INVOICE_RUN.at(due_at, subject=f"{month:%Y-%m}", lane="invoice runs")
+            schedule([step])
+            pending_steps().filter(kind=step.kind, subject=step.subject).update(due_at=due_at)
+
+
+def _run(subject: str, now: datetime) -> None:
+    run_invoices(actor=TIMETABLE, month=date.fromisoformat(f"{subject}-01"), now=now)
+
+
+HANDLERS: dict[StepKind, Handler] = {INVOICE_RUN: _run}
