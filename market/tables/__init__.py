@@ -1,0 +1,32 @@
+"""The one reader and writer of tables, in CSV and XLSX. Nothing here needs Django."""
+
+from market.tables.cells import CellError, parse_value, text
+from market.tables.columns import Column
+from market.tables.limits import Limits
+from market.tables.numbers import decimal, price, whole_number
+from market.tables.reader import checked_table, read_table
+from market.tables.table import Row, Table
+from market.tables.times import Hour, day, hour, instant
+from market.tables.writer import TableFormat, Value, write_table
+
+__all__ = [
+    "CellError",
+    "Column",
+    "Hour",
+    "Limits",
+    "Row",
+    "Table",
+    "TableFormat",
+    "Value",
+    "checked_table",
+    "day",
+    "decimal",
+    "hour",
+    "instant",
+    "parse_value",
+    "price",
+    "read_table",
+    "text",
+    "whole_number",
+    "write_table",
+]
