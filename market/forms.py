@@ -57,9 +57,6 @@ class InstantField(forms.DateTimeField):
     """An instant in CE(S)T, cleaned to UTC."""
 
     widget = _InstantInput
-    default_error_messages = {
-        "ambiguous_timezone": "The clocks change at that time. Add CEST or CET after it."
-    }
 
     def __init__(self, *, help_text: str = "In CE(S)T.", **options: Any) -> None:
         super().__init__(help_text=help_text, **options)
@@ -78,7 +75,13 @@ class InstantField(forms.DateTimeField):
         if isinstance(value, str):
             text, _, zone = value.strip().rpartition(" ")
             value = text + _OFFSETS[zone.upper()] if zone.upper() in _OFFSETS else value
-        instant = super().to_python(value)
+        try:
+            instant = super().to_python(value)
+        except ValidationError as error:
+            if error.code != "ambiguous_timezone":
+                raise
+            message = "The clocks change at that time. Add CEST or CET after it."
+            raise ValidationError(message, code=error.code) from error
         _require_plausible_year(instant)
         return instant and instant.astimezone(UTC)
 

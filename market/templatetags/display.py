@@ -43,7 +43,7 @@ def hour_label(starts_at: datetime) -> str:
     """Name an hour by its start, its end and the zone in which it starts: 02:00–03:00 CEST."""
     local = starts_at.astimezone(MARKET_ZONE)
     # Wall-clock arithmetic on purpose: both 02:00 hours of the long day read 02:00–03:00.
-    return f"{local:%H:%M}–{local + MTU:%H:%M %Z}"
+    return f"{local:%H:%M}–{local + MTU:%H:%M} {local:%Z}"
 
 
 @register.filter
