@@ -33,9 +33,12 @@ class Actor:
     def has_role(self, role: Role) -> bool:
         return role in self.roles or Role.ADMIN in self.roles
 
-    def require_role(self, role: Role, participant_id: int) -> None:
+    def require_member(self, participant_id: int) -> None:
         if self.participant_id != participant_id:
             raise NotAllowed("not_your_organisation", "You do not act for this participant.")
+
+    def require_role(self, role: Role, participant_id: int) -> None:
+        self.require_member(participant_id)
         if not self.has_role(role):
             raise NotAllowed("role_required", f"This needs the {role} role.")
 

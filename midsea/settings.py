@@ -1,24 +1,42 @@
-"""Settings, read from the environment. With none set, Midsea runs embedded on SQLite."""
+"""Settings, read from the environment. With none set, Midsea runs embedded on SQLite.
 
+docs/deploy.md lists the variables.
+"""
+
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
+
+from midsea import environment
 
 django_stubs_ext.monkeypatch()
 
 _env = environ.Env()
 _PACKAGE = Path(__file__).resolve().parent
 
-DATA_DIR = Path(_env.str("MIDSEA_DATA_DIR", default="midsea-data")).resolve()
-TRAINING: bool = _env.bool("MIDSEA_TRAINING", default=False)
-REDIS_URL: str = _env.str("REDIS_URL", default="")
-SITE_URL: str = _env.str("MIDSEA_URL", default="http://127.0.0.1:8000").rstrip("/")
+_LOOPBACK = ["127.0.0.1", "localhost"]
 
-SECRET_KEY = _env.str("MIDSEA_SECRET_KEY", default="embedded")
+SITE_URL: str = _env.str("MIDSEA_URL", default="http://127.0.0.1:8000").rstrip("/")
+_HOST = urlsplit(SITE_URL).hostname or ""
+_IS_HTTPS = SITE_URL.startswith("https://")
+
+TRAINING: bool = _env.bool("MIDSEA_TRAINING", default=False)
+# A platform with an address of its own is a real one, unless it says otherwise.
+PRODUCTION: bool = _env.bool("MIDSEA_PRODUCTION", default=_HOST not in _LOOPBACK and not TRAINING)
+if PRODUCTION:
+    environment.require_fit_for_production(_env)
+
+DATA_DIR = Path(_env.str("MIDSEA_DATA_DIR", default="midsea-data")).resolve()
+environment.make_data_folder(DATA_DIR)
+
+SECRET_KEY = _env.str("MIDSEA_SECRET_KEY", default="") or environment.stored_secret_key(DATA_DIR)
+SECRET_KEY_FALLBACKS = _env.list("MIDSEA_OLD_SECRET_KEYS", default=[])
 DEBUG = False
-ALLOWED_HOSTS = _env.list("MIDSEA_HOSTS", default=["127.0.0.1", "localhost"])
+ALLOWED_HOSTS = [_HOST, *_LOOPBACK, *_env.list("MIDSEA_HOSTS", default=[])]
 
 INSTALLED_APPS = [
     "midsea",
@@ -34,9 +52,13 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
     "django_filters",
     "django.forms",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "djmoney",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -46,13 +68,19 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "midsea.logs.log_requests",
+    "midsea.security.add_headers",
+    "midsea.security.limit_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django_otp.middleware.OTPMiddleware",
+    "midsea.security.SecondFactorMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "midsea.urls"
@@ -76,24 +104,7 @@ TEMPLATES = [
     },
 ]
 
-
-def _database() -> dict[str, Any]:
-    url = _env.str("DATABASE_URL", default="")
-    database: dict[str, Any] = (
-        _env.db_url_config(url)
-        if url
-        else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "midsea.sqlite3"}
-    )
-    if database["ENGINE"].endswith("sqlite3"):
-        database["OPTIONS"] = {
-            "transaction_mode": "IMMEDIATE",
-            "timeout": 30,
-            "init_command": "PRAGMA journal_mode=WAL",
-        }
-    return database
-
-
-DATABASES = {"default": _database()}
+DATABASES = {"default": environment.database(_env.str("DATABASE_URL", default=""), DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 AUTH_USER_MODEL = "participants.User"
 
@@ -108,8 +119,107 @@ DEFAULT_CURRENCY = "EUR"
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
+# Uploads have no URL: a view that knows their owner serves them.
+MEDIA_ROOT = DATA_DIR / "uploads"
 
+# Limits
+
+LARGEST_REQUEST_BYTES = 12 * 2**20
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2 * 2**20
+# A bid grid of 25 hours by 20 steps has two fields in each cell.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
+DATA_UPLOAD_MAX_NUMBER_FILES = 10
+
+# Transport
+
+PROXIES: int = _env.int("MIDSEA_PROXIES", default=int(_IS_HTTPS))
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if PROXIES else None
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _IS_HTTPS
+SECURE_REDIRECT_EXEMPT = [r"^(health|ready|metrics)/$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if PRODUCTION else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = PRODUCTION
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+METRICS_TOKEN: str = _env.str("MIDSEA_METRICS_TOKEN", default="")
+WEBHOOK_HOSTS: list[str] = [
+    host.strip().lower() for host in _env.list("MIDSEA_WEBHOOK_HOSTS", default=[])
+]
+
+# Logging in
+
+LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
+LOGIN_REDIRECT_URL = "/"
+SESSION_COOKIE_AGE = 14 * 3600
+PASSWORD_RESET_TIMEOUT = 3600
+TWO_FACTOR_REQUIRED: bool = PRODUCTION
+AUTHENTICATION_BACKENDS = ["midsea.security.LockoutBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator", "OPTIONS": options}
+    for name, options in {
+        "MinimumLength": {"min_length": 12},
+        "UserAttributeSimilarity": {},
+        "CommonPassword": {},
+        "NumericPassword": {},
+    }.items()
+]
+OTP_TOTP_ISSUER = f"Midsea {_HOST}"
+# By user and address together, so that a rival cannot lock a trader out before a gate.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_CLIENT_IP_CALLABLE = "midsea.security.client_address"
+AXES_LOCKOUT_TEMPLATE = "registration/locked_out.html"
+AXES_ENABLE_ADMIN = False
+AXES_VERBOSE = False
+
+# Mail
+
+DEFAULT_FROM_EMAIL = _env.str("MIDSEA_MAIL_FROM", default=f"Midsea <no-reply@{_HOST}>")
+EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+EMAIL_FILE_PATH = DATA_DIR / "mail"
+EMAIL_TIMEOUT = 20
+if _env.str("EMAIL_URL", default=""):
+    globals().update(_env.email_url("EMAIL_URL"))
+
+# Background work
+
+REDIS_URL: str = _env.str("REDIS_URL", default="")
+BACKGROUND_THREADS: bool = not REDIS_URL
+CELERY_BROKER_URL = REDIS_URL
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+# The schedule is fixed, so beat needs no file.
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "json": {"()": "midsea.logs.JsonFormatter"},
+        "text": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+    },
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "json" if PRODUCTION else "text"}
+    },
+    "root": {
+        "handlers": ["stderr"],
+        "level": _env.str("MIDSEA_LOG_LEVEL", default="INFO" if PRODUCTION else "WARNING").upper(),
+    },
+    # These would repeat the request log, or write several lines a second.
+    "loggers": {
+        "django.request": {"level": "ERROR"},
+        "celery.app.trace": {"level": "WARNING"},
+        "celery.beat": {"level": "WARNING"},
+        "celery.worker.strategy": {"level": "WARNING"},
+    },
+}
+
+# The API
 
 REST_FRAMEWORK: dict[str, Any] = {
     # A view extends PublicView or ParticipantView. Any other lets nobody in.
@@ -128,7 +238,7 @@ REST_FRAMEWORK: dict[str, Any] = {
     # Serializers leave instants to the renderer, which writes them in UTC.
     "DATETIME_FORMAT": None,
     "DEFAULT_METADATA_CLASS": None,
-    "NUM_PROXIES": _env.int("MIDSEA_PROXIES", default=0),
+    "NUM_PROXIES": PROXIES,
     "PAGE_SIZE": 100,
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
     "URL_FORMAT_OVERRIDE": None,
@@ -139,7 +249,10 @@ SPECTACULAR_SETTINGS: dict[str, Any] = {
     "DESCRIPTION": "Instants are in UTC, decimals are strings, and all errors have one shape.",
     "VERSION": "1",
     "COMPONENT_SPLIT_REQUEST": True,
-    "ENUM_NAME_OVERRIDES": {},
+    "ENUM_NAME_OVERRIDES": {
+        "ScopeEnum": "participants.models.Scope",
+        "TopicEnum": "participants.models.Topic",
+    },
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -1,3 +1,3 @@
-from market.admin import border, records, timetable
+from market.admin import border, outbox, records, timetable
 
-__all__ = ["border", "records", "timetable"]
+__all__ = ["border", "outbox", "records", "timetable"]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
+from django.conf import settings
 from django.core import exceptions as django_errors
 from django.http import Http404, JsonResponse
 from rest_framework import exceptions, serializers
@@ -17,10 +18,9 @@ from market.errors import Conflict, Fault, InputError, NotAllowed, NotFound, Ref
 _STATUSES = {StaleVersion: 412, Conflict: 409, NotFound: 404, NotAllowed: 403, InputError: 400}
 
 
-class TooLarge(exceptions.APIException):
+class _TooLarge(exceptions.APIException):
     status_code = 413
     default_code = "too_large"
-    default_detail = "The request is too large."
 
 
 class FaultSerializer(serializers.Serializer[Fault]):
@@ -53,7 +53,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     elif isinstance(error, django_errors.PermissionDenied):
         error = exceptions.PermissionDenied()
     elif isinstance(error, django_errors.RequestDataTooBig):
-        error = TooLarge()
+        error = _TooLarge(f"A body may have at most {settings.DATA_UPLOAD_MAX_MEMORY_SIZE} bytes.")
     elif isinstance(error, django_errors.ValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
     response = exception_handler(error, context)

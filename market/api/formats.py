@@ -8,12 +8,11 @@ from decimal import Decimal
 from typing import IO, Any, NoReturn
 
 from django.conf import settings
+from django.core.exceptions import RequestDataTooBig
 from moneyed import Money
 from rest_framework import parsers, renderers
 from rest_framework.exceptions import ParseError
 from rest_framework.utils import encoders
-
-from market.api.errors import TooLarge
 
 _DEEPEST = 16
 _TOO_DEEP = f"The body is nested more than {_DEEPEST} levels deep."
@@ -31,7 +30,7 @@ class JSONParser(parsers.BaseParser):
         limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         body = stream.read(limit + 1)
         if len(body) > limit:
-            raise TooLarge(f"A JSON body may have at most {limit} bytes.")
+            raise RequestDataTooBig
         try:
             text = body.decode(json.detect_encoding(body))
             data = json.loads(

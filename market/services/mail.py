@@ -41,13 +41,16 @@ def queue_mail(*, to: str, subject: str, body: str, attachment: Attachment | Non
 
 
 def mail_entry(
-    *, to: str, subject: str, body: str, attachment: Attachment | None = None
+    *, to: str, subject: str, body: str, attachment: Attachment | None = None, label: str = ""
 ) -> OutboxEntry:
-    """Return an unsaved entry, for queueing many mails in one query."""
+    """Return an unsaved entry, for queueing many mails in one query.
+
+    Operators see the subject in the outbox, unless a label takes its place.
+    """
     # A line break would end the header.
     subject = " ".join(subject.split())
     entry = _send.entry(to=to, subject=subject, body=body, attachment=attachment)
-    return outbox.described(entry, label=f"Mail to {to}: {subject}", lane=f"mail {to}"[:100])
+    return outbox.described(entry, label=f"Mail to {to}: {label or subject}", lane=f"mail {to}")
 
 
 def site_link(path: str) -> str:

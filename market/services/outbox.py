@@ -32,6 +32,7 @@ _LEASE = timedelta(minutes=15)
 _LANE_REST = timedelta(minutes=1)
 _KEPT_FOR = timedelta(days=30)
 _LABEL_LENGTH = 250
+_LANE_LENGTH = 100
 
 
 class DeliveryError(Exception):
@@ -55,12 +56,18 @@ class Job(Generic[_P]):
 
 
 def described(entry: OutboxEntry, *, label: str, lane: str) -> OutboxEntry:
-    entry.label, entry.lane = label[:_LABEL_LENGTH], lane
+    entry.label, entry.lane = label[:_LABEL_LENGTH], lane[:_LANE_LENGTH]
     return entry
 
 
 def enqueue(entries: Iterable[OutboxEntry]) -> None:
     OutboxEntry.objects.bulk_create(entries)
+
+
+def is_waiting(entry: OutboxEntry) -> bool:
+    """Return whether an entry with the same lane and label is still to be done."""
+    alike = OutboxEntry.objects.filter(lane=entry.lane, label=entry.label)
+    return alike.filter(state=_State.WAITING).exists()
 
 
 def run_due() -> None:

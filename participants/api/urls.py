@@ -1,3 +1,15 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from participants.api import keys, notices, webhooks
+
+urlpatterns = [
+    path("notices/", notices.NoticeList.as_view(), name="notices"),
+    path("notices/<int:pk>/", notices.NoticeDetail.as_view(), name="notice"),
+    path("notices/read/", notices.MarkRead.as_view(), name="mark_read"),
+    path("notices/mail-topics/", notices.MailTopics.as_view(), name="mail_topics"),
+    path("keys/", keys.KeyList.as_view(), name="keys"),
+    path("keys/<int:pk>/", keys.KeyDetail.as_view(), name="key"),
+    path("webhooks/", webhooks.WebhookList.as_view(), name="webhooks"),
+    path("webhooks/<int:pk>/", webhooks.WebhookDetail.as_view(), name="webhook"),
+    path("webhooks/<int:pk>/ping/", webhooks.WebhookPing.as_view(), name="ping_webhook"),
+]

@@ -1,4 +1,7 @@
+from typing import Self
+
 from django.db import models
+from django.utils import timezone
 
 from participants.models.users import User
 
@@ -13,6 +16,11 @@ class Scope(models.TextChoices):
     MANAGE = "manage", "Manage the organisation, users, keys, webhooks and notices"
 
 
+class ApiKeyQuerySet(models.QuerySet["ApiKey"]):
+    def valid(self) -> Self:
+        return self.filter(revoked_at=None, expires_at__gt=timezone.now())
+
+
 class ApiKey(models.Model):
     """Lets a program act as a user. Its times are real ones, also on a training platform."""
 
@@ -25,6 +33,8 @@ class ApiKey(models.Model):
     expires_at = models.DateTimeField()
     last_used_at = models.DateTimeField(null=True, blank=True, help_text="To the hour.")
     revoked_at = models.DateTimeField(null=True, blank=True)
+
+    objects = ApiKeyQuerySet.as_manager()
 
     class Meta:
         ordering = ["-id"]

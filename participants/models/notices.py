@@ -1,7 +1,9 @@
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
+from django.db.models import Q
 
 from participants.models.organisations import Participant
+from participants.models.users import User
 
 
 class Topic(models.TextChoices):
@@ -10,7 +12,7 @@ class Topic(models.TextChoices):
     RESULTS = "results"
     RIGHTS = "rights"
     GATES = "gates"
-    GATE_REMINDERS = "gate_reminders"
+    GATE_REMINDERS = "gate_reminders", "Gate reminders"
     OUTAGES = "outages"
     CURTAILMENT = "curtailment"
     RETURNS = "returns"
@@ -23,7 +25,9 @@ class Topic(models.TextChoices):
 class Notice(models.Model):
     """Something that the platform tells a participant."""
 
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="notices")
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="notices", db_index=False
+    )
     topic = models.CharField(max_length=20, choices=Topic)
     subject = models.CharField(max_length=250)
     body = models.TextField(blank=True)
@@ -33,6 +37,24 @@ class Notice(models.Model):
 
     class Meta:
         ordering = ["-id"]
+        indexes = [
+            models.Index(name="notice_unread", fields=["participant"], condition=Q(read_at=None)),
+            models.Index(name="notice_latest", fields=["participant", "-id"]),
+        ]
 
     def __str__(self) -> str:
         return self.subject
+
+
+class MailChoice(models.Model):
+    """A user's wish to get the notices of a topic by e-mail too."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="mail_choices")
+    topic = models.CharField(max_length=20, choices=Topic)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(name="one_mail_choice", fields=["topic", "user"])]
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.topic}"

@@ -1,8 +1,8 @@
-from django.db.models import QuerySet
 from knox.crypto import hash_token
 
 from market.actors import Actor, Role
 from participants.models import ApiKey
+from participants.models.api import ApiKeyQuerySet
 
 
 def key_with_secret(secret: str) -> ApiKey | None:
@@ -10,7 +10,7 @@ def key_with_secret(secret: str) -> ApiKey | None:
     return next(iter(keys.order_by()), None)
 
 
-def keys_visible_to(actor: Actor) -> QuerySet[ApiKey]:
+def keys_visible_to(actor: Actor) -> ApiKeyQuerySet:
     """Return the actor's own keys; for an admin, all of the organisation's."""
     keys = ApiKey.objects.filter(user__participant=actor.participant_id).select_related("user")
     return keys if actor.has_role(Role.ADMIN) else keys.filter(user__username=actor.name)

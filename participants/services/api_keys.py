@@ -28,6 +28,7 @@ def issue_key(
     name: str,
     scopes: Collection[str],
     lifetime_days: int = DEFAULT_LIFETIME_DAYS,
+    asked_with: ApiKey | None = None,
     now: datetime,
 ) -> tuple[ApiKey, str]:
     """Return a new key of the actor's own user, and its secret, which is stored nowhere."""
@@ -35,13 +36,16 @@ def issue_key(
         raise NotAllowed("not_your_key", "A participant's user makes keys for itself only.")
     if not scopes or not set(scopes) <= set(Scope):
         raise InputError("invalid_scopes", f"Choose from {', '.join(Scope)}.", field="scopes")
+    if asked_with and not set(scopes) <= set(asked_with.scopes):
+        message = "A key cannot make one with scopes that it lacks itself."
+        raise NotAllowed("scope_required", message, field="scopes")
     if not 1 <= lifetime_days <= LONGEST_LIFETIME_DAYS:
         message = f"A key lasts from 1 to {LONGEST_LIFETIME_DAYS} days."
         raise InputError("invalid_lifetime", message, field="lifetime_days")
     secret = _MARK + create_token_string()
     created_at = timezone.now()
     with participant_lock(user.participant_id):
-        if user.api_keys.filter(revoked_at=None, expires_at__gt=created_at).count() >= _MOST_KEYS:
+        if ApiKey.objects.filter(user=user).valid().count() >= _MOST_KEYS:
             raise Conflict("too_many_keys", f"A user has at most {_MOST_KEYS} keys. Revoke one.")
         key = user.api_keys.create(
             name=name,

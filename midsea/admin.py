@@ -1,0 +1,108 @@
+"""Access, as operators see it: API keys, authenticators and lockouts. No secret is shown."""
+
+from datetime import datetime
+from typing import Any
+
+from axes.models import AccessAttempt, AccessLog
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django_otp.plugins.otp_static import admin as static_admin
+from django_otp.plugins.otp_totp import admin as totp_admin
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from market.actors import Desk
+from market.backoffice import ObjectAction, ReadOnlyAdmin
+from participants.models import ApiKey
+from participants.services.api_keys import revoke_key
+from participants.services.logins import lift_lockout, reset_two_factor
+
+# django-otp's own pages would let a superuser give any user a second factor of its choosing.
+admin.site.unregister([static_admin.StaticDevice, totp_admin.TOTPDevice])
+
+
+class RevokeKey(ObjectAction[ApiKey]):
+    label = "Revoke"
+    irreversible = True
+
+    @classmethod
+    def applies_to(cls, row: ApiKey, now: datetime) -> bool:
+        return row.revoked_at is None
+
+    def consequences(self) -> list[str]:
+        return ["Programs that use this key stop at once."]
+
+    def perform(self, data: dict[str, Any]) -> str:
+        revoke_key(actor=self.actor, key=self.object, reason=data["reason"], now=self.now)
+        return "The key is revoked."
+
+
+@admin.register(ApiKey)
+class ApiKeyAdmin(ReadOnlyAdmin[ApiKey]):
+    desks = [Desk.OPERATIONS]
+    object_actions = [RevokeKey]
+    list_display = ["name", "user", "prefix", "last_used_at", "expires_at", "revoked_at"]
+    fields = [*list_display, "scopes", "created_at"]
+    search_fields = ["prefix", "user__username", "user__participant__name"]
+
+
+class _RemovingAction(ObjectAction[Any]):
+    def back_to_list(self, message: str) -> HttpResponse:
+        self.model_admin.message_user(self.request, message)
+        opts = self.model_admin.opts
+        return redirect(f"admin:{opts.app_label}_{opts.model_name}_changelist")
+
+
+class ResetTwoFactor(_RemovingAction):
+    label = "Reset two-factor login"
+    irreversible = True
+
+    def consequences(self) -> list[str]:
+        return [
+            "The authenticator and the recovery codes stop working, and the user is told by mail.",
+            "Whoever has the password can then set up a new one. Make sure who is asking.",
+        ]
+
+    def perform(self, data: dict[str, Any]) -> HttpResponse:
+        user = self.object.user
+        reset_two_factor(actor=self.actor, user=user, reason=data["reason"], now=self.now)
+        return self.back_to_list(f"{user} can set up a new authenticator.")
+
+
+@admin.register(TOTPDevice)
+class AuthenticatorAdmin(ReadOnlyAdmin[Any]):
+    desks = [Desk.OPERATIONS]
+    object_actions = [ResetTwoFactor]
+    list_display = ["user", "created_at", "last_used_at"]
+    fields = ["user", "created_at", "last_used_at"]
+    search_fields = ["user__username"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).filter(confirmed=True)
+
+
+class LiftLockout(_RemovingAction):
+    label = "Lift the lockout"
+
+    def perform(self, data: dict[str, Any]) -> HttpResponse:
+        username = self.object.username
+        lift_lockout(actor=self.actor, username=username, reason=data["reason"], now=self.now)
+        return self.back_to_list(f"{username} can try again.")
+
+
+@admin.register(AccessAttempt)
+class FailedLoginAdmin(ReadOnlyAdmin[Any]):
+    desks = [Desk.OPERATIONS]
+    object_actions = [LiftLockout]
+    list_display = ["username", "ip_address", "failures_since_start", "attempt_time"]
+    fields = ["username", "ip_address", "user_agent", "failures_since_start", "attempt_time"]
+    search_fields = ["username"]
+
+
+@admin.register(AccessLog)
+class LoginAdmin(ReadOnlyAdmin[Any]):
+    desks = [Desk.OPERATIONS]
+    list_display = ["username", "ip_address", "attempt_time", "logout_time"]
+    fields = ["username", "ip_address", "user_agent", "attempt_time", "logout_time"]
+    search_fields = ["username"]

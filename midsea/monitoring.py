@@ -1,0 +1,118 @@
+"""Routes for load balancers and Prometheus.
+
+The metrics are read from the database, so every web process gives the same answer, and they keep
+coming when the workers that they watch are down.
+"""
+
+import logging
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db import DatabaseError, connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.models import Count, F, Max, Min, Q
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils import timezone
+from django.utils.crypto import constant_time_compare
+from django.views.decorators.http import require_safe
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
+from prometheus_client.core import GaugeMetricFamily as Gauge
+from prometheus_client.registry import Collector
+
+from market import clock
+from market.models import OutboxEntry, Step
+
+logger = logging.getLogger(__name__)
+
+_RECENT = timedelta(hours=1)
+# Reading the migrations is slow, and a database that has them keeps them.
+_migrated: set[str] = set()
+
+
+@require_safe
+def health(request: HttpRequest) -> JsonResponse:
+    """Say that this process answers."""
+    return JsonResponse({"status": "ok"})
+
+
+@require_safe
+def readiness(request: HttpRequest) -> JsonResponse:
+    """Say whether this process can take a bid, for which it needs the database and nothing else."""
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1")
+        status = "ok" if _is_migrated() else "migrations_pending"
+    except DatabaseError as error:
+        logger.warning("Not ready: %s", error)
+        status = "database_unreachable"
+    return JsonResponse({"status": status}, status=200 if status == "ok" else 503)
+
+
+def _is_migrated() -> bool:
+    if connection.alias not in _migrated:
+        executor = MigrationExecutor(connection)
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            return False
+        _migrated.add(connection.alias)
+    return True
+
+
+@require_safe
+def metrics(request: HttpRequest) -> HttpResponse:
+    if token := settings.METRICS_TOKEN:
+        allowed = constant_time_compare(request.headers.get("Authorization", ""), f"Bearer {token}")
+    else:
+        allowed = not settings.PRODUCTION
+    if not allowed:
+        text = "Send MIDSEA_METRICS_TOKEN as a bearer token.\n"
+        return HttpResponse(text, "text/plain", 401, headers={"WWW-Authenticate": "Bearer"})
+    registry = CollectorRegistry()
+    registry.register(_Platform())
+    return HttpResponse(generate_latest(registry), CONTENT_TYPE_LATEST)
+
+
+class _Platform(Collector):
+    def collect(self) -> Iterator[Gauge]:
+        yield from _step_metrics(clock.now())
+        yield from _outbox_metrics(timezone.now())
+
+
+def _step_metrics(now: datetime) -> Iterator[Gauge]:
+    due = Step.objects.filter(done_at=None, due_at__lte=now).aggregate(
+        count=Count("id"), failing=Count("id", filter=Q(failures__gt=0)), oldest=Min("due_at")
+    )
+    yield Gauge(
+        "midsea_step_lateness_seconds",
+        "How long the oldest due step has waited.",
+        _age(due["oldest"], now),
+    )
+    yield Gauge("midsea_steps_due", "Steps that are due and not done.", due["count"])
+    yield Gauge("midsea_steps_failing", "Steps whose last attempt failed.", due["failing"])
+    delays = Gauge(
+        "midsea_step_start_delay_seconds",
+        "The longest time from due to start, over the finished steps due in the last hour.",
+        labels=["kind"],
+    )
+    recent = Step.objects.filter(due_at__range=(now - _RECENT, now)).exclude(done_at=None)
+    for row in recent.values("kind").annotate(delay=Max(F("done_at") - F("due_at"))):
+        delays.add_metric([row["kind"]], row["delay"].total_seconds())
+    yield delays
+
+
+def _outbox_metrics(now: datetime) -> Iterator[Gauge]:
+    waiting = OutboxEntry.objects.filter(state=OutboxEntry.State.WAITING).aggregate(
+        count=Count("id"), oldest=Min("due_at")
+    )
+    failed = OutboxEntry.objects.filter(state=OutboxEntry.State.FAILED).count()
+    yield Gauge(
+        "midsea_outbox_lateness_seconds",
+        "How long the oldest due outbox entry has waited for a worker.",
+        _age(waiting["oldest"], now),
+    )
+    yield Gauge("midsea_outbox_waiting", "Entries still to be done or retried.", waiting["count"])
+    yield Gauge("midsea_outbox_failed", "Entries given up after their last attempt.", failed)
+
+
+def _age(instant: datetime | None, now: datetime) -> float:
+    return max((now - instant).total_seconds(), 0) if instant else 0

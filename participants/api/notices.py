@@ -1,0 +1,94 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.generics import ListAPIView, RetrieveAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from market.api.serializers import InputSerializer
+from participants.api.base import ParticipantView
+from participants.models import Notice, Scope, Topic
+from participants.selectors.notices import mail_topics_of
+from participants.services.notices import choose_mail_topics, mark_read
+
+_LARGEST_ID = 2**63 - 1
+
+
+class NoticeSerializer(serializers.ModelSerializer[Notice]):
+    class Meta:
+        model = Notice
+        fields = ["id", "topic", "subject", "body", "data", "sent_at", "read_at"]
+
+
+class _NoticeFilter(filters.FilterSet):  # type: ignore[misc]
+    unread = filters.BooleanFilter("read_at", "isnull")
+    after = filters.NumberFilter("id", "gt", help_text="Only notices with a higher id.")
+    since = filters.IsoDateTimeFilter("sent_at", "gte")
+
+    class Meta:
+        model = Notice
+        fields = ["topic"]
+
+
+class MarkReadSerializer(InputSerializer):
+    ids = serializers.ListField(
+        child=serializers.IntegerField(min_value=1, max_value=_LARGEST_ID),
+        max_length=1000,
+        required=False,
+        help_text="Only these.",
+    )
+    up_to = serializers.IntegerField(required=False, help_text="Only those up to this id.")
+
+
+class MarkedReadSerializer(serializers.Serializer[Any]):
+    marked = serializers.IntegerField()
+
+
+class MailTopicsSerializer(InputSerializer):
+    topics = serializers.ListField(child=serializers.ChoiceField(Topic.choices))
+
+
+class _Notices(ParticipantView):
+    serializer_class = NoticeSerializer
+
+    def get_queryset(self) -> QuerySet[Notice]:
+        return self.participant.notices.all()
+
+
+class NoticeList(_Notices, ListAPIView[Any]):
+    """What the platform has told your organisation, newest first."""
+
+    filterset_class = _NoticeFilter
+
+
+class NoticeDetail(_Notices, RetrieveAPIView[Any]):
+    """One notice."""
+
+
+class MarkRead(ParticipantView):
+    write_scope = Scope.MANAGE
+
+    @extend_schema(request=MarkReadSerializer, responses=MarkedReadSerializer)
+    def post(self, request: Request) -> Response:
+        """Mark notices as read, for the whole organisation. An empty object marks all."""
+        which = self.validated(MarkReadSerializer)
+        marked = mark_read(actor=self.actor, participant=self.participant, now=self.now, **which)
+        return Response({"marked": marked})
+
+
+class MailTopics(ParticipantView):
+    """The topics whose notices the key's user also gets by e-mail."""
+
+    write_scope = Scope.MANAGE
+    serializer_class = MailTopicsSerializer
+
+    def get(self, request: Request) -> Response:
+        return Response({"topics": mail_topics_of(self.user)})
+
+    def put(self, request: Request) -> Response:
+        topics = self.validated(MailTopicsSerializer)["topics"]
+        choose_mail_topics(actor=self.actor, user=self.user, topics=topics, now=self.now)
+        return self.get(request)

@@ -1,0 +1,82 @@
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.template.defaultfilters import pluralize
+from django.urls import reverse, reverse_lazy
+
+from market.errors import InputError
+from participants.models import Notice, Topic
+from participants.selectors.notices import mail_topics_of, unread_notices
+from participants.services.notices import choose_mail_topics, mark_read
+from participants.views.base import ParticipantButton, ParticipantForm, ParticipantList
+
+
+class _Filters(forms.Form):
+    topic = forms.ChoiceField(choices=[("", "All"), *Topic.choices], required=False)
+    unread = forms.BooleanField(label="Unread only", required=False)
+
+
+class _MarkForm(forms.Form):
+    notice = forms.IntegerField(required=False, min_value=1, max_value=2**63 - 1)
+    up_to = forms.IntegerField(required=False)
+
+
+class _MailTopicsForm(forms.Form):
+    topics = forms.MultipleChoiceField(
+        choices=Topic.choices, required=False, widget=forms.CheckboxSelectMultiple
+    )
+
+
+class Notices(ParticipantList[Notice]):
+    template_name = "participants/notices.html"
+
+    def prepare(self) -> None:
+        self.filters = _Filters(self.request.GET)
+        self.filters.full_clean()
+
+    def get_queryset(self) -> QuerySet[Notice]:
+        chosen = self.filters.cleaned_data
+        notices = self.participant.notices.all()
+        if chosen["unread"]:
+            notices = unread_notices(self.participant.pk)
+        return notices.filter(topic=chosen["topic"]) if chosen.get("topic") else notices
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        newest = unread_notices(self.participant.pk).values_list("pk", flat=True).first()
+        return super().get_context_data(filters=self.filters, newest_unread=newest, **context)
+
+
+class MarkRead(ParticipantButton):
+    def perform(self) -> str:
+        form = _MarkForm(self.request.POST)
+        if not form.is_valid() or not any(form.cleaned_data.values()):
+            raise InputError("invalid", "Choose a notice.")
+        notice = form.cleaned_data["notice"]
+        marked = mark_read(
+            actor=self.actor,
+            participant=self.participant,
+            ids=[notice] if notice else None,
+            up_to=form.cleaned_data["up_to"],
+            now=self.now,
+        )
+        return f"Marked {marked} notice{pluralize(marked)} as read."
+
+    def get_success_url(self) -> str:
+        return reverse("participants:notices", query=self.request.GET)
+
+
+class MailTopics(ParticipantForm):
+    form_class = _MailTopicsForm
+    title = "Notices by e-mail"
+    success_url = reverse_lazy("participants:notices")
+
+    def prepare(self) -> None:
+        self.intro = f"Choose what is also sent to {self.user.email or 'your address'}."
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"topics": mail_topics_of(self.user)}
+
+    def perform(self, data: dict[str, Any]) -> str:
+        choose_mail_topics(actor=self.actor, user=self.user, topics=data["topics"], now=self.now)
+        return "Your choice is saved."
