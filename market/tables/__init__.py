@@ -1,17 +1,19 @@
 """The one reader and writer of tables, in CSV and XLSX. Nothing here needs Django."""
 
-from market.tables.cells import CellError, parse_value, text
+from market.tables.cells import Cell, CellError, Context, parse_value, text
 from market.tables.columns import Column
 from market.tables.limits import Limits
 from market.tables.numbers import decimal, price, whole_number
-from market.tables.reader import checked_table, read_table
+from market.tables.reader import checked_table, read_table, scan_table
 from market.tables.table import Row, Table
 from market.tables.times import Hour, day, hour, instant
 from market.tables.writer import TableFormat, Value, write_table
 
 __all__ = [
+    "Cell",
     "CellError",
     "Column",
+    "Context",
     "Hour",
     "Limits",
     "Row",
@@ -26,6 +28,7 @@ __all__ = [
     "parse_value",
     "price",
     "read_table",
+    "scan_table",
     "text",
     "whole_number",
     "write_table",

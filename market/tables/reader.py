@@ -44,6 +44,19 @@ def checked_table(
     limits: Limits = _UPLOAD_LIMITS,
 ) -> Iterator[Table]:
     """Give the sound rows to a block that may add faults, and then raise all faults together."""
+    table = scan_table(source, columns, name=name, limits=limits)
+    yield table
+    table.raise_faults()
+
+
+def scan_table(
+    source: Source,
+    columns: Sequence[Column[Any]],
+    *,
+    name: str | None = None,
+    limits: Limits = _UPLOAD_LIMITS,
+) -> Table:
+    """Return the sound rows. The caller must see to the table's `faults`."""
     name, content = load(source, name=name, max_bytes=limits.file_bytes)
     if is_workbook(content):
         sheets = workbook_sheets(content, name, limits)
@@ -53,8 +66,7 @@ def checked_table(
     indexes = {column: headings[0].index for column, headings in header.headings.items()}
     table = Table(header.sheet.name, columns, indexes, max_faults=limits.faults)
     _fill(table, header, columns, limits)
-    yield table
-    table.raise_faults()
+    return table
 
 
 class _Values(dict[Cell | Unusable, Any]):

@@ -75,12 +75,13 @@ class Table:
             message = (
                 f"{self.name}: there are more faults; these are the first {self._max_faults:,}."
             )
-            raise InputError.of([*self._in_order(), Fault("too_many_faults", message)])
+            raise InputError.of([*self.faults, Fault("too_many_faults", message)])
         message = f"{self.place(row_number, column)}: {cause}"
         self._faults.append((row_number, Fault(code, message, column and column.name, rule)))
 
     def raise_faults(self) -> None:
-        InputError.raise_for(self._in_order())
+        InputError.raise_for(self.faults)
 
-    def _in_order(self) -> list[Fault]:
+    @property
+    def faults(self) -> list[Fault]:
         return [fault for _, fault in sorted(self._faults, key=lambda found: found[0])]

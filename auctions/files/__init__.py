@@ -1,0 +1,1 @@
+"""Bid files in; templates, results and publications out."""

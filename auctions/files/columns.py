@@ -1,0 +1,25 @@
+"""The columns of bid tables, for uploads and for `midsea clear` alike."""
+
+from market import tables
+from market.raw_files import quoted
+from market.tables import Cell, Column, Context
+
+
+def _hour_number(cell: Cell, context: Context) -> int:
+    named = tables.hour(cell, context).named
+    if not isinstance(named, int) or named < 1:
+        raise tables.CellError(f"{quoted(cell)} is not an hour's number. The first hour is 1.")
+    return named
+
+
+# A template has a row for every hour, and a row that is left empty is no bid.
+PRICE = Column("price", tables.price, aliases=("bid price", "prijs"), blank=True)
+MW = Column("mw", tables.whole_number, aliases=("quantity", "volume", "megawatts"), blank=True)
+AUCTION = Column("auction", tables.text, aliases=("auction code", "auction id"), optional=True)
+
+HOUR_NUMBER = Column(
+    "hour", _hour_number, aliases=("position", "hour number", "uur"), optional=True
+)
+PARTICIPANT = Column("participant", tables.text, aliases=("bidder",), optional=True)
+OFFERED = Column("offered", tables.whole_number, aliases=("offered capacity",))
+RESERVE_PRICE = Column("reserve_price", tables.price, optional=True, blank=True)

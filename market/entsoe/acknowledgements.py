@@ -1,0 +1,42 @@
+"""The Acknowledgement_MarketDocument that answers every document received (Rule E3.3.2)."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from market.entsoe.building import Party, build, party, reason
+from market.entsoe.codes import Reason, reason_for
+from market.entsoe.headers import Header
+from market.errors import Fault
+from market.raw_files import printable
+
+_TITLE_LENGTH = 150
+
+
+def acknowledgement(
+    *,
+    mrid: str,
+    sender: Party,
+    receiver: Party,
+    received: Header,
+    file_name: str,
+    now: datetime,
+    faults: Sequence[Fault] = (),
+    remarks: Iterable[tuple[Reason, str]] = (),
+) -> bytes:
+    """Accept or reject a whole document. The first reason says which; the others say why."""
+    return build(
+        "Acknowledgement_MarketDocument",
+        "451-1:acknowledgementdocument:8:1",
+        [
+            ("mRID", mrid),
+            ("createdDateTime", now),
+            *party("sender", sender),
+            *party("receiver", receiver),
+            ("received_MarketDocument.mRID", received.mrid or None),
+            ("received_MarketDocument.revisionNumber", received.revision or None),
+            ("received_MarketDocument.title", printable(file_name)[:_TITLE_LENGTH]),
+            reason(Reason.REJECTED if faults else Reason.ACCEPTED),
+            *(reason(reason_for(fault), str(fault)) for fault in faults),
+            *(reason(code, text) for code, text in remarks),
+        ],
+    )

@@ -1,0 +1,128 @@
+"""The entries of ENTSO-E's code lists that Midsea uses."""
+
+from enum import StrEnum
+
+from market.errors import Fault
+from market.rules.terms import Timescale
+
+EIC_SCHEME = "A01"
+ACTIVE_POWER = "8716867000016"
+MEGAWATT = "MAW"
+MEGAWATT_HOUR = "MWH"
+EURO = "EUR"
+YES, NO = "A01", "A02"
+
+
+class DocumentType(StrEnum):
+    SCHEDULE = "A01"
+    FINAL_CONFIRMATION = "A08"
+    BID = "A24"
+    ALLOCATION_RESULT = "A25"
+    RIGHTS = "A27"
+    AGREED_CAPACITY = "A31"
+
+
+class Business(StrEnum):
+    EXPLICIT_TRADE = "A03"
+    OFFERED = "A31"
+    AUTHORISED = "A33"
+    RIGHTS = "A34"
+    ALLOCATED_WITH_PRICE = "B05"
+
+
+class MarketRole(StrEnum):
+    CAPACITY_ALLOCATOR = "A07"
+    CAPACITY_TRADER = "A29"
+    TRADE_RESPONSIBLE = "A30"
+    NOMINATION_VALIDATOR = "A31"
+
+
+class Contract(StrEnum):
+    DAILY = "A01"
+    WEEKLY = "A02"
+    MONTHLY = "A03"
+    YEARLY = "A04"
+    LONG_TERM = "A06"
+    INTRADAY = "A07"
+    QUARTERLY = "A08"
+    SEASONAL = "A09"
+
+    @classmethod
+    def of(cls, timescale: Timescale) -> "Contract":
+        daily = {Timescale.DAY_AHEAD: cls.DAILY, Timescale.INTRADAY: cls.INTRADAY}
+        return daily.get(timescale, cls.LONG_TERM)
+
+    @property
+    def timescale(self) -> Timescale:
+        return next((each for each in Timescale if self.of(each) is self), Timescale.LONG_TERM)
+
+
+class Curve(StrEnum):
+    EVERY_POSITION = "A01"
+    UNTIL_NEXT_POSITION = "A03"
+
+
+class Status(StrEnum):
+    INTERMEDIATE = "A01"
+    FINAL = "A02"
+
+
+class Reason(StrEnum):
+    ACCEPTED = "A01"
+    REJECTED = "A02"
+    INTERVAL = "A04"
+    NO_CONTRACT = "A05"
+    SCHEDULE_ACCEPTED = "A06"
+    CREDIT_LIMIT = "A10"
+    PARTY = "A22"
+    AREA = "A23"
+    CAPACITY_EXCEEDED = "A27"
+    RESOLUTION = "A41"
+    QUANTITY = "A42"
+    SIGNED_VALUE = "A46"
+    POSITION = "A49"
+    VERSION_CONFLICT = "A51"
+    RECEIVER = "A53"
+    SERIES_CONFLICT = "A55"
+    GATE_NOT_OPEN = "A57"
+    MARKET_RULES = "A59"
+    CURRENCY = "A61"
+    MISSING = "A69"
+    CURTAILMENT = "A70"
+    AGREEMENT = "A76"
+    SENDER = "A78"
+    PROCESS = "A79"
+    CANNOT_BE_PROCESSED = "A94"
+
+
+PROCESSES = {Timescale.DAY_AHEAD: "A01", Timescale.LONG_TERM: "A12", Timescale.INTRADAY: "A18"}
+
+# Midsea's fault codes, by the reason that an acknowledgement gives for them.
+_FAULTS = {
+    Reason.INTERVAL: "invalid_interval invalid_hour",
+    Reason.NO_CONTRACT: "not_eligible",
+    Reason.CREDIT_LIMIT: "no_credit",
+    Reason.PARTY: "wrong_party",
+    Reason.AREA: "unknown_area wrong_direction",
+    Reason.CAPACITY_EXCEEDED: "over_offered_capacity over_rights",
+    Reason.RESOLUTION: "invalid_resolution",
+    Reason.QUANTITY: "invalid_quantity varies_within_hour wrong_unit",
+    Reason.SIGNED_VALUE: "signed_value",
+    Reason.POSITION: "invalid_position",
+    Reason.VERSION_CONFLICT: "revision_conflict invalid_identification",
+    Reason.RECEIVER: "wrong_receiver",
+    Reason.SERIES_CONFLICT: "repeated_series",
+    Reason.GATE_NOT_OPEN: "auction_not_open gate_not_open hour_firm",
+    Reason.CURRENCY: "wrong_currency",
+    Reason.MISSING: "missing_element",
+    Reason.CURTAILMENT: "hour_curtailed",
+    Reason.AGREEMENT: "unknown_auction wrong_auction unknown_contract",
+    Reason.SENDER: "wrong_sender role_required not_your_organisation",
+    Reason.PROCESS: "unknown_process",
+    Reason.CANNOT_BE_PROCESSED: "unreadable_file file_too_large wrong_document repeated_element",
+}
+_REASONS = {code: reason for reason, codes in _FAULTS.items() for code in codes.split()}
+
+
+def reason_for(fault: Fault) -> Reason:
+    return _REASONS.get(fault.code, Reason.MARKET_RULES)

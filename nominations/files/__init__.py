@@ -1,0 +1,1 @@
+"""Nomination files in; templates, rights, confirmations and volumes out."""
