@@ -6,66 +6,130 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('participants', '0003_api_keys'),
+        ("participants", "0003_api_keys"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='MailChoice',
+            name="MailChoice",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('topic', models.CharField(choices=[('auctions', 'Auctions'), ('bids', 'Bids'), ('results', 'Results'), ('rights', 'Rights'), ('gates', 'Gates'), ('gate_reminders', 'Gate reminders'), ('outages', 'Outages'), ('curtailment', 'Curtailment'), ('returns', 'Returns'), ('transfers', 'Transfers'), ('invoices', 'Invoices'), ('collateral', 'Collateral'), ('organisation', 'Organisation')], max_length=20)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "topic",
+                    models.CharField(
+                        choices=[
+                            ("auctions", "Auctions"),
+                            ("bids", "Bids"),
+                            ("results", "Results"),
+                            ("rights", "Rights"),
+                            ("gates", "Gates"),
+                            ("gate_reminders", "Gate reminders"),
+                            ("outages", "Outages"),
+                            ("curtailment", "Curtailment"),
+                            ("returns", "Returns"),
+                            ("transfers", "Transfers"),
+                            ("invoices", "Invoices"),
+                            ("collateral", "Collateral"),
+                            ("organisation", "Organisation"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
             ],
             options={
-                'ordering': ['id'],
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
-            name='Webhook',
+            name="Webhook",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('url', models.CharField(max_length=500, verbose_name='URL')),
-                ('topics', models.JSONField(default=list)),
-                ('secret', models.CharField(max_length=100)),
-                ('last_attempt_at', models.DateTimeField(blank=True, null=True)),
-                ('last_error', models.TextField(blank=True, help_text='Empty if the last attempt succeeded.')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("url", models.CharField(max_length=500, verbose_name="URL")),
+                ("topics", models.JSONField(default=list)),
+                ("secret", models.CharField(max_length=100)),
+                ("last_attempt_at", models.DateTimeField(blank=True, null=True)),
+                (
+                    "last_error",
+                    models.TextField(blank=True, help_text="Empty if the last attempt succeeded."),
+                ),
             ],
             options={
-                'ordering': ['id'],
+                "ordering": ["id"],
             },
         ),
         migrations.AlterField(
-            model_name='notice',
-            name='participant',
-            field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='notices', to='participants.participant'),
+            model_name="notice",
+            name="participant",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="notices",
+                to="participants.participant",
+            ),
         ),
         migrations.AlterField(
-            model_name='notice',
-            name='topic',
-            field=models.CharField(choices=[('auctions', 'Auctions'), ('bids', 'Bids'), ('results', 'Results'), ('rights', 'Rights'), ('gates', 'Gates'), ('gate_reminders', 'Gate reminders'), ('outages', 'Outages'), ('curtailment', 'Curtailment'), ('returns', 'Returns'), ('transfers', 'Transfers'), ('invoices', 'Invoices'), ('collateral', 'Collateral'), ('organisation', 'Organisation')], max_length=20),
+            model_name="notice",
+            name="topic",
+            field=models.CharField(
+                choices=[
+                    ("auctions", "Auctions"),
+                    ("bids", "Bids"),
+                    ("results", "Results"),
+                    ("rights", "Rights"),
+                    ("gates", "Gates"),
+                    ("gate_reminders", "Gate reminders"),
+                    ("outages", "Outages"),
+                    ("curtailment", "Curtailment"),
+                    ("returns", "Returns"),
+                    ("transfers", "Transfers"),
+                    ("invoices", "Invoices"),
+                    ("collateral", "Collateral"),
+                    ("organisation", "Organisation"),
+                ],
+                max_length=20,
+            ),
         ),
         migrations.AddIndex(
-            model_name='notice',
-            index=models.Index(condition=models.Q(('read_at', None)), fields=['participant'], name='notice_unread'),
+            model_name="notice",
+            index=models.Index(
+                condition=models.Q(("read_at", None)), fields=["participant"], name="notice_unread"
+            ),
         ),
         migrations.AddIndex(
-            model_name='notice',
-            index=models.Index(fields=['participant', '-id'], name='notice_latest'),
+            model_name="notice",
+            index=models.Index(fields=["participant", "-id"], name="notice_latest"),
         ),
         migrations.AddField(
-            model_name='mailchoice',
-            name='user',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='mail_choices', to=settings.AUTH_USER_MODEL),
+            model_name="mailchoice",
+            name="user",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="mail_choices",
+                to=settings.AUTH_USER_MODEL,
+            ),
         ),
         migrations.AddField(
-            model_name='webhook',
-            name='participant',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='webhooks', to='participants.participant'),
+            model_name="webhook",
+            name="participant",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="webhooks",
+                to="participants.participant",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='mailchoice',
-            constraint=models.UniqueConstraint(fields=('topic', 'user'), name='one_mail_choice'),
+            model_name="mailchoice",
+            constraint=models.UniqueConstraint(fields=("topic", "user"), name="one_mail_choice"),
         ),
     ]

@@ -1,8 +1,24 @@
 from participants.models.accounts import AccountEntry, UnbilledEntry, UnpaidInvoice
 from participants.models.api import ApiKey, Scope, StoredAnswer
-from participants.models.collateral import CashMovement
+from participants.models.applications import Application, ApplicationMessage
+from participants.models.collateral import (
+    CashMovement,
+    CollateralIncident,
+    CollateralRequest,
+    Guarantee,
+    GuaranteeMovement,
+)
+from participants.models.documents import Document
+from participants.models.invitations import Invitation
 from participants.models.notices import MailChoice, Notice, Topic
-from participants.models.organisations import Agreement, Participant, TaxRate
+from participants.models.organisations import (
+    Agreement,
+    Appointment,
+    BankChange,
+    Participant,
+    TaxRate,
+)
+from participants.models.standing import ForceMajeure, Termination
 from participants.models.users import User
 from participants.models.webhooks import Webhook
 
@@ -10,13 +26,25 @@ __all__ = [
     "AccountEntry",
     "Agreement",
     "ApiKey",
+    "Application",
+    "ApplicationMessage",
+    "Appointment",
+    "BankChange",
     "CashMovement",
+    "CollateralIncident",
+    "CollateralRequest",
+    "Document",
+    "ForceMajeure",
+    "Guarantee",
+    "GuaranteeMovement",
+    "Invitation",
     "MailChoice",
     "Notice",
     "Participant",
     "Scope",
     "StoredAnswer",
     "TaxRate",
+    "Termination",
     "Topic",
     "UnbilledEntry",
     "UnpaidInvoice",

@@ -1,18 +1,76 @@
 from collections import defaultdict
 from collections.abc import Collection
-from datetime import datetime
+from datetime import date, datetime, timedelta
+from decimal import Decimal
 from fractions import Fraction
 
-from participants.models import CashMovement
+from django.db.models import QuerySet
+
+from market.rules.money import ZERO
+from market.rules.periods import day_of, month_of
+from participants.models import CashMovement, CollateralRequest, Guarantee
+from participants.rules.collateral import interest_for
 from participants.rules.credit import CreditItem
+from participants.rules.guarantees import Cover
 
 
 def valid_collateral(
     participant_ids: Collection[int], *, closes_at: datetime, delivery_ends_at: datetime
 ) -> dict[int, list[CreditItem]]:
     """Return what counts for an auction with this closure and this end of delivery."""
-    cash: dict[int, Fraction] = defaultdict(Fraction)
+    closes_on = day_of(closes_at)
+    # A period excludes its end; without an auction, the two instants are both the present.
+    ends_on = max(day_of(delivery_ends_at - timedelta.resolution), closes_on)
+    items = {
+        id_: [CreditItem("Cash deposit", Fraction(cash))]
+        for id_, cash in cash_balances(participant_ids).items()
+    }
+    for id_, held in covers(participant_ids).items():
+        for cover in held:
+            if amount := cover.amount_for(closes_on=closes_on, delivery_ends_on=ends_on):
+                items[id_].append(CreditItem(cover.description, Fraction(amount)))
+    return items
+
+
+def cash_balances(participant_ids: Collection[int]) -> dict[int, Decimal]:
+    # Added up here, because SQLite would do it in floats.
+    balances = dict.fromkeys(participant_ids, ZERO)
     movements = CashMovement.objects.filter(participant_id__in=participant_ids).order_by()
     for participant_id, amount in movements.values_list("participant_id", "amount"):
-        cash[participant_id] += Fraction(amount)
-    return {id_: [CreditItem("Cash deposit", cash[id_])] for id_ in participant_ids}
+        balances[participant_id] += amount
+    return balances
+
+
+def cash_balance(participant_id: int) -> Decimal:
+    return cash_balances([participant_id])[participant_id]
+
+
+def covers(participant_ids: Collection[int]) -> dict[int, list[Cover]]:
+    held: dict[int, list[Cover]] = defaultdict(list)
+    for guarantee in accepted_guarantees().filter(participant_id__in=participant_ids):
+        held[guarantee.participant_id].append(guarantee.cover)
+    return held
+
+
+def accepted_guarantees() -> QuerySet[Guarantee]:
+    """Return them in the order in which they are drawn on: the first to expire first."""
+    accepted = Guarantee.objects.filter(status=Guarantee.Status.ACCEPTED)
+    return accepted.prefetch_related("movements").order_by("expires_on", "id")
+
+
+def guarantees_of(participant_id: int) -> QuerySet[Guarantee]:
+    return Guarantee.objects.filter(participant_id=participant_id).prefetch_related("movements")
+
+
+def collateral_requests_of(participant_id: int) -> QuerySet[CollateralRequest]:
+    requests = CollateralRequest.objects.filter(participant_id=participant_id)
+    return requests.select_related("guarantee")
+
+
+def cash_interest(participant_id: int, *, month: date, percent: Decimal) -> Decimal:
+    """Return a month's interest before deductions. A mistake earns none while it stood."""
+    movements = CashMovement.objects.filter(
+        participant_id=participant_id, reverses=None, reversal=None
+    ).values_list("recorded_at", "amount")
+    dated = [(day_of(recorded_at), amount) for recorded_at, amount in movements]
+    return interest_for(dated, month=month_of(month), percent=percent)

@@ -26,8 +26,8 @@ def change_standing(
         participant.refresh_from_db()
         if participant.standing not in _REACHED_FROM[standing]:
             raise Conflict("wrong_standing", f"{participant} is {participant.standing}.", rule="F6")
-        participant.standing = standing
-        participant.save(update_fields=["standing"])
+        participant.standing, participant.standing_changed_at = standing, now
+        participant.save(update_fields=["standing", "standing_changed_at"])
         audit.record(
             actor=actor,
             action=f"participant.{standing}",

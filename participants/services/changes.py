@@ -1,0 +1,59 @@
+"""What every change to a participant's affairs does besides the change itself."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Protocol
+
+from market.actors import Actor, Desk, Role
+from market.errors import Conflict
+from market.services import audit
+from participants.models import Topic
+from participants.services.notices import Message, notify
+
+
+class _HasStatus(Protocol):
+    @property
+    def status(self) -> str: ...
+
+    def refresh_from_db(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Change:
+    """Who changes whose affairs, when and why. Use it under that participant's lock."""
+
+    actor: Actor
+    participant_id: int
+    now: datetime
+    reason: str = ""
+
+    def record(self, action: str, subject: object, **details: object) -> None:
+        audit.record(
+            actor=self.actor,
+            action=action,
+            subject=subject,
+            participant_id=self.participant_id,
+            now=self.now,
+            reason=self.reason,
+            **details,
+        )
+
+    def tell(self, topic: Topic, subject: str, body: str = "", **data: object) -> None:
+        notify([Message(self.participant_id, topic, subject, body, data)], now=self.now)
+
+
+def require_role_or_desk(actor: Actor, role: Role, participant_id: int, desk: Desk) -> None:
+    """Let a participant's own user act, or the staff on its written instruction."""
+    if actor.participant_id is None:
+        actor.require_desk(desk)
+    else:
+        actor.require_role(role, participant_id)
+
+
+def require_status(row: _HasStatus, allowed: Collection[str], *, rule: str | None = None) -> None:
+    """Read a row afresh, under the lock, and refuse if it has moved on."""
+    row.refresh_from_db()
+    if row.status not in allowed:
+        message = f"{row} is {row.status}. This needs it to be {' or '.join(allowed)}."
+        raise Conflict("wrong_status", message, rule=rule)

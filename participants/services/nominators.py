@@ -1,0 +1,85 @@
+"""Appointing a Nominator on Behalf. The record is how the operator is informed (Rule A3.2)."""
+
+from datetime import datetime
+
+from market.actors import Actor, Desk, Role
+from market.errors import Conflict, InputError
+from market.locks import participant_lock
+from market.rules.periods import local_text
+from participants.models import Appointment, Participant, Topic
+from participants.rules.eligibility import Standing
+from participants.rules.identifiers import read_eic
+from participants.selectors.nominators import unended_appointments
+from participants.services.changes import Change, require_role_or_desk
+from participants.services.notices import Message, notify
+
+
+def appoint_nominator(
+    *,
+    actor: Actor,
+    participant: Participant,
+    nominator_eic: str,
+    starts_at: datetime | None = None,
+    ends_at: datetime | None = None,
+    reason: str = "",
+    now: datetime,
+) -> Appointment:
+    """Let another firm's nominators act for a participant. Its own still can."""
+    require_role_or_desk(actor, Role.ADMIN, participant.pk, Desk.OPERATIONS)
+    nominator = _other_firm(read_eic(nominator_eic, field="nominator_eic"), participant)
+    starts_at = max(starts_at or now, now)
+    if ends_at and ends_at <= starts_at:
+        message = "The end must be after the start, and in the future."
+        raise InputError("invalid_period", message, field="ends_at")
+    with participant_lock(participant.pk):
+        same = unended_appointments(starts_at).filter(participant=participant, nominator=nominator)
+        if (same.filter(starts_at__lt=ends_at) if ends_at else same).exists():
+            message = f"{nominator} is already appointed for some of that time."
+            raise Conflict("already_appointed", message, field="nominator_eic", rule="A3.1")
+        appointment = participant.appointments.create(
+            nominator=nominator, starts_at=starts_at, ends_at=ends_at
+        )
+        Change(actor, participant.pk, now, reason).record(
+            "nominator.appointed", appointment, starts_at=starts_at, ends_at=ends_at
+        )
+        until = f" until {local_text(ends_at)}" if ends_at else ""
+        _tell_both(appointment, f"{appointment} from {local_text(starts_at)}{until}", now)
+    return appointment
+
+
+def end_appointment(
+    *, actor: Actor, appointment: Appointment, reason: str = "", now: datetime
+) -> None:
+    """End it at once; either firm may. What has been nominated stands."""
+    resigns = actor.participant_id == appointment.nominator_id
+    side = appointment.nominator_id if resigns else appointment.participant_id
+    require_role_or_desk(actor, Role.ADMIN, side, Desk.OPERATIONS)
+    with participant_lock(appointment.participant_id):
+        appointment.refresh_from_db()
+        if appointment.ends_at and appointment.ends_at <= now:
+            raise Conflict("already_ended", "This appointment has already ended.")
+        appointment.starts_at, appointment.ends_at = min(appointment.starts_at, now), now
+        appointment.save()
+        Change(actor, appointment.participant_id, now, reason).record(
+            "nominator.ended", appointment
+        )
+        subject = f"{appointment.nominator} no longer nominates for {appointment.participant}"
+        _tell_both(appointment, subject, now)
+
+
+def _other_firm(eic: str, participant: Participant) -> Participant:
+    others = Participant.objects.exclude(pk=participant.pk).exclude(standing=Standing.TERMINATED)
+    if nominator := others.filter(eic=eic).first():
+        return nominator
+    message = "No other participant has this EIC."
+    raise InputError("unknown_participant", message, field="nominator_eic", rule="A3.2")
+
+
+def _tell_both(appointment: Appointment, subject: str, now: datetime) -> None:
+    notify(
+        (
+            Message(id_, Topic.ORGANISATION, subject, data={"appointment": appointment.pk})
+            for id_ in (appointment.participant_id, appointment.nominator_id)
+        ),
+        now=now,
+    )
