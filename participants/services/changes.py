@@ -8,7 +8,8 @@ from typing import Protocol
 from market.actors import Actor, Desk, Role
 from market.errors import Conflict
 from market.services import audit
-from participants.models import Topic
+from market.services.mail import queue_mail
+from participants.models import Participant, Topic
 from participants.services.notices import Message, notify
 
 
@@ -40,7 +41,10 @@ class Change:
         )
 
     def tell(self, topic: Topic, subject: str, body: str = "", **data: object) -> None:
+        """Give notice, also by e-mail to the participant's address for notices (Rule F1)."""
         notify([Message(self.participant_id, topic, subject, body, data)], now=self.now)
+        if to := Participant.objects.values_list("email", flat=True).get(pk=self.participant_id):
+            queue_mail(to=to, subject=subject, body=f"{subject}.\n\n{body}".strip())
 
 
 def require_role_or_desk(actor: Actor, role: Role, participant_id: int, desk: Desk) -> None:

@@ -10,9 +10,9 @@ from stdnum.eu import eic
 from market.actors import TIMETABLE
 from market.locks import market_lock
 from market.rules.periods import day_of
-from participants.models import Agreement, Participant, TaxRate
+from participants.models import Agreement, CashMovement, Participant, TaxRate
 from participants.rules.eligibility import AgreementKind
-from participants.services.collateral import deposit_cash
+from participants.services.changes import Change
 
 
 def admit_fictional_participant(
@@ -42,13 +42,13 @@ def admit_fictional_participant(
         )
         TaxRate.objects.create(participant=participant, valid_from=today, percent=vat_percent)
         if cash:
-            deposit_cash(
-                actor=TIMETABLE,
-                participant=participant,
+            participant.cash_movements.create(
+                kind=CashMovement.Kind.DEPOSIT,
                 amount=cash,
                 reference="Opening deposit",
-                now=now,
+                recorded_at=now,
             )
+        Change(TIMETABLE, participant.pk, now).record("participant.made_up", participant, cash=cash)
         return participant
 
 
