@@ -250,6 +250,8 @@ SPECTACULAR_SETTINGS: dict[str, Any] = {
     "VERSION": "1",
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
+        "DocumentKindEnum": "participants.models.ReceivedDocument.Kind",
+        "DocumentOutcomeEnum": "participants.models.ReceivedDocument.Outcome",
         "ScopeEnum": "participants.models.Scope",
         "TopicEnum": "participants.models.Topic",
     },

@@ -1,3 +1,5 @@
-from django.urls import URLPattern, URLResolver
+from auctions.api import files
 
-urlpatterns: list[URLPattern | URLResolver] = []
+urlpatterns = [
+    *files.urlpatterns,
+]

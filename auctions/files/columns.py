@@ -4,6 +4,18 @@ from market import tables
 from market.raw_files import quoted
 from market.tables import Cell, Column, Context
 
+HOUR_ALIASES = (
+    "position",
+    "hour number",
+    "uur",
+    "start",
+    "starts at",
+    "start time",
+    "time",
+    "from",
+)
+DAY_ALIASES = ("date", "contract day", "delivery day", "delivery date", "datum")
+
 
 def _hour_number(cell: Cell, context: Context) -> int:
     named = tables.hour(cell, context).named
@@ -16,10 +28,11 @@ def _hour_number(cell: Cell, context: Context) -> int:
 PRICE = Column("price", tables.price, aliases=("bid price", "prijs"), blank=True)
 MW = Column("mw", tables.whole_number, aliases=("quantity", "volume", "megawatts"), blank=True)
 AUCTION = Column("auction", tables.text, aliases=("auction code", "auction id"), optional=True)
+HOUR = Column("hour", tables.hour, aliases=HOUR_ALIASES, optional=True, blank=True)
+DAY = Column("day", tables.day, aliases=DAY_ALIASES, optional=True)
+DIRECTION = Column("direction", tables.text, optional=True)
 
-HOUR_NUMBER = Column(
-    "hour", _hour_number, aliases=("position", "hour number", "uur"), optional=True
-)
+HOUR_NUMBER = Column("hour", _hour_number, aliases=HOUR_ALIASES, optional=True)
 PARTICIPANT = Column("participant", tables.text, aliases=("bidder",), optional=True)
 OFFERED = Column("offered", tables.whole_number, aliases=("offered capacity",))
 RESERVE_PRICE = Column("reserve_price", tables.price, optional=True, blank=True)

@@ -10,6 +10,7 @@ ACTIVE_POWER = "8716867000016"
 MEGAWATT = "MAW"
 MEGAWATT_HOUR = "MWH"
 EURO = "EUR"
+EXPLICIT_AUCTION = "A02"
 YES, NO = "A01", "A02"
 
 
@@ -65,6 +66,7 @@ class Curve(StrEnum):
 class Status(StrEnum):
     INTERMEDIATE = "A01"
     FINAL = "A02"
+    CANCELLED = "A09"
 
 
 class Reason(StrEnum):
@@ -93,6 +95,7 @@ class Reason(StrEnum):
     SENDER = "A78"
     PROCESS = "A79"
     CANNOT_BE_PROCESSED = "A94"
+    INFORMATION = "A95"
 
 
 PROCESSES = {Timescale.DAY_AHEAD: "A01", Timescale.LONG_TERM: "A12", Timescale.INTRADAY: "A18"}
@@ -100,7 +103,7 @@ PROCESSES = {Timescale.DAY_AHEAD: "A01", Timescale.LONG_TERM: "A12", Timescale.I
 # Midsea's fault codes, by the reason that an acknowledgement gives for them.
 _FAULTS = {
     Reason.INTERVAL: "invalid_interval invalid_hour",
-    Reason.NO_CONTRACT: "not_eligible",
+    Reason.NO_CONTRACT: "no_agreement not_registered not_in_good_standing",
     Reason.CREDIT_LIMIT: "no_credit",
     Reason.PARTY: "wrong_party",
     Reason.AREA: "unknown_area wrong_direction",

@@ -128,6 +128,6 @@ def _root_within_limits(events: Any, name: str) -> Any:
         depth += 1 if event == "start" else -1
         count += event == "start"
         if depth > MAX_DEPTH or count > MAX_ELEMENTS:
-            cause = f"the document is over the limit of {MAX_DEPTH} levels or {MAX_ELEMENTS:,} elements."
+            cause = f"this is over the limit of {MAX_DEPTH} levels or {MAX_ELEMENTS:,} elements."
             raise file_error(f"{name}, line {element.sourceline}", cause, code="file_too_large")
     return events.root

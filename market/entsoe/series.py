@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple, TypeVar
 
 from dateutil.relativedelta import relativedelta
@@ -32,12 +32,8 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,17}(?:\.[0-9]{0,17})?|\.[0-9]{1,17})")
 _POSITION = re.compile(r"\+?[0-9]{1,9}")
 _ELAPSED = re.compile(r"PT(?:([0-9]{1,4})H)?(?:([0-9]{1,6})M)?(?:([0-9]{1,8})S)?")
 _CALENDAR = re.compile(r"P([1-9][0-9]{0,2})([DWMY])")
-_CALENDAR_UNITS = {
-    "D": relativedelta(days=1),
-    "W": relativedelta(weeks=1),
-    "M": relativedelta(months=1),
-    "Y": relativedelta(years=1),
-}
+_DAYS = {"D": 1, "W": 7}
+_MONTHS = {"M": 1, "Y": 12}
 _SHORTEST_RESOLUTION = timedelta(minutes=5)
 
 
@@ -132,8 +128,8 @@ def _bands(
     if period is None or grid is None:
         return []
     values = _values(node, read_point, grid, period)
-    missing = [at for at in range(1, 2 if sparse else grid.size + 1) if at not in values]
-    if missing:
+    needed = range(1, 2 if sparse else grid.size + 1)
+    if missing := list(islice((at for at in needed if at not in values), 11)):
         listed = ", ".join(map(str, missing[:10])) + (" and more" if missing[10:] else "")
         need = "begins at position 1" if sparse else f"needs each position from 1 to {grid.size}"
         node.fault("invalid_position", f"position {listed} is missing. This curve type {need}.")
@@ -182,19 +178,27 @@ def _grid(node: Node | None, period: Period | None) -> _Grid | None:
         if step >= _SHORTEST_RESOLUTION and not length % step:
             return _Grid(length // step, lambda index: period.starts_at + step * index)
     elif found := _CALENDAR.fullmatch(node.text):
-        # Days and months go by the market's calendar, so they vary in length.
-        local, unit = period.starts_at.astimezone(MARKET_ZONE), _CALENDAR_UNITS[found[2]]
-        starts = [period.starts_at]
-        while starts[-1] < period.ends_at:
-            starts.append((local + unit * (int(found[1]) * len(starts))).astimezone(UTC))
-        if starts[-1] == period.ends_at:
-            return _Grid(len(starts) - 1, starts.__getitem__)
+        grid = _calendar_grid(period, int(found[1]), found[2])
+        if grid.start_of(grid.size) == period.ends_at:
+            return grid
     node.fault(
         "invalid_resolution",
         f"the resolution {quoted(node.text)} does not fit a period of {period.hour_count} hours. "
         "Use PT60M, PT30M or PT15M.",
     )
     return None
+
+
+def _calendar_grid(period: Period, count: int, unit: str) -> _Grid:
+    """Days and months go by the market's calendar, so they vary in length."""
+    first, last = period.starts_at.astimezone(MARKET_ZONE), day_of(period.ends_at)
+    days, months = count * _DAYS.get(unit, 0), count * _MONTHS.get(unit, 0)
+    if days:
+        size = (last - first.date()).days // days
+    else:
+        size = ((last.year - first.year) * 12 + last.month - first.month) // months
+    step = relativedelta(days=days, months=months)
+    return _Grid(size, lambda index: (first + step * index).astimezone(UTC))
 
 
 def _instant(text: str) -> datetime | None:

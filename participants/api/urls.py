@@ -1,8 +1,9 @@
 from django.urls import path
 
-from participants.api import keys, notices, webhooks
+from participants.api import files, keys, notices, webhooks
 
 urlpatterns = [
+    *files.urlpatterns,
     path("notices/", notices.NoticeList.as_view(), name="notices"),
     path("notices/<int:pk>/", notices.NoticeDetail.as_view(), name="notice"),
     path("notices/read/", notices.MarkRead.as_view(), name="mark_read"),

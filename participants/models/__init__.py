@@ -18,6 +18,7 @@ from participants.models.organisations import (
     Participant,
     TaxRate,
 )
+from participants.models.received_documents import ReceivedDocument
 from participants.models.standing import ForceMajeure, Termination
 from participants.models.users import User
 from participants.models.webhooks import Webhook
@@ -41,6 +42,7 @@ __all__ = [
     "MailChoice",
     "Notice",
     "Participant",
+    "ReceivedDocument",
     "Scope",
     "StoredAnswer",
     "TaxRate",

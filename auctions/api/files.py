@@ -1,0 +1,128 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+
+from auctions.files import bid_tables, result_documents, result_tables
+from auctions.files.intake import submit_bid_file
+from auctions.selectors.auctions import auction_coded
+from market.api.serializers import EuroField, InputSerializer
+from market.api.views import PublicView
+from participants.api.base import ParticipantView
+from participants.api.files import ACKNOWLEDGEMENTS, UPLOAD, FileView, gives_file
+from participants.models import Scope
+
+
+class BidFileQuerySerializer(InputSerializer):
+    auction = serializers.CharField(
+        required=False, max_length=35, help_text="The only auction that the file may bid in."
+    )
+
+
+class FiledBidSetSerializer(serializers.Serializer[Any]):
+    auction = serializers.CharField(source="bid_set.auction.code")
+    version = serializers.IntegerField(source="bid_set.version")
+    receipt = serializers.UUIDField(source="bid_set.receipt")
+    bid_count = serializers.SerializerMethodField()
+    obligation = EuroField(source="check.obligation")
+    warning = serializers.CharField(source="check.warning", allow_null=True)
+
+    def get_bid_count(self, receipt: Any) -> int:
+        return len(receipt.check.bids)
+
+
+class BidFileSerializer(serializers.Serializer[Any]):
+    bid_sets = FiledBidSetSerializer(source="stored", many=True)
+
+
+class BidFiles(FileView, ParticipantView):
+    write_scope = Scope.TRADE
+    serializer_class = BidFileSerializer
+
+    @extend_schema(
+        tags=["files"],
+        parameters=[BidFileQuerySerializer],
+        request=UPLOAD,
+        responses={200: BidFileSerializer, **ACKNOWLEDGEMENTS},
+    )
+    def post(self, request: Request) -> HttpResponse:
+        """Send bids as a Bid_MarketDocument, CSV or XLSX.
+
+        The file replaces your set in each auction that it names; with any fault, in none. XML is
+        answered with an acknowledgement, and a table in JSON.
+        """
+        code = self.validated(BidFileQuerySerializer, request.query_params).get("auction")
+        result = submit_bid_file(
+            actor=self.actor,
+            participant=self.participant,
+            auction=auction_coded(code) if code else None,
+            now=self.now,
+            **self.upload(),
+        )
+        return self.answer(result)
+
+
+class BidTemplate(FileView, PublicView):
+    @gives_file(table=True)
+    def get(self, request: Request, code: str) -> HttpResponse:
+        """An empty table of bids for this auction."""
+        return self.send(bid_tables.bid_template(auction_coded(code), self.table_format()))
+
+
+class OwnBids(FileView, ParticipantView):
+    @gives_file(table=True)
+    def get(self, request: Request, code: str) -> HttpResponse:
+        """Your standing bids, as a table that can be sent again."""
+        auction, table_format = auction_coded(code), self.table_format()
+        return self.send(bid_tables.own_bids_table(auction, self.participant.pk, table_format))
+
+
+class OwnAllocation(FileView, ParticipantView):
+    @gives_file(xml=True, table=True)
+    def get(self, request: Request, code: str) -> HttpResponse:
+        """What you won, as an AllocationResult_MarketDocument or a table."""
+        auction, own = auction_coded(code), self.participant
+        if table_format := self.table_format_or_xml():
+            return self.send(result_tables.allocation_table(auction, own.pk, table_format))
+        return self.send(result_documents.allocation_document(auction, own, now=self.now))
+
+
+class OfferedCapacity(FileView, PublicView):
+    @gives_file(xml=True)
+    def get(self, request: Request, code: str) -> HttpResponse:
+        """The Offered Capacity, as a Publication_MarketDocument."""
+        auction = auction_coded(code)
+        return self.send(result_documents.offered_capacity_document(auction, now=self.now))
+
+
+class Results(FileView, PublicView):
+    @gives_file(xml=True, table=True)
+    def get(self, request: Request, code: str) -> HttpResponse:
+        """The published results, as a Publication_MarketDocument or a table."""
+        auction = auction_coded(code)
+        if table_format := self.table_format_or_xml():
+            return self.send(result_tables.results_table(auction, table_format))
+        return self.send(result_documents.results_document(auction, now=self.now))
+
+
+class BidCurve(FileView, PublicView):
+    @gives_file(table=True)
+    def get(self, request: Request, code: str) -> HttpResponse:
+        """The anonymous bids. `midsea clear FILE --offered FILE` replays them to the price."""
+        return self.send(result_tables.bid_curve_table(auction_coded(code), self.table_format()))
+
+
+_AUCTION = "files/auctions/<str:code>"
+
+urlpatterns = [
+    path("files/bids/", BidFiles.as_view(), name="bid_files"),
+    path(f"{_AUCTION}/template/", BidTemplate.as_view(), name="bid_template"),
+    path(f"{_AUCTION}/bids/", OwnBids.as_view(), name="bids_file"),
+    path(f"{_AUCTION}/allocation/", OwnAllocation.as_view(), name="allocation_file"),
+    path(f"{_AUCTION}/offered-capacity/", OfferedCapacity.as_view(), name="offered_capacity_file"),
+    path(f"{_AUCTION}/results/", Results.as_view(), name="results_file"),
+    path(f"{_AUCTION}/bid-curve/", BidCurve.as_view(), name="bid_curve_file"),
+]

@@ -1,0 +1,107 @@
+"""Reading a Bid_MarketDocument, versions 7.0 and 7.1. Each time series is one bid an hour."""
+
+from bisect import bisect_left
+from decimal import Decimal
+
+from auctions.files.bid_sets import BidSets, FiledBids
+from auctions.models import Auction
+from auctions.rules.bids import BidEntry
+from market.drafts import Draft
+from market.entsoe import codes
+from market.entsoe.parsing import Node
+from market.entsoe.series import day_lengths, read_interval, read_mw, read_number, read_series
+from market.raw_files import file_error, quoted
+from market.rules.money import ZERO, rounded
+from market.rules.periods import Period, hour_number
+from market.rules.terms import Form
+
+_NAMESPACES = [f"urn:iec62325.351:tc57wg16:451-3:biddocument:7:{minor}" for minor in (0, 1)]
+
+_Bands = list[tuple[Period, tuple[Decimal, int]]]
+
+
+def require_bid_document(root: Node) -> None:
+    if root.name != "Bid_MarketDocument" or root.namespace not in _NAMESPACES:
+        cause = f"this {quoted(root.name)} is not a Bid_MarketDocument of version 7.0 or 7.1."
+        raise file_error(root.place, cause, code="wrong_document")
+
+
+def read_bid_document(root: Node, sets: BidSets) -> list[Draft[FiledBids]]:
+    root.expect([codes.DocumentType.BID], "type", code="wrong_document")
+    interval = read_interval(root.required("period.timeInterval"))
+    seen: set[tuple[Auction, str]] = set()
+    for series in root.all("Bid_TimeSeries"):
+        bands = read_series(series, _point, within=interval)
+        auction = _auction(series, sets)
+        if auction is None:
+            continue
+        _check_terms(series, auction)
+        mrid = series.value("mRID")
+        if mrid and (auction, mrid) in seen:
+            series.fault("repeated_series", f"the bid {quoted(mrid)} is given twice.")
+            continue
+        seen.add((auction, mrid))
+        for entry in _entries(series, auction, bands) if bands else ():
+            sets.add(auction, entry, series.place)
+    return sets.drafts(root.file)
+
+
+def _point(point: Node) -> tuple[Decimal, int] | None:
+    mw = read_mw(point)
+    if mw == 0:
+        return ZERO, 0
+    price = read_number(point.required("price.amount"), code="invalid_price")
+    if price is None or mw is None:
+        return None
+    return rounded(price) if price == rounded(price) else price, mw
+
+
+def _auction(series: Node, sets: BidSets) -> Auction | None:
+    named = series.required("auction.mRID")
+    auction = sets.auction(named.text) if named else None
+    if named and isinstance(auction, str):
+        named.fault("unknown_auction", auction)
+    return auction if isinstance(auction, Auction) else None
+
+
+def _check_terms(series: Node, auction: Auction) -> None:
+    direction = auction.direction
+    for name, zone in (("out_Domain", direction.from_zone), ("in_Domain", direction.to_zone)):
+        area = series.required(f"{name}.mRID")
+        if area and area.text.upper() != zone.eic:
+            cause = f"auction {auction} is for {direction}, so {name} must be {zone.eic}."
+            area.fault("wrong_direction", cause)
+    for measure, unit in (("quantity", codes.MEGAWATT), ("price", codes.MEGAWATT_HOUR)):
+        names = f"{measure}_Measurement_Unit.name", f"{measure}_Measure_Unit.name"
+        series.expect([unit], *names, code="wrong_unit")
+    series.expect([codes.EURO], "currency_Unit.name", code="wrong_currency")
+    # Clearing may accept any part of any bid, so a condition cannot be honoured.
+    series.expect([codes.YES], "divisible", code="conditional_bid")
+    if not auction.is_long_term:
+        series.expect([codes.NO], "blockBid", code="conditional_bid")
+    if series.value("linkedBidsIdentification"):
+        series.fault("conditional_bid", "bids cannot be linked.")
+
+
+def _entries(series: Node, auction: Auction, bands: _Bands) -> list[BidEntry]:
+    period = auction.period
+    whole = Period(bands[0][0].starts_at, bands[-1][0].ends_at)
+    if whole.clipped(period) != whole:
+        cause = (
+            f"the bid is for {whole}, and auction {auction} for {period}; {day_lengths(period)}."
+        )
+        series.fault("invalid_interval", cause)
+        return []
+    if not auction.is_long_term:
+        return [BidEntry(hour_number(at), *bid) for part, bid in bands for at in part.hours()]
+    hours = Form(auction.form).hours(period)
+    counts = [
+        (bisect_left(hours, part.ends_at) - bisect_left(hours, part.starts_at), bid)
+        for part, bid in bands
+    ]
+    bids = {bid for count, bid in counts if count}
+    if len(bids) != 1 or sum(count for count, _ in counts) != len(hours):
+        cause = f"a long-term bid has one price and one quantity for all of {period}."
+        series.fault("invalid_interval", cause)
+        return []
+    return [BidEntry(None, *bids.pop())]

@@ -1,0 +1,59 @@
+"""A Set of Bids as a file gives it, before the rules have checked it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from auctions.models import Auction
+from auctions.rules.bids import MAX_BIDS, BidEntry
+from market.drafts import Draft
+from market.raw_files import quoted
+
+MAX_AUCTIONS = 100
+
+
+class FiledBids(NamedTuple):
+    auction: Auction
+    entries: list[BidEntry]
+
+
+@dataclass
+class BidSets:
+    """Collects a file's bids by auction, each with its place."""
+
+    find_auction: Callable[[str], Auction | None]
+    # Set when the file was sent for one auction.
+    only: Auction | None = None
+    _auctions: dict[str, Auction | None] = field(default_factory=dict)
+    _bids: dict[Auction, list[tuple[BidEntry, str]]] = field(default_factory=dict)
+
+    def auction(self, code: str) -> Auction | str:
+        """Return the auction with this code, or else why the file cannot bid in it."""
+        if self.only:
+            same = code.casefold() == self.only.code.casefold()
+            return self.only if same else f"{quoted(code)} is not this auction, {self.only}."
+        if code not in self._auctions:
+            if len(self._auctions) == MAX_AUCTIONS:
+                return f"the file names more than the limit of {MAX_AUCTIONS} auctions."
+            self._auctions[code] = self.find_auction(code)
+        return self._auctions[code] or f"there is no auction {quoted(code)}."
+
+    def add(self, auction: Auction, entry: BidEntry, place: str) -> None:
+        """Note a bid. One of 0 MW is none, but its auction's set is still replaced."""
+        bids = self._bids.setdefault(auction, [])
+        # One over the limit is enough to be refused.
+        if entry.mw and len(bids) <= MAX_BIDS:
+            bids.append((entry, place))
+
+    def drafts(self, file: str) -> list[Draft[FiledBids]]:
+        drafts = []
+        for auction, bids in self._bids.items():
+            bids.sort(key=lambda bid: (bid[0].hour or 0, -bid[0].price))
+            places = {
+                f"bids[{index}].{part}": place
+                for index, (_, place) in enumerate(bids)
+                for part in BidEntry._fields
+            }
+            content = FiledBids(auction, [entry for entry, _ in bids])
+            drafts.append(Draft(content, f"{file}, auction {auction}", places))
+        return drafts

@@ -1,0 +1,99 @@
+"""Bids as a table: reading one, and writing a template or a participant's own set."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from auctions.files.bid_sets import BidSets, FiledBids
+from auctions.files.columns import AUCTION, DAY, DIRECTION, HOUR, MW, PRICE
+from auctions.models import Auction
+from auctions.rules.bids import BidEntry
+from auctions.selectors.bids import current_bid_set
+from market.downloads import Download
+from market.drafts import Draft
+from market.errors import Fault
+from market.raw_files import file_error
+from market.rules.money import ZERO
+from market.rules.periods import hour_number, local_text
+from market.tables import CellError, Row, Table, TableFormat, scan_table
+
+
+def read_bid_table(
+    content: bytes, name: str, sets: BidSets
+) -> tuple[list[Draft[FiledBids]], list[Fault]]:
+    table = scan_table(content, [AUCTION, DAY, DIRECTION, HOUR, PRICE, MW], name=name)
+    if not (sets.only or table.has(AUCTION)):
+        raise file_error(table.name, "there is no column 'auction'.", code="missing_column")
+    for row in table:
+        price, mw = row.get(PRICE), row.get(MW)
+        if price is None and mw is None:
+            continue
+        auction = sets.auction(row.get(AUCTION) or str(sets.only))
+        if isinstance(auction, str):
+            table.add_fault(row.number, AUCTION, auction, code="unknown_auction")
+        elif mw is None or (mw and price is None):
+            table.add_fault(row.number, MW if mw is None else PRICE, "the cell is empty.")
+        elif _is_for(auction, table, row):
+            try:
+                entry = BidEntry(_hour(auction, row), price or ZERO, mw)
+            except CellError as error:
+                table.add_fault(row.number, HOUR, str(error), code="invalid_hour")
+            else:
+                sets.add(auction, entry, table.place(row.number))
+    return sets.drafts(table.name), table.faults
+
+
+def bid_template(auction: Auction, table_format: TableFormat) -> Download:
+    """Return a table with an empty bid for each hour."""
+    hours = [None] if auction.is_long_term else list(auction.hours)
+    return _table("template", auction, [(hour, None, None) for hour in hours], table_format)
+
+
+def own_bids_table(auction: Auction, participant_id: int, table_format: TableFormat) -> Download:
+    """Return the standing set as a table that can be sent again unchanged."""
+    bid_set = current_bid_set(auction, participant_id)
+    bids = [(bid.hour, bid.price, bid.mw) for bid in bid_set.bids] if bid_set else []
+    return _table("bids", auction, bids or [(min(auction.hours), ZERO, 0)], table_format)
+
+
+def direction_code(text: str) -> str:
+    """Return "NL-GB" for any of "nl-gb", "NL > GB", "NL→GB" and "NL to GB"."""
+    return "-".join(word for word in re.findall(r"[^\W_]+", text.upper()) if word != "TO")
+
+
+def _table(
+    what: str,
+    auction: Auction,
+    bids: Iterable[tuple[int | None, Decimal | None, int | None]],
+    table_format: TableFormat,
+) -> Download:
+    stem, code, starts = f"{auction}-{what}", auction.code, auction.hours
+    if auction.is_long_term:
+        rows = [(code, price, mw) for _, price, mw in bids]
+        return Download.of_table(stem, ["auction", "price", "mw"], rows, table_format)
+    hourly = [(code, hour, local_text(starts[hour or 0]), price, mw) for hour, price, mw in bids]
+    header = ["auction", "hour", "start", "price", "mw"]
+    return Download.of_table(stem, header, hourly, table_format)
+
+
+def _is_for(auction: Auction, table: Table, row: Row) -> bool:
+    """Note a fault if the row states a day or a direction that is not its auction's."""
+    day, direction = row.get(DAY), row.get(DIRECTION)
+    if day and day != auction.first_day:
+        cause = f"auction {auction} is for {auction.first_day}, not {day}."
+        table.add_fault(row.number, DAY, cause, code="wrong_auction")
+    elif direction and direction_code(direction) != direction_code(auction.direction_id):
+        cause = f"auction {auction} is for {auction.direction_id}."
+        table.add_fault(row.number, DIRECTION, cause, code="wrong_direction")
+    else:
+        return True
+    return False
+
+
+def _hour(auction: Auction, row: Row) -> int | None:
+    hour = row.get(HOUR)
+    if hour is None:
+        return None
+    if auction.is_long_term:
+        raise CellError("a long-term bid covers all hours, so leave this empty.")
+    return hour_number(hour.start_on(auction.first_day))

@@ -1,0 +1,170 @@
+"""An auction's offer and results as ENTSO-E documents."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+
+from auctions.models import Auction
+from auctions.rules.bids import WHOLE_PERIOD
+from auctions.rules.products import Product
+from auctions.selectors.auctions import offered_bands
+from auctions.selectors.results import private_result, public_result
+from market.downloads import Download
+from market.entsoe import codes
+from market.entsoe.building import (
+    Eic,
+    Element,
+    Party,
+    Point,
+    areas,
+    build,
+    content_id,
+    curve,
+    party,
+)
+from market.entsoe.codes import Business, Contract, DocumentType, MarketRole, Status
+from market.errors import NotFound
+from market.rules.terms import Form, Timescale
+from market.selectors import interconnector
+from participants.models import Participant
+
+_CONTRACTS = {
+    Product.ANNUAL: Contract.YEARLY,
+    Product.SEASONAL: Contract.SEASONAL,
+    Product.QUARTERLY: Contract.QUARTERLY,
+    Product.MONTHLY: Contract.MONTHLY,
+    Product.WEEKLY: Contract.WEEKLY,
+}
+_CATEGORIES = {Form.BASE: "A01", Form.PEAK: "A02", Form.OFF_PEAK: "A03"}
+_HOURLY = "A04"
+
+
+def offered_capacity_document(auction: Auction, *, now: datetime) -> Download:
+    """Return the Offered Capacity as a Publication_MarketDocument, once it is specified."""
+    status = Status.FINAL if auction.offer else Status.INTERMEDIATE
+    if auction.status == Auction.Status.CANCELLED:
+        status = Status.CANCELLED
+    hours: dict[datetime, Point] = {at: {"quantity": mw} for at, mw in _offered_mw(auction).items()}
+    series = [*_public_series(auction, Business.OFFERED), *curve(hours)]
+    content = _publication(auction, DocumentType.AGREED_CAPACITY, status, series, now)
+    return Download.of_xml(f"{auction}-offered-capacity", content)
+
+
+def results_document(auction: Auction, *, now: datetime) -> Download:
+    """Return the published results as a Publication_MarketDocument (Rule D8.10.2)."""
+    result = public_result(auction)
+    hours: dict[datetime, Point] = {}
+    for band in result.bands:
+        point: Point = {"quantity": band.allocated_mw, "price.amount": band.price}
+        hours.update(dict.fromkeys(band.hours.values(), point))
+    winners = Participant.objects.filter(name__in=result.winners).values_list("eic", flat=True)
+    series: list[Element] = [
+        *_public_series(auction, Business.ALLOCATED_WITH_PRICE),
+        ("currency_Unit.name", codes.EURO),
+        ("price_Measure_Unit.name", codes.MEGAWATT_HOUR),
+        # The schema has no room for a count of zero.
+        ("participantNumber_AttributeInstanceComponent.position", result.participant_count or None),
+        ("winnerParticipantNumber_AttributeInstanceComponent.position", len(winners) or None),
+        *curve(hours),
+        *(("Winners_MarketParticipant", [("mRID", Eic(eic))]) for eic in winners),
+    ]
+    status = Status.FINAL if auction.status == Auction.Status.FINAL else Status.INTERMEDIATE
+    content = _publication(auction, DocumentType.ALLOCATION_RESULT, status, series, now)
+    return Download.of_xml(f"{auction}-results", content)
+
+
+def allocation_document(auction: Auction, participant: Participant, *, now: datetime) -> Download:
+    """Return what a participant won (Rule D8.10.3). Revision 1 is provisional and 2 is final."""
+    result = private_result(auction, participant.pk)
+    hours: dict[datetime, Point] = {
+        starts_at: {"quantity": mw, "amount_Price.amount": band.price}
+        for band, mw in (result.held if result else ())
+        for starts_at in band.hours.values()
+    }
+    series: list[Element] = [
+        ("mRID", 1),
+        ("auction.mRID", auction.code),
+        ("auction.category", _category(auction)),
+        ("businessType", Business.RIGHTS),
+        *_areas(auction),
+        ("marketAgreement.mRID", f"{participant.eic}_{auction}"),
+        ("marketAgreement.type", _contract(auction)),
+        ("quantity_Measurement_Unit.name", codes.MEGAWATT),
+        ("currency_Unit.name", codes.EURO),
+        ("price_Measurement_Unit.name", codes.MEGAWATT_HOUR),
+        *curve(hours),
+    ]
+    border, trader = interconnector(), Party(participant.eic, MarketRole.CAPACITY_TRADER)
+    content = build(
+        "AllocationResult_MarketDocument",
+        "451-3:allocationresultdocument:7:2",
+        [
+            ("mRID", content_id("allocation", auction.code, participant.eic)),
+            ("revisionNumber", 2 if auction.status == Auction.Status.FINAL else 1),
+            ("type", DocumentType.ALLOCATION_RESULT),
+            *party("sender", Party(border.operator_eic, MarketRole.CAPACITY_ALLOCATOR)),
+            *party("receiver", trader),
+            ("createdDateTime", now),
+            ("period.timeInterval", auction.period),
+            ("domain.mRID", Eic(border.border_eic)),
+            *party("subjectParty", trader),
+            ("TimeSeries", series if hours else None),
+        ],
+    )
+    return Download.of_xml(f"{auction}-allocation", content)
+
+
+def _offered_mw(auction: Auction) -> Mapping[datetime, int]:
+    if auction.is_long_term and auction.announced_at:
+        bands = offered_bands(auction, auction.offer.get(WHOLE_PERIOD, auction.own_offer_mw))
+        return {starts_at: mw for part, form, mw in bands for starts_at in form.hours(part)}
+    if not auction.offer:
+        raise NotFound("not_specified", f"Auction {auction} has no Offered Capacity yet.")
+    starts = auction.hours
+    return {starts[hour]: mw for hour, mw in auction.offer.items()}
+
+
+def _publication(
+    auction: Auction, kind: DocumentType, status: Status, series: Sequence[Element], now: datetime
+) -> bytes:
+    border = interconnector()
+    return build(
+        "Publication_MarketDocument",
+        "451-3:publicationdocument:7:3",
+        [
+            ("mRID", content_id(kind, status, series)),
+            ("revisionNumber", 1),
+            ("type", kind),
+            *party("sender", Party(border.operator_eic, MarketRole.CAPACITY_ALLOCATOR)),
+            ("createdDateTime", now),
+            ("period.timeInterval", auction.period),
+            ("domain.mRID", Eic(border.border_eic)),
+            ("docStatus", [("value", status)]),
+            ("TimeSeries", series),
+        ],
+    )
+
+
+def _public_series(auction: Auction, business: Business) -> list[Element]:
+    return [
+        ("mRID", 1),
+        ("auction.mRID", auction.code),
+        ("auction.type", codes.EXPLICIT_AUCTION),
+        ("auction.category", _category(auction)),
+        ("businessType", business),
+        *_areas(auction),
+        ("contract_MarketAgreement.type", _contract(auction)),
+        ("quantity_Measure_Unit.name", codes.MEGAWATT),
+    ]
+
+
+def _areas(auction: Auction) -> list[Element]:
+    return areas(from_eic=auction.direction.from_zone.eic, to_eic=auction.direction.to_zone.eic)
+
+
+def _category(auction: Auction) -> str:
+    return _CATEGORIES[Form(auction.form)] if auction.is_long_term else _HOURLY
+
+
+def _contract(auction: Auction) -> Contract:
+    general = Contract.of(Timescale(auction.timescale))
+    return _CONTRACTS.get(Product(auction.product), general) if auction.product else general

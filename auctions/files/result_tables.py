@@ -1,0 +1,49 @@
+"""An auction's results as tables."""
+
+from auctions.models import Auction
+from auctions.rules.bids import Bid
+from auctions.selectors.results import ResultBand, bid_curve, private_result, public_result
+from market.downloads import Download
+from market.rules.periods import local_text
+from market.tables import TableFormat, Value
+
+_BAND = ["auction", "hour", "start", "end", "hours"]
+
+
+def bid_curve_table(auction: Auction, table_format: TableFormat) -> Download:
+    """Return the anonymous bids as a table that `midsea clear` takes as BIDS and as --offered."""
+    bids, offer = bid_curve(auction), auction.offer
+    # An hour without bids still needs a row, to carry its offer.
+    bids += (Bid(hour, 0, 0) for hour in offer.keys() - {bid.hour for bid in bids})
+    rows = (
+        (bid.hour, bid.price, bid.mw, offer[bid.hour], auction.reserve_price)
+        for bid in sorted(bids, key=lambda bid: bid.hour)
+    )
+    header = ["hour", "price", "mw", "offered", "reserve_price"]
+    return Download.of_table(f"{auction}-bid-curve", header, rows, table_format)
+
+
+def results_table(auction: Auction, table_format: TableFormat) -> Download:
+    """Return the published results: a row an hour, or for each part of a long-term period."""
+    rows = (
+        (*_band(auction, b), b.offered_mw, b.requested_mw, b.allocated_mw, b.price, b.income)
+        for b in public_result(auction).bands
+    )
+    header = [*_BAND, "offered", "requested", "allocated", "price", "income"]
+    return Download.of_table(f"{auction}-results", header, rows, table_format)
+
+
+def allocation_table(auction: Auction, participant_id: int, table_format: TableFormat) -> Download:
+    """Return what a participant won, and its cost before tax."""
+    result = private_result(auction, participant_id)
+    rows = (
+        (*_band(auction, band), mw, band.price, band.price * mw * len(band.hours))
+        for band, mw in (result.held if result else ())
+    )
+    header = [*_BAND, "allocated", "price", "amount"]
+    return Download.of_table(f"{auction}-allocation", header, rows, table_format)
+
+
+def _band(auction: Auction, band: ResultBand) -> tuple[Value, ...]:
+    start, end = local_text(band.period.starts_at), local_text(band.period.ends_at)
+    return auction.code, band.hour, start, end, len(band.hours)

@@ -1,0 +1,137 @@
+"""What the endpoints that take and give files share, and the record of documents received."""
+
+from typing import Any
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
+from rest_framework import serializers
+from rest_framework.mixins import ListModelMixin
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from market.api.errors import status_of
+from market.api.views import BaseView
+from market.downloads import Download
+from market.entsoe.building import CONTENT_TYPE as XML
+from market.entsoe.parsing import MAX_BYTES
+from market.errors import InputError
+from market.tables import TableFormat
+from participants.api.base import ParticipantView
+from participants.models import ReceivedDocument
+from participants.selectors.received_documents import acknowledgement_file, received_documents
+from participants.services.intake import Result
+from participants.views.base import download
+
+_TABLE_TYPES = [each.content_type.partition(";")[0] for each in TableFormat]
+_FORM = {
+    "type": "object",
+    "properties": {"file": {"type": "string", "format": "binary"}},
+    "required": ["file"],
+}
+_ACKNOWLEDGEMENT = OpenApiResponse(OpenApiTypes.BINARY, "An Acknowledgement_MarketDocument.")
+
+UPLOAD = {
+    "multipart/form-data": _FORM,
+    **dict.fromkeys([XML, *_TABLE_TYPES], OpenApiTypes.BINARY),
+}
+ACKNOWLEDGEMENTS = {(status, XML): _ACKNOWLEDGEMENT for status in (200, 400, 403, 409)}
+
+
+def gives_file(*, xml: bool = False, table: bool = False, parameters: Any = ()) -> Any:
+    """Describe a download. The first format is the default."""
+    types = ([XML] if xml else []) + (_TABLE_TYPES if table else [])
+    formats = _formats(xml=xml, table=table)
+    choice = [OpenApiParameter("format", enum=formats, default=formats[0])] if table else []
+    responses = {(200, each): OpenApiTypes.BINARY for each in types}
+    return extend_schema(tags=["files"], parameters=[*parameters, *choice], responses=responses)
+
+
+class _AnyAccept(DefaultContentNegotiation):
+    """A client may ask for XML or CSV. Errors are still JSON."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class FileView(BaseView):
+    content_negotiation_class = _AnyAccept  # type: ignore[assignment]
+    parser_classes = (MultiPartParser,)
+
+    def table_format(self) -> TableFormat:
+        return TableFormat(self._format(xml=False))
+
+    def table_format_or_xml(self) -> TableFormat | None:
+        """Return the table format asked for, or None for XML, which is the default."""
+        asked = self._format(xml=True)
+        return None if asked == "xml" else TableFormat(asked)
+
+    def upload(self) -> dict[str, Any]:
+        """Return the `content` and `name` of the form field `file`, or else of the body itself."""
+        if not self.request.content_type.startswith("multipart/"):
+            body = self.request.stream
+            return {"content": body.read(MAX_BYTES + 1) if body else b"", "name": "file"}
+        files = self.request.FILES.getlist("file")
+        if len(files) != 1:
+            raise InputError("required", "Send one file, in the field 'file'.", field="file")
+        return {"content": files[0].read(), "name": files[0].name}
+
+    def answer(self, result: Result[Any]) -> HttpResponse:
+        """Answer a document with its acknowledgement, and a table in JSON."""
+        if result.document:
+            status = status_of(result.refusal) if result.refusal else 200
+            return HttpResponse(result.document.acknowledgement, status=status, content_type=XML)
+        if result.refusal:
+            raise result.refusal
+        return Response(self.get_serializer(result).data)
+
+    def send(self, file: Download) -> HttpResponse:
+        return download(file.content, filename=file.filename, content_type=file.content_type)
+
+    def _format(self, *, xml: bool) -> str:
+        formats = _formats(xml=xml, table=True)
+        asked = self.request.query_params.get("format", formats[0])
+        if asked not in formats:
+            raise InputError("invalid_choice", f"Use {' or '.join(formats)}.", field="format")
+        return asked
+
+
+def _formats(*, xml: bool, table: bool) -> list[str]:
+    return (["xml"] if xml else []) + ([each.value for each in TableFormat] if table else [])
+
+
+class ReceivedDocumentSerializer(serializers.ModelSerializer[ReceivedDocument]):
+    class Meta:
+        model = ReceivedDocument
+        fields = ["receipt", "kind", "outcome", "sender_eic", "mrid", "revision", "received_at"]
+
+
+class DocumentList(ListModelMixin, ParticipantView):
+    serializer_class = ReceivedDocumentSerializer
+    filterset_fields = ("kind", "outcome", "mrid")
+
+    def get_queryset(self) -> QuerySet[ReceivedDocument]:
+        return received_documents(self.participant.pk)
+
+    @extend_schema(tags=["files"])
+    def get(self, request: Request) -> Response:
+        """The ENTSO-E documents that you have sent, newest first."""
+        return self.list(request)
+
+
+class Acknowledgement(FileView, ParticipantView):
+    @gives_file(xml=True)
+    def get(self, request: Request, receipt: UUID) -> HttpResponse:
+        """The acknowledgement that answered a document."""
+        return self.send(acknowledgement_file(self.participant.pk, receipt))
+
+
+urlpatterns = [
+    path("files/documents/", DocumentList.as_view(), name="documents"),
+    path("files/documents/<uuid:receipt>/", Acknowledgement.as_view(), name="acknowledgement"),
+]

@@ -1,0 +1,200 @@
+"""Taking in a file of bids or nominations: all of it or nothing, and a document only once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import ClassVar, Generic, TypeVar
+
+from market.actors import Actor, Role
+from market.drafts import Draft
+from market.entsoe.acknowledgements import acknowledgement
+from market.entsoe.building import Party, content_id
+from market.entsoe.codes import MarketRole, Reason
+from market.entsoe.headers import Header, read_header
+from market.entsoe.parsing import Node, is_xml, parse
+from market.errors import Conflict, Fault, InputError, NotAllowed, Refusal
+from market.locks import participant_lock
+from market.raw_files import file_error, printable, quoted
+from market.selectors import interconnector
+from participants.models import Participant, ReceivedDocument
+
+_Content = TypeVar("_Content")
+_Stored = TypeVar("_Stored")
+_Outcome = ReceivedDocument.Outcome
+
+_NAME_LENGTH = 100
+
+
+@dataclass(frozen=True)
+class Result(Generic[_Stored]):
+    """How a file was received. Only XML has a `document`, and has one even when refused."""
+
+    stored: Sequence[_Stored] = ()
+    refusal: Refusal | None = None
+    document: ReceivedDocument | None = None
+
+    @property
+    def is_repeat(self) -> bool:
+        return self.document is not None and self.document.outcome == _Outcome.REPEATED
+
+
+@dataclass(kw_only=True)
+class Intake(ABC, Generic[_Content, _Stored]):
+    """The receipt of one file. A subclass says how its kind is read and stored."""
+
+    kind: ClassVar[ReceivedDocument.Kind]
+    role: ClassVar[Role]
+    operator_role: ClassVar[MarketRole]
+    sender_role: ClassVar[MarketRole]
+
+    actor: Actor
+    # Whose submissions a table holds. A document says for itself.
+    participant: Participant
+    name: str
+    now: datetime
+
+    @abstractmethod
+    def read_table(self, content: bytes) -> tuple[list[Draft[_Content]], list[Fault]]:
+        """Return the submissions in the sound rows, and the faults of the others."""
+
+    @abstractmethod
+    def require_root(self, root: Node) -> None:
+        """Refuse another kind of document."""
+
+    @abstractmethod
+    def read_document(self, root: Node, holder: Participant) -> list[Draft[_Content]]:
+        """Return the submissions in the sound series, noting faults in the document."""
+
+    @abstractmethod
+    def store(self, holder: Participant, content: _Content) -> _Stored:
+        """Make one submission through its service."""
+
+    def principals(self) -> Iterable[Participant]:
+        """Return the others for which the caller may send this kind of document."""
+        return ()
+
+    def remarks(self, stored: Sequence[_Stored]) -> Iterable[tuple[Reason, str]]:
+        """Return what an acceptance should add."""
+        return ()
+
+    def receive(self, content: bytes) -> Result[_Stored]:
+        self.name = printable(self.name)[-_NAME_LENGTH:] or "file"
+        if self.actor.participant_id is None:
+            raise NotAllowed("not_your_organisation", "Only a participant can send a file.")
+        if is_xml(content):
+            return self._receive_document(content, self.actor.participant_id)
+        try:
+            self.actor.require_role(self.role, self.actor.participant_id)
+            drafts, faults = self.read_table(content)
+            with participant_lock(self.participant.pk):
+                return Result(self._store_all(self.participant, drafts, faults))
+        except Refusal as refusal:
+            return Result(refusal=refusal)
+
+    def _receive_document(self, content: bytes, caller_id: int) -> Result[_Stored]:
+        caller = Participant.objects.get(pk=caller_id)
+        document = ReceivedDocument(kind=self.kind, caller=caller, holder=caller)
+        header = Header()
+        try:
+            self.actor.require_role(self.role, caller_id)
+            root = parse(content, name=self.name)
+            self.require_root(root)
+            header = read_header(root)
+            holder = document.holder = self._holder(root, header, caller)
+            drafts = self.read_document(root, holder)
+            document.digest = content_id(sorted(repr(draft.content) for draft in drafts))
+            with participant_lock(holder.pk):
+                if not root.faults and _is_repeat(document, header):
+                    return self._answer(document, header, _Outcome.REPEATED)
+                stored = self._store_all(holder, drafts, root.faults)
+                return self._answer(document, header, _Outcome.ACCEPTED, stored=stored)
+        except Refusal as refusal:
+            return self._answer(document, header, _Outcome.REFUSED, refusal=refusal)
+
+    def _holder(self, root: Node, header: Header, caller: Participant) -> Participant:
+        """Return the document's subject, or else its sender. Both must be the caller's to name."""
+        parties = {party.eic: party for party in (caller, *self.principals())}
+        operator_eic = interconnector().operator_eic
+        if header.receiver and header.receiver != operator_eic:
+            cause = f"the receiver is {quoted(header.receiver)}; it must be {operator_eic}."
+            root.fault("wrong_receiver", cause)
+        named = {"sender": header.sender, "party": header.subject}
+        strangers = {role: eic for role, eic in named.items() if eic and eic not in parties}
+        for role, eic in strangers.items():
+            cause = (
+                f"the {role} {quoted(eic)} is not {caller} ({caller.eic}) or a party it acts for."
+            )
+            root.fault(f"wrong_{role}", cause)
+        if strangers:
+            raise NotAllowed.of(root.faults)
+        return parties.get(header.subject or header.sender, caller)
+
+    def _store_all(
+        self, holder: Participant, drafts: Sequence[Draft[_Content]], file_faults: Sequence[Fault]
+    ) -> list[_Stored]:
+        """Try every submission, to learn all faults. Raising then undoes those that passed."""
+        if not drafts and not file_faults:
+            cause = "the file holds no quantities. To withdraw what you sent, give 0 MW."
+            raise file_error(self.name, cause, code="nothing_sent")
+        faults, stored = list(file_faults), []
+        kind: type[Refusal] | None = InputError if faults else None
+        for draft in drafts:
+            try:
+                stored.append(self.store(holder, draft.content))
+            except Refusal as refusal:
+                kind = kind or type(refusal)
+                faults += map(draft.placed, refusal.faults)
+        if kind:
+            raise kind.of(faults)
+        return stored
+
+    def _answer(
+        self,
+        document: ReceivedDocument,
+        header: Header,
+        outcome: ReceivedDocument.Outcome,
+        *,
+        stored: Sequence[_Stored] = (),
+        refusal: Refusal | None = None,
+    ) -> Result[_Stored]:
+        remarks = list(self.remarks(stored))
+        if outcome is _Outcome.REPEATED:
+            remarks.append((Reason.INFORMATION, "This was accepted before. Nothing has changed."))
+        document.outcome, document.received_at = outcome, self.now
+        document.sender_eic, document.mrid = header.sender, header.mrid
+        document.revision = header.revision
+        document.acknowledgement = acknowledgement(
+            mrid=document.receipt.hex,
+            sender=Party(interconnector().operator_eic, self.operator_role),
+            receiver=Party(header.sender or document.caller.eic, self.sender_role),
+            received=header,
+            file_name=self.name,
+            now=self.now,
+            faults=refusal.faults if refusal else (),
+            remarks=remarks,
+        ).decode()
+        document.save()
+        return Result(stored, refusal, document)
+
+
+def _is_repeat(document: ReceivedDocument, header: Header) -> bool:
+    """Refuse an older revision, and the same revision with other content."""
+    revisions = ReceivedDocument.objects.filter(
+        holder=document.holder,
+        sender_eic=header.sender,
+        kind=document.kind,
+        mrid=header.mrid,
+        outcome=_Outcome.ACCEPTED,
+    )
+    latest = revisions.order_by("-revision").values_list("revision", "digest").first()
+    if latest is None or header.revision > latest[0]:
+        return False
+    if latest == (header.revision, document.digest):
+        return True
+    how = "with other content" if header.revision == latest[0] else "and this one is older"
+    raise Conflict(
+        "revision_conflict",
+        f"Revision {latest[0]} of {quoted(header.mrid)} has been accepted, {how}. "
+        "Send a higher revision.",
+    )
