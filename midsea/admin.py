@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from axes.models import AccessAttempt, AccessLog
+from django.apps import apps
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -20,6 +21,8 @@ from participants.services.logins import lift_lockout, reset_two_factor
 
 # django-otp's own pages would let a superuser give any user a second factor of its choosing.
 admin.site.unregister([static_admin.StaticDevice, totp_admin.TOTPDevice])
+apps.get_app_config("axes").verbose_name = "Logins"
+apps.get_app_config("otp_totp").verbose_name = "Two-factor login"
 
 
 class RevokeKey(ObjectAction[ApiKey]):
@@ -43,7 +46,7 @@ class ApiKeyAdmin(ReadOnlyAdmin[ApiKey]):
     desks = [Desk.OPERATIONS]
     object_actions = [RevokeKey]
     list_display = ["name", "user", "prefix", "last_used_at", "expires_at", "revoked_at"]
-    fields = [*list_display, "scopes", "created_at"]
+    exclude = ["digest"]
     search_fields = ["prefix", "user__username", "user__participant__name"]
 
 

@@ -102,13 +102,13 @@ def owes_second_factor(request: HttpRequest) -> bool:
     return bool(settings.TWO_FACTOR_REQUIRED) or has_authenticator(user)
 
 
-class LockoutBackend(AxesStandaloneBackend, ModelBackend):  # type: ignore[misc]
+class LockoutBackend(AxesStandaloneBackend, ModelBackend):
     """Checks a password, unless too many wrong ones have come from this address for this user."""
 
-    def authenticate(self, request: HttpRequest | None, **credentials: Any) -> User | None:
+    def authenticate(self, request: HttpRequest | None, *args: Any, **kwargs: Any) -> User | None:
         if request is not None:
-            AxesStandaloneBackend.authenticate(self, request, **credentials)
-        return ModelBackend.authenticate(self, request, **credentials)
+            AxesStandaloneBackend.authenticate(self, request, *args, **kwargs)
+        return ModelBackend.authenticate(self, request, *args, **kwargs)
 
 
 def client_address(request: HttpRequest) -> str | None:

@@ -13,6 +13,12 @@ settings.load_profile("seeded")
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+@pytest.fixture(autouse=True)
+def _no_webhook_lookups(monkeypatch):
+    """No webhook's host resolves unless a test says so, so generated addresses reach nobody."""
+    monkeypatch.setattr("participants.services.webhook_transport.getaddrinfo", lambda *_, **__: [])
+
+
 @pytest.fixture
 def shared():
     """The folder of third-party cases and schemas, which the project may not ship."""

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
 from market.errors import Refusal
@@ -28,7 +29,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     name, *rest = arguments
     if name not in _COMMANDS:
         os.environ.setdefault("DJANGO_SETTINGS_MODULE", "midsea.settings")
-        execute_from_command_line(["midsea", *arguments])
+        try:
+            execute_from_command_line(["midsea", *arguments])
+        except ImproperlyConfigured as error:
+            print(error, file=sys.stderr)
+            return _BAD_INPUT
         return 0
     try:
         status: int = import_module(f"{__name__}.{name}").main(rest)

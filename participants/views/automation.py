@@ -21,7 +21,7 @@ _SECRET_PAGE = "participants/secret.html"
 class _KeyForm(forms.Form):
     name = forms.CharField(label="Name of the new key", max_length=100)
     scopes = forms.MultipleChoiceField(
-        choices=[(scope, f"{scope}: {scope.label}") for scope in Scope],
+        choices=Scope.choices,
         initial=[Scope.READ],
         widget=forms.CheckboxSelectMultiple,
     )

@@ -108,5 +108,7 @@ def test_an_operator_retries_a_mail_without_seeing_its_text(client, db):
 def test_an_operator_revokes_a_leaked_key(client, user):
     key_for(user)
     client.force_login(make_staff())
-    client.post(RevokeKey.url_for(ApiKey.objects.get()), {"reason": "Leaked"})
+    key = ApiKey.objects.get()
+    page = client.post(RevokeKey.url_for(key), {"reason": "Leaked"}, follow=True).text
+    assert (key.prefix in page, key.digest in page) == (True, False)
     assert not ApiKey.objects.valid()

@@ -1,9 +1,7 @@
 """Deliveries, to a receiver of these tests' own on loopback."""
 
-import base64
-import hashlib
-import hmac
 import json
+import re
 import shutil
 import ssl
 import subprocess
@@ -13,6 +11,7 @@ from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 import time_machine
@@ -27,6 +26,7 @@ from participants.services.notices import Message, notify
 from tests.api import client_for, error_of
 from tests.factories import at, make_participant, make_user
 
+MANUAL = Path(__file__).parents[2] / "docs" / "api-conventions.md"
 WEBHOOKS = "/api/v1/webhooks/"
 
 
@@ -86,14 +86,15 @@ def tell(participant, topic=Topic.RESULTS):
     outbox.run_due()
 
 
-def test_a_delivery_is_the_notice_signed_with_the_webhooks_secret(api, alder, receiver):
+def test_a_delivery_is_the_notice_signed_as_the_manual_says(api, alder, receiver):
     secret = subscribe(api, receiver).json()["secret"]
     tell(alder)
     [(path, headers, body)] = receiver.received
     assert (path, headers["Host"]) == ("/in?desk=1", receiver.host)
-    signed = f"{headers['webhook-id']}.{headers['webhook-timestamp']}.".encode() + body
-    digest = hmac.new(base64.b64decode(secret[6:]), signed, hashlib.sha256).digest()
-    assert headers["webhook-signature"] == "v1," + base64.b64encode(digest).decode()
+    example = {}
+    exec(re.search(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1], example)
+    assert example["is_from_midsea"](secret, headers, body)
+    assert not example["is_from_midsea"](secret, headers, body + b" ")
     notice = api.get("/api/v1/notices/?topic=results").json()["results"][0]
     assert json.loads(body) | {"read_at": None} == notice
     assert (notice["data"], notice["sent_at"]) == ({"price": "7.10"}, "2027-02-24T08:15:00Z")
