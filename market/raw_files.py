@@ -1,6 +1,8 @@
 """A file's bytes and their text: the one place that opens and decodes what users send."""
 
 import codecs
+import re
+from contextlib import suppress
 from os import PathLike, fspath
 from pathlib import Path
 
@@ -18,6 +20,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "UTF-16"),
     (codecs.BOM_UTF8, "UTF-8"),
 )
+# For each byte that is not UTF-8, its letter. The five bytes without one become "not text".
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or "\0" for byte in range(0x80, 0x100)
+}
+# Western words have no four such letters in a row; Cyrillic or Chinese in a code page has.
+_OTHER_SCRIPT = re.compile(r"[^\x00-\x7f]{4,}")
 _SAMPLE_BYTES = 512
 _QUOTED_CHARACTERS = 40
 
@@ -46,16 +54,19 @@ def decode(content: bytes, *, name: str, declared: str | None = None) -> str:
     higher, because editors save a file in another encoding and leave its declaration alone.
     """
     marked = _marked_encoding(content)
-    for encoding in (marked,) if marked else ("UTF-8", declared or "Windows-1252"):
-        try:
-            text = content.decode(encoding)
-        except (UnicodeError, LookupError):
-            continue
-        if "\0" not in text:
-            # Ctrl-Z is the end-of-file mark of some old exporters.
-            return text.lstrip("\ufeff").rstrip("\x1a")
-    cause = f"the file is damaged: it is not valid {marked}." if marked else "the file is not text."
-    raise file_error(name, f"{cause} Save it as UTF-8.")
+    text: str | None
+    try:
+        text = content.decode(marked or "UTF-8")
+    except UnicodeError:
+        if marked:
+            cause = f"the file is damaged: it is not valid {marked}. Save it as UTF-8."
+            raise file_error(name, cause) from None
+        text = _legacy_text(content, declared)
+    if text is None or "\0" in text:
+        cause = "the file is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."
+        raise file_error(name, cause)
+    # Ctrl-Z is the end-of-file mark of some old exporters.
+    return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def file_error(place: str, cause: str, *, code: str = "unreadable_file") -> InputError:
@@ -72,6 +83,18 @@ def quoted(value: object) -> str:
 
 def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _legacy_text(content: bytes, declared: str | None) -> str | None:
+    if declared:
+        with suppress(UnicodeError, LookupError):
+            return content.decode(declared)
+    # Byte by byte, so that a UTF-8 file with a line pasted from Windows keeps both.
+    text = content.decode("UTF-8", "surrogateescape")
+    for word in _OTHER_SCRIPT.finditer(text):
+        if len(set(word[0])) > 2 and word[0] != word[0].translate(_WINDOWS_1252):
+            return None
+    return text.translate(_WINDOWS_1252)
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -56,7 +56,8 @@ class YamlList(_Placed, list[Any]):
 def read_yaml(source: Source, *, name: str | None = None) -> YamlMapping:
     """Return the mapping in a file, given as bytes or a path, or raise InputError."""
     name, content = load(source, name=name, max_bytes=MAX_BYTES)
-    text = decode(content, name=name)
+    # Text copied from a page has no-break spaces, which YAML would take for letters.
+    text = decode(content, name=name).replace("\u00a0", " ")
     try:
         documents = list(_Builder(name, yaml.parse(text, Loader=_LOADER)).documents())
     except yaml.YAMLError as error:

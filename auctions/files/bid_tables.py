@@ -1,11 +1,10 @@
 """Bids as a table: reading one, and writing a template or a participant's own set."""
 
-import re
 from collections.abc import Iterable
 from decimal import Decimal
 
 from auctions.files.bid_sets import BidSets, FiledBids
-from auctions.files.columns import AUCTION, DAY, DIRECTION, HOUR, MW, PRICE
+from auctions.files.columns import AUCTION, DAY, DIRECTION, HOUR, MW, PRICE, direction_code
 from auctions.models import Auction
 from auctions.rules.bids import BidEntry
 from auctions.selectors.bids import current_bid_set
@@ -54,11 +53,6 @@ def own_bids_table(auction: Auction, participant_id: int, table_format: TableFor
     bid_set = current_bid_set(auction, participant_id)
     bids = [(bid.hour, bid.price, bid.mw) for bid in bid_set.bids] if bid_set else []
     return _table("bids", auction, bids or [(min(auction.hours), ZERO, 0)], table_format)
-
-
-def direction_code(text: str) -> str:
-    """Return "NL-GB" for any of "nl-gb", "NL > GB", "NL→GB" and "NL to GB"."""
-    return "-".join(word for word in re.findall(r"[^\W_]+", text.upper()) if word != "TO")
 
 
 def _table(

@@ -1,4 +1,6 @@
-"""The columns of bid tables, for uploads and for `midsea clear` alike."""
+"""The columns that tables of bids and nominations share with each other and `midsea clear`."""
+
+import re
 
 from market import tables
 from market.raw_files import quoted
@@ -15,6 +17,11 @@ HOUR_ALIASES = (
     "from",
 )
 DAY_ALIASES = ("date", "contract day", "delivery day", "delivery date", "datum")
+
+
+def direction_code(text: str) -> str:
+    """Return "NL-GB" for any of "nl-gb", "NL > GB", "NL→GB" and "NL to GB"."""
+    return "-".join(word for word in re.findall(r"[^\W_]+", text.upper()) if word != "TO")
 
 
 def _hour_number(cell: Cell, context: Context) -> int:

@@ -46,9 +46,11 @@ class Context:
         *,
         cells: Callable[[], Iterable[str]] = tuple,
         point_is_usual: bool = True,
+        escapes_formulas: bool = False,
         zone: tzinfo = MARKET_ZONE,
     ) -> None:
         self.point_is_usual = point_is_usual
+        self.escapes_formulas = escapes_formulas
         self.zone = zone
         self._cells = cells
         self._habits: dict[Callable[[str], str | None], frozenset[str]] = {}
@@ -82,7 +84,7 @@ def tidied(raw: str) -> str:
 def text(cell: Cell, context: Context) -> str:
     if isinstance(cell, Decimal):
         return f"{cell:f}"
-    if cell.startswith("'") and FORMULA_START.match(cell):
+    if context.escapes_formulas and cell.startswith("'") and FORMULA_START.match(cell):
         cell = cell[1:]
     words = " ".join(cell.split())
     if len(words) > _MAX_TEXT_LENGTH:

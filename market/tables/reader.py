@@ -153,6 +153,7 @@ def _context(header: Header, column: Column[Any]) -> Context | None:
     return Context(
         cells=partial(_spelled_cells, header),
         point_is_usual=header.sheet.separator == ",",
+        escapes_formulas=header.sheet.separator is not None,
         zone=header.headings[column][0].zone,
     )
 

@@ -3,20 +3,30 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from decimal import Decimal
 
 from market.raw_files import quoted
-from market.rules.periods import DAY, MARKET_ZONE, MTU, contract_day, day_of, hour_from, hour_start
+from market.rules.periods import (
+    DAY,
+    MARKET_ZONE,
+    MTU,
+    contract_day,
+    day_of,
+    hour_from,
+    hour_number,
+    hour_start,
+)
 from market.tables.cells import Cell, CellError, Context
 from market.tables.dates import read_date
 
-NAMED_ZONES = {
+_NAMED_ZONES = {
     name: timezone(timedelta(hours=hours))
     for name, hours in {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2}.items()
 }
 
 _MAX_LENGTH = 80
 _ZONE = (
-    rf" ?\(?(?P<zone>{'|'.join(NAMED_ZONES)})?"
+    rf" ?\(?(?P<zone>{'|'.join(_NAMED_ZONES)})?"
     r"(?: ?(?P<sign>[-+])(?P<zone_hours>[01]?[0-9])(?::?(?P<zone_minutes>[0-5][0-9]))?)?\)?"
 )
 _CLOCK = (
@@ -26,6 +36,8 @@ _CLOCK = (
 _INSTANT = re.compile(rf"(?P<date>.+?)(?:t|,? |,? at ){_CLOCK}{_ZONE}")
 # In 02:00-03:00 the second time is the hour's end, not an offset.
 _CLOCK_HOUR = re.compile(rf"{_CLOCK}(?: ?(?:-|–|to) ?(?P<until>[0-9]{{1,2}}):00)?{_ZONE}")
+# A cell that has lost its format shows days, with the time as their fraction.
+_SERIAL = re.compile(r"([0-9]{5})[.,]([0-9]+)")
 _POSITION = re.compile(r"(?:h|he|hour|uur)? ?([0-9]{1,4})(?:[.,]0{1,2})?")
 
 
@@ -42,13 +54,7 @@ class Hour:
             if not 1 <= self.named <= count:
                 raise CellError(f"there is no hour {self.named}: {day} has {count} hours, from 1.")
             return hour_start(day, self.named)
-        if isinstance(self.named, datetime):
-            starts_at = self.named
-        else:
-            starts_at = _in_utc(datetime.combine(day, self.named))
-            # In UTC or British time the Contract Day begins on the evening before.
-            if day_of(starts_at) > day:
-                starts_at = _in_utc(datetime.combine(day - DAY, self.named))
+        starts_at = self.named if isinstance(self.named, datetime) else _on(day, self.named)
         if day_of(starts_at) != day:
             raise CellError(f"this hour is in the Contract Day {day_of(starts_at)}, not {day}.")
         if not hour_from(starts_at).is_whole_hours:
@@ -74,6 +80,10 @@ def day(cell: Cell, context: Context) -> date:
 def instant(cell: Cell, context: Context) -> datetime:
     """Read a date and time. Without a zone of its own or in its header, it is CE(S)T."""
     spelled = _spelled(cell)
+    if serial := _SERIAL.fullmatch(spelled):
+        since_midnight = timedelta(minutes=round(Decimal(f"0.{serial[2]}") * 24 * 60))
+        written = read_date(serial[1], context)
+        return _in_utc(datetime.combine(written, time.min, context.zone) + since_midnight)
     found = _INSTANT.fullmatch(spelled)
     if not found and ":" in spelled:
         raise CellError(f"{quoted(cell)} is not a date and time. Write it like 2027-03-28 14:00.")
@@ -99,6 +109,20 @@ def hour(cell: Cell, context: Context) -> Hour:
     raise CellError(f"{quoted(cell)} is not an hour. Give its number from 1, or its start.")
 
 
+def _on(day: date, clock: time) -> datetime:
+    if clock.tzinfo is MARKET_ZONE:
+        return _in_utc(datetime.combine(day, clock))
+    # In another zone the Contract Day spans two dates, and its first hour can be its last too.
+    hours = contract_day(day).hours()
+    found = [at for at in hours if at.astimezone(clock.tzinfo).time() == clock.replace(tzinfo=None)]
+    if not found:
+        raise CellError(f"no hour of {day} starts at this time.")
+    if len(found) > 1:
+        numbers = " or ".join(str(hour_number(at)) for at in found)
+        raise CellError(f"this time is ambiguous: it occurs twice on {day}. Write hour {numbers}.")
+    return found[0]
+
+
 def _spelled(cell: Cell) -> str:
     spelled = " ".join(str(cell).lower().split()).removeprefix("'")
     if len(spelled) > _MAX_LENGTH:
@@ -121,7 +145,7 @@ def _zone(found: re.Match[str], context: Context) -> tzinfo:
     if found["sign"]:
         offset = timedelta(hours=int(found["zone_hours"]), minutes=int(found["zone_minutes"] or 0))
         return timezone(-offset if found["sign"] == "-" else offset)
-    return NAMED_ZONES.get(found["zone"], context.zone)
+    return _NAMED_ZONES.get(found["zone"], context.zone)
 
 
 def _in_utc(local: datetime) -> datetime:

@@ -1,0 +1,108 @@
+"""Reading a table of nominations: a row for each hour of a day, timescale and direction."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date, datetime
+from typing import NamedTuple
+
+from auctions.files.columns import DAY, DIRECTION, HOUR_ALIASES, MW, direction_code
+from market import tables
+from market.drafts import Draft
+from market.errors import Fault
+from market.raw_files import file_error, quoted
+from market.rules.periods import day_of, hour_number
+from market.rules.terms import Timescale
+from market.tables import Cell, CellError, Column, Context, Row, Table
+from nominations.files.filed import MAX_NOMINATIONS, FiledNomination, Subject
+
+_TIMESCALES = {
+    **{timescale.replace("-", ""): timescale for timescale in Timescale},
+    "lt": Timescale.LONG_TERM,
+    "da": Timescale.DAY_AHEAD,
+    "id": Timescale.INTRADAY,
+}
+
+
+class Setting(NamedTuple):
+    """What a file was sent for. A table may leave these out, and may not contradict them."""
+
+    day: date | None = None
+    timescale: Timescale | None = None
+    direction: str | None = None
+
+    def contradiction(self, subject: Subject) -> str | None:
+        for wanted, found in zip(self, subject, strict=True):
+            if wanted and wanted != found:
+                return f"the file was sent for {wanted}, and this is for {found}."
+        return None
+
+
+def _timescale(cell: Cell, context: Context) -> Timescale:
+    word = re.sub(r"[\W_]", "", str(cell).lower())
+    if word not in _TIMESCALES:
+        raise CellError(f"{quoted(cell)} is not a timescale. Use {', '.join(Timescale)}.")
+    return _TIMESCALES[word]
+
+
+_TIMESCALE = Column("timescale", _timescale, aliases=("timeframe",), optional=True)
+_HOUR = Column("hour", tables.hour, aliases=HOUR_ALIASES)
+
+
+def read_nomination_table(
+    content: bytes, name: str, *, setting: Setting, directions: Collection[str]
+) -> tuple[list[Draft[FiledNomination]], list[Fault]]:
+    table = tables.scan_table(content, [DAY, _TIMESCALE, DIRECTION, _HOUR, MW], name=name)
+    for column, given in ((_TIMESCALE, setting.timescale), (DIRECTION, setting.direction)):
+        if not (given or table.has(column)):
+            cause = f"there is no column '{column.name}'."
+            raise file_error(table.name, cause, code="missing_column")
+    rows: dict[Subject, dict[int, tuple[int, int]]] = defaultdict(dict)
+    for row in table:
+        mw = row.get(MW)
+        subject = None if mw is None else _subject(table, row, setting, directions)
+        if mw is None or subject is None:
+            continue
+        try:
+            hour = hour_number(row[_HOUR].start_on(subject.day))
+        except CellError as error:
+            table.add_fault(row.number, _HOUR, str(error), code="invalid_hour")
+            continue
+        first, _ = rows[subject].setdefault(hour, (row.number, mw))
+        if first != row.number:
+            cause = f"hour {hour} of {subject} is in row {first} too. Rows are never summed."
+            table.add_fault(row.number, _HOUR, cause, code="repeated_series")
+    if len(rows) > MAX_NOMINATIONS:
+        cause = f"the file holds more than the limit of {MAX_NOMINATIONS} nominations."
+        raise file_error(table.name, cause, code="file_too_large")
+    drafts = [
+        Draft(
+            FiledNomination(subject, {hour: mw for hour, (_, mw) in hours.items()}),
+            f"{table.name}, {subject}",
+            {f"mw[{hour}]": table.place(number, MW) for hour, (number, _) in hours.items()},
+        )
+        for subject, hours in rows.items()
+    ]
+    return drafts, table.faults
+
+
+def _subject(
+    table: Table, row: Row, setting: Setting, directions: Collection[str]
+) -> Subject | None:
+    day, start = row.get(DAY) or setting.day, row[_HOUR].named
+    if day is None and isinstance(start, datetime):
+        day = day_of(start)
+    timescale = row.get(_TIMESCALE) or setting.timescale
+    if day is None or timescale is None:
+        raise file_error(table.name, "there is no column 'day'.", code="missing_column")
+    written = row.get(DIRECTION) or setting.direction or ""
+    direction = next((d for d in directions if direction_code(d) == direction_code(written)), None)
+    if direction is None:
+        cause = f"{quoted(written)} is not a direction. Use {' or '.join(directions)}."
+        table.add_fault(row.number, DIRECTION, cause, code="unknown_area")
+        return None
+    subject = Subject(day, timescale, direction)
+    if cause_found := setting.contradiction(subject):
+        table.add_fault(row.number, None, cause_found, code="wrong_subject")
+        return None
+    return subject
