@@ -1,13 +1,13 @@
 from django.urls import include, path, re_path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
-from midsea.api.views import no_such_endpoint
+from midsea.api.views import Schema, no_such_endpoint
 
 _APPS = ("participants", "auctions", "nominations", "invoicing")
 
 app_name = "api"
 urlpatterns = [
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("schema/", Schema.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     *(path("", include(f"{app}.api.urls")) for app in _APPS),
     # This one takes whatever is left, so it stays last.

@@ -1,9 +1,30 @@
+from functools import cache
+from typing import Any
+
 from django.http import HttpRequest, JsonResponse
 from django.urls import resolve
 from django.views.decorators.csrf import csrf_exempt
+from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.views import SpectacularAPIView
+from rest_framework.response import Response
+from rest_framework.throttling import AnonRateThrottle
 
 from market.api.errors import error_response
 from market.errors import Fault
+
+
+@cache
+def _schema() -> Any:
+    return SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
+
+
+class Schema(SpectacularAPIView):
+    """The OpenAPI schema. Anyone may ask and it is slow to make, so a process makes it once."""
+
+    throttle_classes = (AnonRateThrottle,)
+
+    def _get_schema_response(self, request: Any) -> Response:
+        return Response(_schema())
 
 
 @csrf_exempt

@@ -8,6 +8,7 @@ from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.throttling import UserRateThrottle
 
+from market import clock
 from market.actors import Actor
 from market.api.schema import AutoSchema
 from market.api.views import BaseView
@@ -78,4 +79,13 @@ class ParticipantView(BaseView):
         def write() -> Any:
             return self.finalize_response(request, handler(request, **kwargs))
 
-        return idempotency.respond_once(request, self.user, write, secret_fields=self.secret_fields)
+        fingerprint = idempotency.fingerprint_of(request)
+        # The whole body is here. Waiting to claim the key must not make a bid late.
+        self.now = clock.now()
+        return idempotency.respond_once(
+            write,
+            user=self.user,
+            key=request.headers[idempotency.HEADER],
+            fingerprint=fingerprint,
+            secret_fields=self.secret_fields,
+        )

@@ -28,10 +28,14 @@ IDEMPOTENCY_KEY = OpenApiParameter(
 
 
 def respond_once(
-    request: Request, user: User, write: Callable[[], Any], *, secret_fields: Collection[str]
+    write: Callable[[], Any],
+    *,
+    user: User,
+    key: str,
+    fingerprint: str,
+    secret_fields: Collection[str],
 ) -> Any:
     """Return the finalised response of `write`, or the stored one if this request is a repeat."""
-    key = request.headers[HEADER]
     if not re.match(_KEY, key):
         raise InputError("invalid", "Use 1 to 255 ASCII characters, no spaces.", field=HEADER)
     first: list[HttpResponse] = []
@@ -45,14 +49,14 @@ def respond_once(
         headers = {name: response[name] for name in _KEPT_HEADERS if name in response}
         return Answer(response.status_code, headers, body)
 
-    stored = answer_once(user=user, key=key, fingerprint=_fingerprint(request), write=answer)
+    stored = answer_once(user=user, key=key, fingerprint=fingerprint, write=answer)
     if first:
         return first[0]
     headers = {**stored.headers, "Idempotent-Replayed": "true"}
     return HttpResponse(stored.body, status=stored.status, headers=headers)
 
 
-def _fingerprint(request: Request) -> str:
+def fingerprint_of(request: Request) -> str:
     parts: list[object] = [request.method, request.get_full_path(), request.headers.get("If-Match")]
     if request.content_type.startswith("multipart/"):
         # A client draws a new boundary for each attempt, so the raw bodies differ.
