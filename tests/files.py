@@ -106,3 +106,8 @@ def assert_valid(shared, content):
 @cache
 def _schema(path):
     return etree.XMLSchema(file=str(path))
+
+
+def reasons(result):
+    """Return the reason codes in the acknowledgement of a file, without repeats."""
+    return list(dict.fromkeys(values_of(result.document.acknowledgement.encode(), "code")))

@@ -1,5 +1,6 @@
 """The `midsea` command: Midsea's own commands, and Django's for any other name."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -35,6 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(error, file=sys.stderr)
             return _BAD_INPUT
         return 0
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal cannot show is no reason to lose the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status: int = import_module(f"{__name__}.{name}").main(rest)
     except Refusal as refusal:
