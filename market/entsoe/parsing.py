@@ -3,7 +3,6 @@
 Elements go by their local names, so one reader serves every version of a document, and ESS too.
 """
 
-import io
 import re
 from collections import defaultdict
 from collections.abc import Collection
@@ -106,9 +105,10 @@ def parse(content: bytes, *, name: str) -> Node:
         text = dropped.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
     if "<!DOCTYPE" in text:
         raise file_error(name, "the document declares a DTD or entities, which is not allowed.")
-    events = etree.iterparse(
-        io.BytesIO(text.encode()),
-        events=("start", "end"),
+    if text.count("<") - text.count("</") > MAX_ELEMENTS:
+        cause = f"the document has more than the limit of {MAX_ELEMENTS:,} elements."
+        raise file_error(name, cause, code="file_too_large")
+    parser = etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
         no_network=True,
@@ -116,18 +116,11 @@ def parse(content: bytes, *, name: str) -> Node:
         remove_pis=True,
     )
     try:
-        return Node(_root_within_limits(events, name), name, [])
+        root = etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as error:
         cause = f"this is not well-formed XML: {printable(str(error.msg))[:200]}."
         raise file_error(f"{name}, line {error.lineno or 1}", cause) from None
-
-
-def _root_within_limits(events: Any, name: str) -> Any:
-    depth = count = 0
-    for event, element in events:
-        depth += 1 if event == "start" else -1
-        count += event == "start"
-        if depth > MAX_DEPTH or count > MAX_ELEMENTS:
-            cause = f"this is over the limit of {MAX_DEPTH} levels or {MAX_ELEMENTS:,} elements."
-            raise file_error(f"{name}, line {element.sourceline}", cause, code="file_too_large")
-    return events.root
+    if root.find("/".join("*" * MAX_DEPTH)) is not None:
+        cause = f"the nesting is deeper than the limit of {MAX_DEPTH} levels."
+        raise file_error(name, cause, code="file_too_large")
+    return Node(root, name, [])

@@ -96,4 +96,6 @@ def bid_document(participant, period, *series, revision=1):
 
 def document_for(participant, auction, points, *, revision=1, **options):
     period = options.get("period", auction.period)
-    return bid_document(participant, period, bid_series(auction, points, **options), revision=revision)
+    return bid_document(
+        participant, period, bid_series(auction, points, **options), revision=revision
+    )

@@ -89,7 +89,11 @@ def test_bad_input_exits_2_with_the_place_and_the_cause(clear, bids, arguments, 
 def test_it_needs_no_settings_or_unicode_terminal_and_leaves_nothing_behind(tmp_path, request):
     (tmp_path / "bids.csv").write_bytes(BIDS.replace("Alder", "Érable").encode())
     command = [sys.executable, "-m", "midsea", "clear", "bids.csv", "--offered", "100"]
-    environment = {"PYTHONPATH": str(request.config.rootpath), "HOME": str(tmp_path), "PYTHONIOENCODING": "ascii"}
+    environment = {
+        "PYTHONPATH": str(request.config.rootpath),
+        "HOME": str(tmp_path),
+        "PYTHONIOENCODING": "ascii",
+    }
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     assert [path.name for path in tmp_path.iterdir()] == ["bids.csv"]
