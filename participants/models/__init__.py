@@ -16,6 +16,7 @@ from participants.models.organisations import (
     Appointment,
     BankChange,
     Participant,
+    Particulars,
     TaxRate,
 )
 from participants.models.received_documents import ReceivedDocument
@@ -42,6 +43,7 @@ __all__ = [
     "MailChoice",
     "Notice",
     "Participant",
+    "Particulars",
     "ReceivedDocument",
     "Scope",
     "StoredAnswer",

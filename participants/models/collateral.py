@@ -100,7 +100,6 @@ class Guarantee(models.Model):
     @property
     def issuer(self) -> Issuer:
         return Issuer(
-            name=self.bank_name,
             country=self.bank_country,
             agency=Agency(self.agency),
             rating=self.rating,

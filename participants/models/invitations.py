@@ -9,9 +9,16 @@ class Invitation(models.Model):
     """Lets whoever reads this mailbox become a user, once."""
 
     reference = models.UUIDField(default=uuid4, unique=True, editable=False)
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="invitations")
+    participant = models.ForeignKey(
+        Participant,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="invitations",
+        help_text="Empty for staff.",
+    )
     email = models.EmailField()
-    roles = models.JSONField(default=list)
+    roles = models.JSONField(default=list, help_text="For staff, their groups.")
     invited_by = models.CharField(max_length=200)
     expires_at = models.DateTimeField()
     ended_at = models.DateTimeField(null=True, blank=True, help_text="Accepted or revoked.")

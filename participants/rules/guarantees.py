@@ -12,6 +12,8 @@ from market.rules.terms import Term
 LEAD_BUSINESS_DAYS = 2
 VALIDITY_AFTER_DELIVERY = timedelta(days=60)
 SUBSTITUTION_BUSINESS_DAYS = 5
+# How long before the last day that a guarantee can secure its holder is warned.
+_WARNING_DAYS = (30, 7, 0)
 
 _EU = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
 _BANK_COUNTRIES = frozenset([*_EU.split(), "IS", "LI", "NO", "CH", "GB"])
@@ -51,7 +53,6 @@ class Agency(Term):
 
 @dataclass(frozen=True, kw_only=True)
 class Issuer:
-    name: str
     # Where the bank, or its issuing branch, is established.
     country: str
     agency: Agency
@@ -80,6 +81,18 @@ def issuer_faults(issuer: Issuer) -> Iterator[Fault]:
 def last_delivery_day(expires_on: date) -> date:
     """Return the last Contract Day that a guarantee can secure (Rule C3.3.10)."""
     return expires_on - VALIDITY_AFTER_DELIVERY
+
+
+def validity_faults(expires_on: date, today: date) -> Iterator[Fault]:
+    if expires_on < (earliest := today + VALIDITY_AFTER_DELIVERY):
+        message = f"It would secure nothing. It must be valid until {earliest} at least."
+        yield Fault("validity_too_short", message, "expires_on", "C3.3.10")
+
+
+def is_warning_due(expires_on: date, *, today: date, warned_on: date | None) -> bool:
+    """Whether one of the days to warn on has come since the last warning."""
+    days = (last_delivery_day(expires_on) - timedelta(days=ahead) for ahead in _WARNING_DAYS)
+    return any((warned_on or date.min) < day <= today for day in days)
 
 
 @dataclass(frozen=True)

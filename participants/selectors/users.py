@@ -1,6 +1,10 @@
+from datetime import datetime
+
+from django.db.models import QuerySet
+
 from market.actors import Actor, Role
 from market.selectors import staff_actor
-from participants.models import User
+from participants.models import Invitation, User
 
 
 def actor_for(user: User) -> Actor:
@@ -8,3 +12,11 @@ def actor_for(user: User) -> Actor:
         roles = frozenset(Role(role) for role in user.roles)
         return Actor(user.username, participant_id=user.participant_id, roles=roles)
     return staff_actor(user)
+
+
+def users_of(participant_id: int) -> QuerySet[User]:
+    return User.objects.filter(participant_id=participant_id, is_active=True)
+
+
+def open_invitations(now: datetime) -> QuerySet[Invitation]:
+    return Invitation.objects.filter(ended_at=None, expires_at__gt=now)

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Protocol
+from typing import Protocol, Self
 
 from market.actors import Actor, Desk, Role
-from market.errors import Conflict
+from market.errors import Conflict, require_reason
 from market.services import audit
 from market.services.mail import queue_mail
 from participants.models import Participant, Topic
@@ -29,6 +29,25 @@ class Change:
     now: datetime
     reason: str = ""
 
+    @classmethod
+    def by_staff(
+        cls, actor: Actor, participant_id: int, desk: Desk, now: datetime, reason: str
+    ) -> Self:
+        """Refuse unless the actor works at this desk and gives a reason."""
+        actor.require_desk(desk)
+        return cls(actor, participant_id, now, require_reason(reason))
+
+    @classmethod
+    def by_either(
+        cls, actor: Actor, participant_id: int, role: Role, now: datetime, reason: str
+    ) -> Self:
+        """Let the participant's own user act, or the staff who match that role."""
+        if actor.participant_id is None:
+            desk = Desk.FINANCE if role is Role.FINANCE else Desk.OPERATIONS
+            return cls.by_staff(actor, participant_id, desk, now, reason)
+        actor.require_role(role, participant_id)
+        return cls(actor, participant_id, now, reason.strip())
+
     def record(self, action: str, subject: object, **details: object) -> None:
         audit.record(
             actor=self.actor,
@@ -45,14 +64,6 @@ class Change:
         notify([Message(self.participant_id, topic, subject, body, data)], now=self.now)
         if to := Participant.objects.values_list("email", flat=True).get(pk=self.participant_id):
             queue_mail(to=to, subject=subject, body=f"{subject}.\n\n{body}".strip())
-
-
-def require_role_or_desk(actor: Actor, role: Role, participant_id: int, desk: Desk) -> None:
-    """Let a participant's own user act, or the staff on its written instruction."""
-    if actor.participant_id is None:
-        actor.require_desk(desk)
-    else:
-        actor.require_role(role, participant_id)
 
 
 def require_status(row: _HasStatus, allowed: Collection[str], *, rule: str | None = None) -> None:

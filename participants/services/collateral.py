@@ -41,8 +41,7 @@ def deposit_cash(
 
 def reverse_cash(*, actor: Actor, movement: CashMovement, reason: str, now: datetime) -> None:
     """Undo a deposit or interest that was recorded by mistake."""
-    actor.require_desk(Desk.FINANCE)
-    change = Change(actor, movement.participant_id, now, require_reason(reason))
+    change = Change.by_staff(actor, movement.participant_id, Desk.FINANCE, now, reason)
     with participant_lock(movement.participant_id):
         if movement.kind not in (_Kind.DEPOSIT, _Kind.INTEREST):
             raise Conflict("not_reversible", "Only a deposit or interest can be reversed.")

@@ -6,7 +6,6 @@ from decimal import Decimal
 from django.db.models import QuerySet
 
 from market.actors import TIMETABLE, Actor, Desk
-from market.errors import require_reason
 from market.locks import market_lock, participant_lock
 from market.rules.money import ZERO, euro_text
 from market.rules.periods import local_text
@@ -79,8 +78,7 @@ def waive_incident(
     *, actor: Actor, incident: CollateralIncident, reason: str, now: datetime
 ) -> None:
     """End an incident without a remedy. If the next payment is not covered, another follows."""
-    actor.require_desk(Desk.FINANCE)
-    change = Change(actor, incident.participant_id, now, require_reason(reason))
+    change = Change.by_staff(actor, incident.participant_id, Desk.FINANCE, now, reason)
     with participant_lock(incident.participant_id):
         require_status(incident, CollateralIncident.UNRESOLVED)
         _end(change, incident, _Status.WAIVED)

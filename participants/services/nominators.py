@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from market.actors import Actor, Desk, Role
+from market.actors import Actor, Role
 from market.errors import Conflict, InputError
 from market.locks import participant_lock
 from market.rules.periods import local_text
@@ -10,7 +10,7 @@ from participants.models import Appointment, Participant, Topic
 from participants.rules.eligibility import Standing
 from participants.rules.identifiers import read_eic
 from participants.selectors.nominators import unended_appointments
-from participants.services.changes import Change, require_role_or_desk
+from participants.services.changes import Change
 from participants.services.notices import Message, notify
 
 
@@ -25,7 +25,7 @@ def appoint_nominator(
     now: datetime,
 ) -> Appointment:
     """Let another firm's nominators act for a participant. Its own still can."""
-    require_role_or_desk(actor, Role.ADMIN, participant.pk, Desk.OPERATIONS)
+    change = Change.by_either(actor, participant.pk, Role.ADMIN, now, reason)
     nominator = _other_firm(read_eic(nominator_eic, field="nominator_eic"), participant)
     starts_at = max(starts_at or now, now)
     if ends_at and ends_at <= starts_at:
@@ -39,9 +39,7 @@ def appoint_nominator(
         appointment = participant.appointments.create(
             nominator=nominator, starts_at=starts_at, ends_at=ends_at
         )
-        Change(actor, participant.pk, now, reason).record(
-            "nominator.appointed", appointment, starts_at=starts_at, ends_at=ends_at
-        )
+        change.record("nominator.appointed", appointment, starts_at=starts_at, ends_at=ends_at)
         until = f" until {local_text(ends_at)}" if ends_at else ""
         _tell_both(appointment, f"{appointment} from {local_text(starts_at)}{until}", now)
     return appointment
@@ -53,16 +51,14 @@ def end_appointment(
     """End it at once; either firm may. What has been nominated stands."""
     resigns = actor.participant_id == appointment.nominator_id
     side = appointment.nominator_id if resigns else appointment.participant_id
-    require_role_or_desk(actor, Role.ADMIN, side, Desk.OPERATIONS)
-    with participant_lock(appointment.participant_id):
+    change = Change.by_either(actor, side, Role.ADMIN, now, reason)
+    with participant_lock(appointment.participant_id, appointment.nominator_id):
         appointment.refresh_from_db()
         if appointment.ends_at and appointment.ends_at <= now:
             raise Conflict("already_ended", "This appointment has already ended.")
         appointment.starts_at, appointment.ends_at = min(appointment.starts_at, now), now
         appointment.save()
-        Change(actor, appointment.participant_id, now, reason).record(
-            "nominator.ended", appointment
-        )
+        change.record("nominator.ended", appointment)
         subject = f"{appointment.nominator} no longer nominates for {appointment.participant}"
         _tell_both(appointment, subject, now)
 

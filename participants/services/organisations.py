@@ -1,0 +1,201 @@
+"""A participant's details, registrations, agreements, tax rates and bank account."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q
+
+from market.actors import Actor, Desk, Role
+from market.errors import Conflict, InputError, NotAllowed
+from market.locks import market_lock, participant_lock
+from market.rules.periods import day_of
+from participants.models import Agreement, BankChange, Participant, TaxRate, Topic
+from participants.rules.eligibility import AgreementKind
+from participants.rules.identifiers import read_codes
+from participants.services.changes import Change, require_status
+
+CONTACT_FIELDS = ("address", "email")
+IDENTITY_FIELDS = ("name", "eic", "company_number", "country", "vat_number")
+REGISTRATION_FIELDS = (
+    "has_use_of_system_agreement",
+    "production_bm_unit",
+    "consumption_bm_unit",
+    "programme_responsible_party",
+    "ean",
+)
+# Tax, eligibility and the firm's identity rest on evidence that an operator has seen.
+OPERATOR_FIELDS = (*IDENTITY_FIELDS, *CONTACT_FIELDS, *REGISTRATION_FIELDS)
+
+
+def checked_details(details: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a firm's details with each code checked and in its stored form."""
+    texts = {name: value for name, value in details.items() if isinstance(value, str)}
+    return {**details, **read_codes(texts)}
+
+
+def require_unclaimed(*, name: str, eic: str, except_by: Participant | None) -> None:
+    others = Participant.objects.exclude(pk=except_by.pk if except_by else 0)
+    for field, same in (("eic", Q(eic=eic)), ("name", Q(name__iexact=name))):
+        if others.filter(same).exists():
+            message = "This already belongs to a participant."
+            raise Conflict("already_participant", message, field=field, rule="B4.1.1")
+
+
+def change_details(
+    *,
+    actor: Actor,
+    participant: Participant,
+    details: Mapping[str, Any],
+    reason: str = "",
+    now: datetime,
+) -> None:
+    """Rule B4.4.3. An admin changes the contact details, and an operator the others too."""
+    change = Change.by_either(actor, participant.pk, Role.ADMIN, now, reason)
+    allowed = OPERATOR_FIELDS if actor.desks else CONTACT_FIELDS
+    for name in details.keys() - set(allowed):
+        raise NotAllowed("not_changeable", "This cannot be changed here.", field=name)
+    details = checked_details(details)
+    with market_lock() if actor.desks else participant_lock(participant.pk):
+        participant.refresh_from_db()
+        changes = {
+            name: {"from": getattr(participant, name), "to": value}
+            for name, value in details.items()
+            if value != getattr(participant, name)
+        }
+        if not changes:
+            return
+        # Before saving, so that the old address hears of a new one.
+        lines = (f"{name.replace('_', ' ')}: {details[name]}" for name in changes)
+        change.tell(Topic.ORGANISATION, f"{actor.name} changed your details", "\n".join(lines))
+        for name in changes:
+            setattr(participant, name, details[name])
+        require_unclaimed(name=participant.name, eic=participant.eic, except_by=participant)
+        participant.save(update_fields=list(changes))
+        change.record("participant.changed", participant, changes=changes)
+
+
+def record_agreement(
+    *,
+    actor: Actor,
+    participant: Participant,
+    kind: AgreementKind,
+    in_force_from: date,
+    reason: str,
+    now: datetime,
+) -> Agreement:
+    change = Change.by_staff(actor, participant.pk, Desk.OPERATIONS, now, reason)
+    with participant_lock(participant.pk):
+        unended = Q(ended_on=None) | Q(ended_on__gt=in_force_from)
+        if participant.agreements.filter(unended, kind=kind).exists():
+            message = "There is already an agreement of this kind for that time."
+            raise Conflict("agreement_exists", message, field="kind", rule="B4.1.1")
+        agreement = participant.agreements.create(kind=kind, in_force_from=in_force_from)
+        change.record("agreement.recorded", participant, kind=kind, in_force_from=in_force_from)
+        change.tell(Topic.ORGANISATION, f"Recorded: {agreement}")
+    return agreement
+
+
+def end_third_party_agreement(
+    *, actor: Actor, participant: Participant, ended_on: date, reason: str, now: datetime
+) -> None:
+    """Record its end (Rule B3). A Participation Agreement ends only by termination."""
+    change = Change.by_staff(actor, participant.pk, Desk.OPERATIONS, now, reason)
+    if ended_on < day_of(now):
+        raise InputError("in_the_past", "Give today or a later day.", field="ended_on")
+    with participant_lock(participant.pk):
+        in_force = participant.agreements.filter(kind=AgreementKind.THIRD_PARTY, ended_on=None)
+        if not in_force.update(ended_on=ended_on):
+            raise Conflict("no_agreement", f"{participant} has no such agreement to end.")
+        change.record("agreement.ended", participant, ended_on=ended_on)
+        subject = f"You have no Third-Party Participation Agreement from {ended_on}"
+        change.tell(Topic.ORGANISATION, subject, change.reason)
+
+
+def set_tax_rate(
+    *,
+    actor: Actor,
+    participant: Participant,
+    percent: Decimal,
+    valid_from: date,
+    reason: str,
+    now: datetime,
+) -> TaxRate:
+    """Set the rate from today or a later day. Past rates stay, since invoices rest on them."""
+    change = Change.by_staff(actor, participant.pk, Desk.FINANCE, now, reason)
+    if valid_from < day_of(now):
+        raise InputError("in_the_past", "Give today or a later day.", field="valid_from")
+    with participant_lock(participant.pk):
+        return write_tax_rate(change, percent=percent, valid_from=valid_from)
+
+
+def write_tax_rate(change: Change, *, percent: Decimal, valid_from: date) -> TaxRate:
+    """For a service that holds the lock and has checked its actor."""
+    if not 0 <= percent <= 100:
+        raise InputError("invalid_rate", "Give a percentage from 0 to 100.", field="percent")
+    rate, _ = TaxRate.objects.update_or_create(
+        participant_id=change.participant_id, valid_from=valid_from, defaults={"percent": percent}
+    )
+    change.record("tax_rate.set", rate.participant, percent=percent, valid_from=valid_from)
+    change.tell(Topic.ORGANISATION, f"Your tax rate is {rate}")
+    return rate
+
+
+def request_bank_change(
+    *, actor: Actor, participant: Participant, iban: str, bic: str, now: datetime
+) -> BankChange:
+    """Only the participant asks, so that no member of staff can redirect a payment alone."""
+    actor.require_role(Role.FINANCE, participant.pk)
+    account = read_codes({"iban": iban, "bic": bic})
+    with participant_lock(participant.pk):
+        if participant.bank_changes.filter(status=BankChange.Status.PENDING).exists():
+            raise Conflict("change_pending", "A change is already waiting. Withdraw it first.")
+        if Participant.objects.filter(pk=participant.pk, **account).exists():
+            raise Conflict("no_change", "These are your present details.", field="iban")
+        asked = participant.bank_changes.create(
+            requested_by=actor.name, requested_at=now, **account
+        )
+        change = Change(actor, participant.pk, now)
+        change.record("bank_change.requested", asked, **account)
+        change.tell(
+            Topic.ORGANISATION,
+            f"{actor.name} asked to change your bank details",
+            f"The new IBAN is {asked.iban}. If you did not expect this, tell the operator at once.",
+            bank_change=asked.pk,
+        )
+    return asked
+
+
+def approve_bank_change(*, actor: Actor, asked: BankChange, reason: str, now: datetime) -> None:
+    change = Change.by_staff(actor, asked.participant_id, Desk.OPERATIONS, now, reason)
+    with participant_lock(asked.participant_id):
+        firm = Participant.objects.filter(pk=asked.participant_id)
+        _end_bank_change(
+            change, asked, BankChange.Status.APPROVED, was=firm.values("iban", "bic")[0]
+        )
+        firm.update(iban=asked.iban, bic=asked.bic)
+
+
+def refuse_bank_change(*, actor: Actor, asked: BankChange, reason: str, now: datetime) -> None:
+    change = Change.by_staff(actor, asked.participant_id, Desk.OPERATIONS, now, reason)
+    with participant_lock(asked.participant_id):
+        _end_bank_change(change, asked, BankChange.Status.REFUSED)
+
+
+def withdraw_bank_change(*, actor: Actor, asked: BankChange, now: datetime) -> None:
+    actor.require_role(Role.FINANCE, asked.participant_id)
+    with participant_lock(asked.participant_id):
+        change = Change(actor, asked.participant_id, now)
+        _end_bank_change(change, asked, BankChange.Status.WITHDRAWN)
+
+
+def _end_bank_change(
+    change: Change, asked: BankChange, status: BankChange.Status, **details: object
+) -> None:
+    require_status(asked, [BankChange.Status.PENDING])
+    asked.status, asked.status_reason, asked.ended_at = status, change.reason, change.now
+    asked.save()
+    change.record(f"bank_change.{status}", asked, iban=asked.iban, bic=asked.bic, **details)
+    subject = f"The change of your IBAN to {asked.iban} is {status}"
+    change.tell(Topic.ORGANISATION, subject, change.reason, bank_change=asked.pk)
