@@ -2,11 +2,13 @@ from auctions.models.auctions import Auction, ReductionPeriod
 from auctions.models.bids import BidSet, DefaultBid
 from auctions.models.results import Allocation, Contestation, HourResult
 from auctions.models.rights import Return, RightsEntry, Transfer
+from auctions.models.thresholds import BidThresholds
 
 __all__ = [
     "Allocation",
     "Auction",
     "BidSet",
+    "BidThresholds",
     "Contestation",
     "DefaultBid",
     "HourResult",

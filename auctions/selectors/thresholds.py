@@ -1,0 +1,21 @@
+from collections.abc import Sequence
+
+from auctions.models import BidThresholds
+from auctions.rules.bids import Bid
+from market.rules.money import euro_text
+
+
+def bid_thresholds(participant_id: int) -> BidThresholds:
+    stored = BidThresholds.objects.filter(participant_id=participant_id).first()
+    return stored or BidThresholds(participant_id=participant_id)
+
+
+def threshold_warnings(participant_id: int, bids: Sequence[Bid]) -> list[str]:
+    """Return what is unusual about these bids, by the participant's own measure."""
+    most = bid_thresholds(participant_id)
+    warnings = []
+    if most.price is not None and (count := sum(bid.price > most.price for bid in bids)):
+        warnings.append(f"Bids above your price threshold of {euro_text(most.price)}: {count}.")
+    if most.mw is not None and (count := sum(bid.mw > most.mw for bid in bids)):
+        warnings.append(f"Bids above your size threshold of {most.mw} MW: {count}.")
+    return warnings
