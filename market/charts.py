@@ -5,12 +5,15 @@ Positions are percentages of the plot, so a chart stretches to any width while i
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from itertools import count
 from math import ceil
+from typing import Self
 
 from market.rules.money import Exact, rounded
+from market.templatetags.display import hour_label
 
 _MOST_INTERVALS = 5
 _MOST_LABELS = 8
@@ -51,6 +54,11 @@ class Column:
     tick: str
     name: str
     values: Mapping[str, Exact]
+
+    @classmethod
+    def for_hour(cls, starts_at: datetime, values: Mapping[str, Exact]) -> Self:
+        name = hour_label(starts_at)
+        return cls(name[:5], name, values)
 
 
 @dataclass(frozen=True)
@@ -104,10 +112,13 @@ def column_chart(
                 )
                 boxes.append(box)
     x_ticks = [
-        Mark(rounded(slot * (index + Fraction(1, 2)), 3), columns[index].tick)
-        for index in range(0, len(columns), ceil(len(columns) / _MOST_LABELS) or 1)
+        Mark(rounded(slot * (index + Fraction(1, 2)), 3), column.tick)
+        for index, column in enumerate(columns)
+        if column.tick
     ]
-    return Chart(title, unit, series, boxes, x_ticks, axis.ticks(upward=True))
+    x_ticks = x_ticks[:: ceil(len(x_ticks) / _MOST_LABELS) or 1]
+    x_unit = "the hour in CE(S)T" if x_ticks and ":" in x_ticks[0].text else ""
+    return Chart(title, unit, series, boxes, x_ticks, axis.ticks(upward=True), x_unit)
 
 
 def curve_chart(

@@ -7,8 +7,10 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
+from django.http import QueryDict
 
 from market.errors import Refusal
+from market.models import Direction
 from market.rules.periods import MARKET_ZONE, YEARS, local_text
 
 _OFFSETS = {"CEST": "+02:00", "CET": "+01:00", "UTC": "+00:00"}
@@ -24,6 +26,21 @@ def add_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
     """Show each fault, with its rule, beside its field or else above the form."""
     for fault in refusal.faults:
         form.add_error(fault.field if fault.field in form.fields else None, str(fault))
+
+
+def chosen(
+    form_class: type[forms.Form], query: QueryDict, **defaults: Any
+) -> tuple[forms.Form, dict[str, Any]]:
+    """Bind a form that chooses what a page shows. What is absent or faulty has its default."""
+    form = form_class({name: query.get(name) or value for name, value in defaults.items()})
+    form.is_valid()
+    return form, defaults | form.cleaned_data
+
+
+def version_in(data: QueryDict, name: str = "version") -> int:
+    """Return the version that a page was showing. If that is unreadable it saw none."""
+    text = data.get(name, "")
+    return int(text) if re.fullmatch("[0-9]{1,9}", text) else 0
 
 
 def _require_plausible_year(value: date | None) -> None:
@@ -98,6 +115,11 @@ class AmountField(forms.DecimalField):
         if isinstance(value, str):
             value = re.sub(r",(?=\d{1,2}$)", ".", value.replace("€", "").strip())
         return super().to_python(value)
+
+
+class DirectionField(forms.ModelChoiceField[Direction]):
+    def __init__(self, *, empty_label: str | None = None, **options: Any) -> None:
+        super().__init__(Direction.objects.all(), empty_label=empty_label, **options)
 
 
 class ReasonField(forms.CharField):

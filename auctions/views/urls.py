@@ -1,4 +1,35 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import include, path, re_path
+
+from auctions.views import bids, calendar, defaults, lists, portfolio, results, secondary
 
 app_name = "auctions"
-urlpatterns: list[URLPattern | URLResolver] = []
+
+_AUCTION = [
+    path("", lists.Specification.as_view(), name="auction"),
+    path("bids/", bids.Bids.as_view(), name="bids"),
+    path("bids/status/", bids.BiddingStatus.as_view(), name="bidding_status"),
+    path("bids/<int:version>/", bids.BidReceipt.as_view(), name="receipt"),
+    path("results/", results.AuctionResults.as_view(), name="results"),
+    path("contest/", results.Contest.as_view(), name="contest"),
+]
+
+urlpatterns = [
+    path("auctions/", lists.Auctions.as_view(), name="auctions"),
+    re_path(r"^auctions/(?P<code>[\w.-]+)/", include(_AUCTION)),
+    path("results/", lists.Results.as_view(), name="all_results"),
+    path("calendar/", calendar.Calendar.as_view(), name="calendar"),
+    path("calendar.ics", calendar.CalendarFeed.as_view(), name="calendar_feed"),
+    path("portfolio/", portfolio.Portfolio.as_view(), name="portfolio"),
+    path("returns/", secondary.Returns.as_view(), name="returns"),
+    path("returns/new/", secondary.ReturnRights.as_view(), name="return"),
+    path("transfers/", secondary.Transfers.as_view(), name="transfers"),
+    path("transfers/new/", secondary.TransferRights.as_view(), name="transfer"),
+    re_path(
+        r"^transfers/(?P<pk>[0-9]+)/(?P<answer>accept|decline|withdraw)/$",
+        secondary.AnswerTransfer.as_view(),
+        name="answer_transfer",
+    ),
+    path("default-bids/", defaults.DefaultBids.as_view(), name="default_bids"),
+    path("default-bids/grid/", defaults.DefaultBidGrid.as_view(), name="default_bid"),
+    path("default-bids/thresholds/", bids.Thresholds.as_view(), name="thresholds"),
+]

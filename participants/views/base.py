@@ -42,6 +42,11 @@ class PublicView(generic.base.ContextMixin, generic.View):
             status = next((s for kind, s in _STATUSES.items() if isinstance(refusal, kind)), 400)
             return render(request, "refused.html", {"faults": refusal.faults}, status=status)
 
+    @property
+    def participant_id(self) -> int | None:
+        """Return whom the visitor acts for, if anyone."""
+        return getattr(self.request.user, "participant_id", None)
+
     def prepare(self) -> None:
         """Look up what both GET and POST need."""
 

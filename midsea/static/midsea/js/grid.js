@@ -4,7 +4,11 @@ const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRi
 
 /** Read euros as cents, or return null. "1,000" is refused: it could be one or a thousand. */
 export function parseCents(text) {
-  const match = /^(\d{1,12})(?:[.,](\d{1,2}))?$/.exec(text.replace(/[€\s]/g, ""));
+  const plain = text
+    .replace("€", "")
+    .trim()
+    .replace(/^(\d{1,3})(?:,(\d{3}\.)|\.(\d{3},))(?=\d)/, "$1$2$3");
+  const match = /^(\d{1,12})(?:[.,](\d{1,2}))?$/.exec(plain);
   return match && BigInt(match[1] + (match[2] ?? "").padEnd(2, "0"));
 }
 
@@ -25,7 +29,7 @@ export function decimalText(units, places) {
 export class Grid {
   /** `review` is called after every change, and `grow` when a pasted block needs more room. */
   constructor(form, { review, grow = () => {} }) {
-    Object.assign(this, { form, review, grow });
+    Object.assign(this, { form, review, grow, unsent: "unsent" in form.dataset });
     this.body = form.querySelector("table.grid tbody");
     this.findings = form.querySelector(".findings");
     this.body.addEventListener("keydown", (event) => this.#press(event));
@@ -38,7 +42,9 @@ export class Grid {
     this.onTool("fill", () => this.#fillDown(this.current ?? this.cells[0][0]));
     this.onTool("clear", () => this.write(this.cells.flat().map((cell) => [cell, ""])));
     this.onTool("undo", () => this.undone && this.write(this.undone));
-    form.addEventListener("submit", () => (this.unsent = false));
+    this.body.addEventListener("keyup", ({ key }) => (key === "Tab" || key in MOVES) && this.check());
+    // On the window, so that it hears whether a question has stopped the form.
+    addEventListener("submit", (event) => event.defaultPrevented || (this.unsent = false));
     addEventListener("beforeunload", (event) => this.unsent && event.preventDefault());
   }
 
@@ -67,6 +73,10 @@ export class Grid {
 
   changed() {
     this.unsent = true;
+    this.check();
+  }
+
+  check() {
     this.findings.replaceChildren();
     for (const cell of this.cells.flat()) {
       cell.removeAttribute("aria-invalid");
@@ -126,7 +136,7 @@ export class Grid {
     const block = text.replace(/(\r\n|\r|\n)$/, "").split(/\r\n|\r|\n/).map((line) => line.split("\t"));
     const [top, left] = this.#place(event.target);
     const width = block.reduce((widest, line) => Math.max(widest, line.length), 0);
-    this.grow(left + width);
+    this.grow(top + block.length, left + width);
     const cells = this.cells;
     const pairs = block.flatMap((line, row) =>
       line.map((value, column) => [cells[top + row]?.[left + column], value.trim()]),

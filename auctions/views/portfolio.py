@@ -1,0 +1,86 @@
+"""The rights that a participant holds, as charts and as its part of the ledger."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from fractions import Fraction
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+
+from auctions.models import RightsEntry
+from auctions.selectors.rights import portfolio, visible_rights_entries
+from market.charts import Column, column_chart
+from market.db import overlapping
+from market.forms import DayField, chosen
+from market.rules.periods import DAY, Period, contract_day, day_of, local_instant
+from market.rules.terms import Timescale
+from market.selectors import directions
+from market.templatetags import display
+from participants.views.base import ParticipantList
+
+_LONGEST_BY_THE_HOUR = DAY * 8
+
+
+class _SpanForm(forms.Form):
+    first_day = DayField(label="From")
+    days = forms.TypedChoiceField(
+        label="For",
+        choices=[(1, "A day"), (7, "A week"), (31, "A month"), (92, "A quarter"), (366, "A year")],
+        coerce=int,
+    )
+
+
+class Portfolio(ParticipantList[RightsEntry]):
+    template_name = "auctions/portfolio.html"
+
+    def prepare(self) -> None:
+        self.form, span = chosen(_SpanForm, self.request.GET, first_day=day_of(self.now), days=7)
+        first_day = span["first_day"]
+        self.period = Period(
+            local_instant(first_day), local_instant(first_day + DAY * span["days"])
+        )
+
+    def get_queryset(self) -> QuerySet[RightsEntry]:
+        entries = visible_rights_entries(self.participant.pk).filter(overlapping(self.period))
+        return entries.select_related("source").order_by("-id")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        hourly = self.period.ends_at - self.period.starts_at < _LONGEST_BY_THE_HOUR
+        charts = []
+        for direction in directions():
+            held = portfolio(self.participant.pk, direction.code, self.period)
+            chart = column_chart(
+                _by_hour(held, self.period) if hourly else _by_day(held, self.period),
+                title=f"Rights held, {direction}",
+                unit="MW" if hourly else "MW, daily average",
+                series=[timescale.label for timescale in Timescale],
+            )
+            charts.append((direction, chart, sum(sum(mw.values()) for mw in held.values())))
+        return super().get_context_data(form=self.form, charts=charts, period=self.period)
+
+
+def _by_hour(held: Mapping[Timescale, Mapping[datetime, int]], period: Period) -> list[Column]:
+    one_day = len(period.days()) == 1
+    columns = []
+    for hour in period.hours():
+        values = {timescale.label: mw[hour] for timescale, mw in held.items()}
+        column = Column.for_hour(hour, values)
+        if not one_day:
+            day = day_of(hour)
+            tick = f"{day:%a} {day.day}" if column.tick == "12:00" else ""
+            column = Column(tick, f"{display.day(day)}, {column.name}", values)
+        columns.append(column)
+    return columns
+
+
+def _by_day(held: Mapping[Timescale, Mapping[datetime, int]], period: Period) -> list[Column]:
+    columns = []
+    for day in period.days():
+        hours = contract_day(day).hours()
+        values = {
+            timescale.label: Fraction(sum(mw[hour] for hour in hours), len(hours))
+            for timescale, mw in held.items()
+        }
+        columns.append(Column(f"{day.day} {day:%b}", display.day(day), values))
+    return columns

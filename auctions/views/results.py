@@ -1,0 +1,132 @@
+"""One auction's results: public (Rule D8.10.2), a participant's own (D8.10.3), and contesting."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django import forms
+from django.urls import reverse
+
+from auctions.models import Auction
+from auctions.rules.bids import Bid
+from auctions.rules.explanations import Outcome
+from auctions.selectors.auctions import auction_coded
+from auctions.selectors.results import (
+    PrivateResult,
+    ResultBand,
+    bid_curve,
+    contestations_of,
+    private_result,
+    public_result,
+)
+from auctions.services.contestations import contest_results
+from market.actors import Role
+from market.charts import Block, Chart, Column, column_chart, curve_chart
+from market.rules.money import euro_text
+from participants.views.base import ParticipantForm, PublicPage
+
+_OTHERS, _OWN = "Bids", "Your bids"
+_TONES = {
+    Outcome.WON: "good",
+    Outcome.PARTLY_WON: "warn",
+    Outcome.TIED: "warn",
+    Outcome.EXCLUDED_FOR_CREDIT: "bad",
+}
+
+
+def price_chart(auction: Auction, bands: Iterable[ResultBand]) -> Chart:
+    columns = [Column.for_hour(band.period.starts_at, {"Price": band.price}) for band in bands]
+    title = f"Marginal Price by hour in {auction}"
+    return column_chart(columns, title=title, unit="€/MWh", series=["Price"], places=2)
+
+
+class AuctionResults(PublicPage):
+    template_name = "auctions/results.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        auction = auction_coded(self.kwargs["code"])
+        if not auction.is_published:
+            return super().get_context_data(auction=auction)
+        result = public_result(auction)
+        own = private_result(auction, self.participant_id) if self.participant_id else None
+        hours = auction.hours
+        hour = next((n for n in hours if str(n) == self.request.GET.get("hour")), min(hours))
+        curve = [bid for bid in bid_curve(auction) if bid.hour == hour]
+        marked = _marked(curve, own)
+        return super().get_context_data(
+            auction=auction,
+            result=result,
+            own=own,
+            bands=own.held if own else [(band, None) for band in result.bands],
+            own_mwh=own and sum(mw * len(band.hours) for band, mw in own.held),
+            own_bids=own and [(hours[b.bid.hour], b, _TONES.get(b.outcome, "")) for b in own.bids],
+            prices=None if auction.is_long_term else price_chart(auction, result.bands),
+            hour=hour,
+            curve=marked,
+            curve_chart=_curve_chart(auction, hour, marked),
+            contestable=auction.status == Auction.Status.PROVISIONAL
+            and auction.contest_until
+            and self.now < auction.contest_until,
+            contestations=self.participant_id
+            and contestations_of(self.participant_id).filter(auction=auction),
+        )
+
+
+class _ContestationForm(forms.Form):
+    contact_name = forms.CharField(label="Your name", max_length=200)
+    contact_email = forms.EmailField(label="E-mail address")
+    contact_phone = forms.CharField(label="Telephone number", max_length=40)
+    grounds = forms.CharField(label="The facts and your reason", widget=forms.Textarea({"rows": 5}))
+    evidence = forms.CharField(label="Evidence of the error", widget=forms.Textarea({"rows": 5}))
+
+
+class Contest(ParticipantForm):
+    role = Role.TRADER
+    intro = "Only an error by the operator is a ground. A mistake in your own bids is not."
+    submit_label = "Contest the results"
+    form_class = _ContestationForm
+
+    def prepare(self) -> None:
+        self.auction = auction_coded(self.kwargs["code"])
+        self.title = f"Contest the results of {self.auction}"
+        self.success_url = reverse("auctions:results", args=[self.auction.code])
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"contact_name": self.user.get_full_name(), "contact_email": self.user.email}
+
+    def perform(self, data: dict[str, Any]) -> str:
+        contest_results(
+            actor=self.actor,
+            participant=self.participant,
+            auction=self.auction,
+            now=self.now,
+            **data,
+        )
+        return "Your contestation is filed. The operator's decision will come as a notice."
+
+
+def _marked(curve: Iterable[Bid], own: PrivateResult | None) -> list[tuple[Bid, bool]]:
+    """Mark a participant's bids in the anonymous curve; of equal bids, as many as are its own."""
+    explained = own.bids if own else []
+    left = Counter(b.bid for b in explained if b.outcome is not Outcome.EXCLUDED_FOR_CREDIT)
+    marked = []
+    for bid in curve:
+        marked.append((bid, left[bid] > 0))
+        left[bid] -= 1
+    return marked
+
+
+def _curve_chart(auction: Auction, hour: int, curve: Sequence[tuple[Bid, bool]]) -> Chart:
+    result = auction.results.get(hour=hour)
+    blocks = [
+        Block(bid.mw, bid.price, _OWN if own else _OTHERS, f"{bid.mw} MW at {euro_text(bid.price)}")
+        for bid, own in curve
+    ]
+    return curve_chart(
+        blocks,
+        title="Bid curve, highest price first",
+        units=("MW", "€/MWh"),
+        series=[_OTHERS, _OWN] if any(own for _, own in curve) else [_OTHERS],
+        x_line=(result.offered_mw, f"Offered {result.offered_mw:,} MW"),
+        y_line=(result.price, f"Marginal Price {euro_text(result.price)}"),
+    )
