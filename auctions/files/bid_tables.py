@@ -44,8 +44,7 @@ def read_bid_table(
 
 def bid_template(auction: Auction, table_format: TableFormat) -> Download:
     """Return a table with an empty bid for each hour."""
-    hours = [None] if auction.is_long_term else list(auction.hours)
-    return _table("template", auction, [(hour, None, None) for hour in hours], table_format)
+    return _table("template", auction, [(hour, None, None) for hour in auction.hours], table_format)
 
 
 def own_bids_table(auction: Auction, participant_id: int, table_format: TableFormat) -> Download:
@@ -58,14 +57,14 @@ def own_bids_table(auction: Auction, participant_id: int, table_format: TableFor
 def _table(
     what: str,
     auction: Auction,
-    bids: Iterable[tuple[int | None, Decimal | None, int | None]],
+    bids: Iterable[tuple[int, Decimal | None, int | None]],
     table_format: TableFormat,
 ) -> Download:
     stem, code, starts = f"{auction}-{what}", auction.code, auction.hours
     if auction.is_long_term:
         rows = [(code, price, mw) for _, price, mw in bids]
         return Download.of_table(stem, ["auction", "price", "mw"], rows, table_format)
-    hourly = [(code, hour, local_text(starts[hour or 0]), price, mw) for hour, price, mw in bids]
+    hourly = [(code, hour, local_text(starts[hour]), price, mw) for hour, price, mw in bids]
     header = ["auction", "hour", "start", "price", "mw"]
     return Download.of_table(stem, header, hourly, table_format)
 

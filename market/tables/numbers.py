@@ -62,7 +62,7 @@ def _number(cell: Cell, context: Context, *, comma_groups: bool) -> Decimal:
     if not readings:
         raise CellError(f"{quoted(cell)} is not a number.")
     if len(readings) == 1:
-        return _bounded(*readings.values(), cell)
+        return _bounded(readings[min(readings)], cell)
     marks = context.habits(_decimal_mark)
     if len(marks) == 1:
         return readings[min(marks)]

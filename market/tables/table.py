@@ -57,7 +57,7 @@ class Table:
     def place(self, row_number: int, column: Column[Any] | None = None) -> str:
         """Return a place as messages name it: "bids.csv, row 3, cell B3 (price)"."""
         place = f"{self.name}, row {row_number}"
-        if column not in self._indexes:
+        if column is None or column not in self._indexes:
             return place
         return f"{place}, cell {column_letters(self._indexes[column])}{row_number} ({column.name})"
 
@@ -77,7 +77,8 @@ class Table:
             )
             raise InputError.of([*self.faults, Fault("too_many_faults", message)])
         message = f"{self.place(row_number, column)}: {cause}"
-        self._faults.append((row_number, Fault(code, message, column and column.name, rule)))
+        field = column.name if column else None
+        self._faults.append((row_number, Fault(code, message, field, rule)))
 
     def raise_faults(self) -> None:
         InputError.raise_for(self.faults)

@@ -90,7 +90,8 @@ def _xlsx_cell(sheet: Any, value: Value) -> Any:
             cell.quotePrefix = True
         return cell
     if isinstance(value, Decimal) and (places := len(f"{value:f}".partition(".")[2])):
-        cell = WriteOnlyCell(sheet, value)
+        cell = WriteOnlyCell(sheet)
+        cell.value = value
         cell.number_format = f"0.{'0' * places}"
         return cell
     return value

@@ -1,6 +1,7 @@
 """What the endpoints that take and give files share, and the record of documents received."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -28,6 +29,8 @@ from participants.selectors.received_documents import acknowledgement_file, rece
 from participants.services.intake import Result
 from participants.views.base import download
 
+_Handler = TypeVar("_Handler", bound=Callable[..., Any])
+
 _TABLE_TYPES = [each.content_type.partition(";")[0] for each in TableFormat]
 _FORM = {
     "type": "object",
@@ -43,7 +46,7 @@ UPLOAD = {
 ACKNOWLEDGEMENTS = {(status, XML): _ACKNOWLEDGEMENT for status in (200, 400, 403, 409)}
 
 
-def gives_file(*, xml: bool = False, table: bool = False, parameters: Any = ()) -> Any:
+def gives_file(*, xml: bool = False, table: bool = False, parameters: Any = ()) -> Callable[[_Handler], _Handler]:
     """Describe a download. The first format is the default."""
     types = ([XML] if xml else []) + (_TABLE_TYPES if table else [])
     formats = _formats(xml=xml, table=table)
@@ -60,7 +63,7 @@ class _AnyAccept(DefaultContentNegotiation):
 
 
 class FileView(BaseView):
-    content_negotiation_class = _AnyAccept  # type: ignore[assignment]
+    content_negotiation_class = _AnyAccept
     parser_classes = (MultiPartParser,)
 
     def table_format(self) -> TableFormat:
