@@ -32,8 +32,11 @@ def find_header(sheets: list[Sheet], name: str, columns: Sequence[Column[Any]]) 
     best = [
         min(found, key=_rank) for sheet in sheets if (found := _candidates(sheet, columns, errors))
     ]
+    # With a wrong separator, sound quotation marks can look broken: so only if no header fits.
+    if errors and all(not header.headings for header in best):
+        raise errors[0]
     if not best:
-        raise errors[0] if errors else file_error(name, "the file is empty.")
+        raise file_error(name, "the file is empty.")
     tables = [
         header
         for header in best
@@ -66,7 +69,6 @@ def _candidates(
             if headings and not missing:
                 break
     except InputError as error:
-        # A wrong separator can make sound quotation marks look broken.
         errors.append(error)
     return found
 

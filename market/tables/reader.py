@@ -6,7 +6,7 @@ from functools import partial
 from operator import getitem, itemgetter
 from typing import Any
 
-from market.raw_files import Source, file_error, load
+from market.raw_files import Source, load
 from market.tables.cells import Cell, CellError, Context, RawRow, Unusable, text, tidied
 from market.tables.columns import Column
 from market.tables.headers import Header, find_header, is_empty
@@ -61,7 +61,7 @@ def scan_table(
     if is_workbook(content):
         sheets = workbook_sheets(content, name, limits)
     else:
-        sheets = text_sheets(content, name)
+        sheets = text_sheets(content, name, limits)
     header = find_header(sheets, name, columns)
     indexes = {column: headings[0].index for column, headings in header.headings.items()}
     table = Table(header.sheet.name, columns, indexes, max_faults=limits.faults)
@@ -97,12 +97,7 @@ def _fill(table: Table, header: Header, columns: Sequence[Column[Any]], limits: 
     # With the extra index the result is a tuple even for one column.
     pick = itemgetter(*indexes, 0)
     all_may_be_blank = all(column.blank for column in header.headings)
-    for count, (number, row) in enumerate(_aligned_rows(table, header)):
-        if count >= limits.rows and (len(table) >= limits.rows or count >= limits.rows * 20):
-            if is_empty(row) and count < limits.rows * 20:
-                continue
-            cause = f"the table has more than the limit of {limits.rows:,} rows."
-            raise file_error(table.name, cause, code="file_too_large")
+    for number, row in _aligned_rows(table, header):
         if row == header.cells or (all_may_be_blank and is_empty(row)):
             continue
         try:
@@ -111,6 +106,8 @@ def _fill(table: Table, header: Header, columns: Sequence[Column[Any]], limits: 
         except CellError:
             if not is_empty(row):
                 _add_faults(table, number, readers, pick(row))
+        if len(table.values) > limits.rows:
+            raise limits.too_many_rows(table.name)
 
 
 def _aligned_rows(table: Table, header: Header) -> Iterator[tuple[int, RawRow]]:

@@ -9,6 +9,7 @@ from itertools import chain
 
 from market.raw_files import decode, file_error
 from market.tables.cells import RawRow
+from market.tables.limits import GRID_COLUMNS, GRID_ROWS, Limits
 
 _SEPARATORS = ",;\t|"
 # No decoded file holds this, so as a last line it shows whether a quotation was left open.
@@ -24,9 +25,11 @@ class Sheet:
     separator: str | None = None
 
 
-def text_sheets(content: bytes, name: str) -> list[Sheet]:
+def text_sheets(content: bytes, name: str, limits: Limits) -> list[Sheet]:
     """Return the file as each separator would split it. Its header will tell which is meant."""
     encoded = decode(content, name=name).encode()
+    if max(encoded.count(b"\n"), encoded.count(b"\r")) > GRID_ROWS + limits.rows:
+        raise limits.too_many_rows(name)
     return [Sheet(name, partial(_rows, encoded, name, each), each) for each in _SEPARATORS]
 
 
@@ -36,7 +39,10 @@ def _rows(encoded: bytes, name: str, separator: str) -> Iterator[tuple[int, RawR
     number = 0
     try:
         for number, row in enumerate(rows, start=1):
-            if not row:
+            if len(row) > GRID_COLUMNS:
+                cause = f"the row has more than the limit of {GRID_COLUMNS:,} cells."
+                raise file_error(f"{name}, row {number}", cause, code="file_too_large")
+            if not any(row):
                 continue
             if not row[-1].endswith(_END):
                 yield number, row

@@ -15,13 +15,12 @@ from openpyxl import load_workbook
 from market.errors import InputError
 from market.raw_files import MIB, file_error, quoted
 from market.tables.cells import Cell, RawRow, Unusable
-from market.tables.limits import Limits
+from market.tables.limits import GRID_ROWS, Limits
 from market.tables.sheets import Sheet
 
 _ZIP = b"PK\x03\x04"
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
 _MAX_PARTS = 1_000
-_LAST_ROW = 1_048_576
 _CELLS_PER_ROW = 50
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _UNCALCULATED = Unusable("the formula has no saved result. Open the workbook and save it again.")
@@ -89,7 +88,7 @@ def _sheets(content: bytes, name: str, limits: Limits, *, has_formulas: bool) ->
         pairs = zip(_grid(sheet), _grid(source) if source else repeat(()), strict=False)
         for number, (cells, written) in enumerate(pairs, start=1):
             cells_left -= len(cells) or 1
-            if number > _LAST_ROW or cells_left < 0:
+            if number > GRID_ROWS or cells_left < 0:
                 raise _too_large(name, limits)
             if cells:
                 formulas = {at for at, cell in enumerate(written) if cell.data_type == "f"}

@@ -284,6 +284,8 @@ def test_a_hidden_sheet_is_not_read():
 def test_each_limit_is_named_when_it_is_passed():
     assert read(CLEAN + ",,\n", limits=Limits(rows=2)) == VALUES
     assert "limit of 1 rows" in faults(CLEAN, limits=Limits(rows=1))[0]
+    assert "limit of 5 rows" in faults("\n" * 2_000_000, limits=Limits(rows=5))[0]
+    assert "16,384 cells" in faults(CLEAN + "," * 20_000)[0]
     assert "larger than the limit" in faults(CLEAN, limits=Limits(file_bytes=20))[0]
     assert "unpacks to more" in faults(workbook(ROWS), limits=Limits(unpacked_bytes=1000))[0]
     far = rezipped(workbook(ROWS), "sheet1.xml", lambda x: x.replace(b'r="3"', b'r="999999999999"'))
