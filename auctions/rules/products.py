@@ -98,7 +98,7 @@ def product_period(product: Product, first_day: date) -> Period:
     if not fits:
         raise InputError(
             "invalid_period",
-            f"The {product.label.lower()} product starts on {starts}, not {first_day:%A} {first_day}.",
+            f"This product starts on {starts}, not on {first_day:%A} {first_day}.",
             field="first_day",
             rule="D5.1.2",
         )

@@ -225,7 +225,8 @@ def _require_capacity(auction: Auction) -> None:
             raise InputError(
                 "over_capability",
                 f"In the hour from {local_text(hour)} only {free_mw} MW are free, not {mw}: the "
-                f"capability is {capability[hour]} MW, and {committed[hour]} MW are sold or on offer.",
+                f"capability is {capability[hour]} MW, "
+                f"and {committed[hour]} MW are sold or on offer.",
                 field="offered_mw",
                 rule="D2.1",
             )

@@ -11,6 +11,7 @@ from invoicing.rules.income import apply_cap, monthly_cap
 from invoicing.selectors.income import Income, unstated_income
 from market.rules.money import ZERO, euro_text
 from market.rules.terms import Timescale
+from nominations.selectors.curtailment import long_term_claims
 from participants.models import AccountEntry, Participant, Topic
 from participants.rules.accounts import EntryKind, amount_of
 from participants.services.accounts import Posting, post
@@ -47,7 +48,7 @@ def close_month(month: date, *, now: datetime) -> IncomeStatement:
 
 def _compensate(month: date, cap: Decimal, now: datetime) -> Decimal:
     """Post the month's claims, and return their sum before the cap."""
-    claims = sorted([], key=lambda c: (c.curtailment_id, c.direction_id))
+    claims = sorted(long_term_claims(month), key=lambda c: (c.curtailment_id, c.direction_id))
     names = dict(Participant.objects.values_list("id", "name"))
     owed: dict[str, dict[int, Decimal]] = defaultdict(dict)
     for index, claim in enumerate(claims):

@@ -71,11 +71,27 @@ def run_due(handlers: Mapping[StepKind, Handler], *, clock: Callable[[], datetim
 
     Any number of processes may call this at once.
     """
+    return _run_all(handlers, until=clock, time_of=lambda step: clock())
+
+
+def run_ahead(
+    handlers: Mapping[StepKind, Handler], *, since: datetime, until: datetime
+) -> list[Step]:
+    """Run the steps up to an instant as if each were on time. For training and scenarios."""
+    return _run_all(handlers, until=lambda: until, time_of=lambda step: max(step.due_at, since))
+
+
+def _run_all(
+    handlers: Mapping[StepKind, Handler],
+    *,
+    until: Callable[[], datetime],
+    time_of: Callable[[Step], datetime],
+) -> list[Step]:
     by_name = {kind.name: handler for kind, handler in handlers.items()}
     held_lanes: set[str] = set()
     failed: list[Step] = []
     while True:
-        now = clock()
+        now = until()
         due = Step.objects.filter(done_at=None, due_at__lte=now)
         step = (due.exclude(lane__in=held_lanes) if held_lanes else due).first()
         if step is None:
@@ -84,7 +100,7 @@ def run_due(handlers: Mapping[StepKind, Handler], *, clock: Callable[[], datetim
             held_lanes.add(step.lane)
             continue
         try:
-            _run(step, by_name[step.kind], clock)
+            _run(step, by_name[step.kind], time_of)
         except Exception as error:
             logger.exception("Step failed: %s", step)
             _note_failure(step, error, now)
@@ -92,9 +108,9 @@ def run_due(handlers: Mapping[StepKind, Handler], *, clock: Callable[[], datetim
             failed.append(step)
 
 
-def _run(step: Step, handler: Handler, clock: Callable[[], datetime]) -> None:
+def _run(step: Step, handler: Handler, time_of: Callable[[Step], datetime]) -> None:
     with market_lock():
-        now = clock()
+        now = time_of(step)
         # Another process may have run or moved the step while this one waited for the lock.
         if Step.objects.filter(pk=step.pk, due_at=step.due_at, done_at=None).update(done_at=now):
             handler(step.subject, now)

@@ -14,10 +14,11 @@ from rich.table import Table
 from rich.text import Text
 
 from auctions.files.columns import HOUR_NUMBER, MW, OFFERED, PARTICIPANT, PRICE, RESERVE_PRICE
-from auctions.rules.clearing import Clearing, clear
+from auctions.rules.clearing import clear
 from market import tables
 from market.raw_files import MIB, file_error, quoted
-from market.rules.money import from_cents, to_cents
+from market.rules.money import to_cents
+from midsea.cli.hourly_results import hour_figures
 
 _LIMITS = tables.Limits(file_bytes=200 * MIB, rows=2_000_000, unpacked_bytes=500 * MIB)
 _WINNERS_SHOWN = 12
@@ -40,7 +41,7 @@ def main(arguments: Sequence[str]) -> int:
     for hour, offer in sorted(offers.items()):
         reserve = offer.reserve_price if reserve_price is None else reserve_price
         result = clear(books[hour], offered_mw=offer.mw, reserve_cents=to_cents(reserve or 0))
-        hours[str(hour)] = _figures(result)
+        hours[str(hour)] = hour_figures(result)
     if options.json:
         print(json.dumps({"hours": hours}, indent=2))
     else:
@@ -115,17 +116,6 @@ def _read_books(path: str, offered: _Offer | dict[int, _Offer]) -> dict[int, _Bo
                 not_offered.add(hour)
                 table.add_fault(number, HOUR_NUMBER, f"the --offered table has no hour {hour}.")
     return books
-
-
-def _figures(result: Clearing[str]) -> dict[str, Any]:
-    return {
-        "offered": result.offered_mw,
-        "requested": result.requested_mw,
-        "allocated": result.allocated_mw,
-        "price": str(from_cents(result.price_cents)),
-        "income": str(from_cents(result.income_cents)),
-        "allocations": dict(sorted(result.allocations.items(), key=lambda won: (-won[1], won[0]))),
-    }
 
 
 def _table(hours: Mapping[str, Mapping[str, Any]]) -> Table:

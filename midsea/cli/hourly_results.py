@@ -1,0 +1,17 @@
+"""One hour's result, as `midsea clear` and `midsea play` both print it."""
+
+from typing import Any
+
+from auctions.rules.clearing import Clearing
+from market.rules.money import from_cents
+
+
+def hour_figures(result: Clearing[str]) -> dict[str, Any]:
+    return {
+        "offered": result.offered_mw,
+        "requested": result.requested_mw,
+        "allocated": result.allocated_mw,
+        "price": str(from_cents(result.price_cents)),
+        "income": str(from_cents(result.income_cents)),
+        "allocations": dict(sorted(result.allocations.items(), key=lambda won: (-won[1], won[0]))),
+    }

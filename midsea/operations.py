@@ -1,0 +1,161 @@
+"""Operators' actions whose effects span several apps. Each is one transaction."""
+
+from datetime import datetime
+
+from auctions.models import Auction, Contestation
+from auctions.rules.products import Terms
+from auctions.services.bidding import lapse_open_bids
+from auctions.services.contestations import record_decision
+from auctions.services.fallback import move_bidding_period, reverse_auction
+from auctions.services.specifications import publish_provisional_specification
+from market.actors import Actor
+from market.errors import Conflict, InputError
+from market.locks import market_lock
+from market.rules.periods import Period, day_of, local_text
+from market.rules.terms import Timescale
+from market.rules.timetable import plan_gates
+from market.selectors import daily_times
+from nominations.selectors.gates import first_gate
+from nominations.services.curtailment import curtail_as_needed
+from nominations.services.nominating import cut_to_rights, lapse_open_nominations
+from nominations.services.scheduling import plan_uiosi
+from participants.models import Participant
+from participants.rules.eligibility import Standing
+from participants.services.standing import change_standing
+
+
+def announce_auction(*, actor: Actor, terms: Terms, now: datetime) -> Auction:
+    """Publish a long-term auction's provisional specification (Rule D5.2)."""
+    with market_lock():
+        auction = publish_provisional_specification(actor=actor, terms=terms, now=now)
+        _require_time_to_nominate(auction)
+    return auction
+
+
+def defer_auction(
+    *,
+    actor: Actor,
+    auction: Auction,
+    opens_at: datetime,
+    closes_at: datetime,
+    reason: str,
+    now: datetime,
+) -> None:
+    """Rules D7.6 and D8.13.3."""
+    with market_lock():
+        move_bidding_period(
+            actor=actor,
+            auction=auction,
+            opens_at=opens_at,
+            closes_at=closes_at,
+            reason=reason,
+            now=now,
+        )
+        _require_time_to_nominate(auction)
+        plan_uiosi([auction])
+
+
+def cancel_auction(*, actor: Actor, auction: Auction, reason: str, now: datetime) -> None:
+    """Cancel before or after provisional results, reversing the ledgers (Rules D7.4, D8.13.1)."""
+    with market_lock():
+        auction.refresh_from_db()
+        if auction.status in Auction.WITH_RESULTS:
+            _require_results_revocable(auction, now)
+        had_returns = auction.returns.exists()
+        reverse_auction(actor=actor, auction=auction, reason=reason, now=now)
+        days = auction.period.days()
+        cut_to_rights(
+            actor=actor, days=days, direction_id=auction.direction_id, reason=reason, now=now
+        )
+        if had_returns:
+            # They are their holders' again, perhaps in hours that have since become short.
+            retest_capacity(actor=actor, auction=auction, now=now)
+
+
+def decide_contestation(
+    *, actor: Actor, contestation: Contestation, upheld: bool, reason: str, now: datetime
+) -> None:
+    """Answer a contestation. Upholding it cancels the erroneous results (Rule D7.4.b)."""
+    with market_lock():
+        record_decision(
+            actor=actor, contestation=contestation, upheld=upheld, reason=reason, now=now
+        )
+        if upheld and contestation.auction.status != Auction.Status.CANCELLED:
+            public_reason = "A contestation showed that the results were wrong."
+            cancel_auction(actor=actor, auction=contestation.auction, reason=public_reason, now=now)
+
+
+def suspend_participant(
+    *, actor: Actor, participant: Participant, reason: str, now: datetime
+) -> None:
+    """Rule F6.3."""
+    with market_lock():
+        change_standing(
+            actor=actor,
+            participant=participant,
+            standing=Standing.SUSPENDED,
+            reason=reason,
+            now=now,
+        )
+        bar_from_market(actor=actor, participant=participant, reason=reason, now=now)
+
+
+def reinstate_participant(
+    *, actor: Actor, participant: Participant, reason: str, now: datetime
+) -> None:
+    """Rule F6.5. Rights not yet lost can be used again; lapsed bids stay lapsed."""
+    change_standing(
+        actor=actor, participant=participant, standing=Standing.ACTIVE, reason=reason, now=now
+    )
+
+
+def bar_from_market(*, actor: Actor, participant: Participant, reason: str, now: datetime) -> None:
+    """Let open bids and nominations not yet firm lapse. The caller holds the market lock."""
+    lapse_open_bids(actor=actor, participant=participant, reason=reason, now=now)
+    lapse_open_nominations(actor=actor, participant=participant, reason=reason, now=now)
+
+
+def retest_capacity(*, actor: Actor, auction: Auction, now: datetime) -> None:
+    """Curtail rights that an auction has just put into a shortage (Rule E8.2.1)."""
+    curtail_as_needed(
+        actor=actor,
+        direction=auction.direction,
+        period=auction.period,
+        reason=f"After {auction}, rights exceed the capability.",
+        now=now,
+    )
+
+
+def first_gate_has_passed(auction: Auction, now: datetime) -> bool:
+    gate = first_gate(Timescale(auction.timescale), auction.period)
+    return gate is not None and gate.has_passed(now)
+
+
+def _require_results_revocable(auction: Auction, now: datetime) -> None:
+    rule = "D5.11.1" if auction.is_long_term else auction.rule("12.1")
+    if now >= auction.final_at:
+        message = f"The results of {auction} became binding at {local_text(auction.final_at)}."
+        raise Conflict("cannot_cancel", message, rule=rule)
+    if first_gate_has_passed(auction, now):
+        raise Conflict("cannot_cancel", f"Rights from {auction} are in use.", rule="E8.1.2")
+
+
+def _require_time_to_nominate(auction: Auction) -> None:
+    """Rights must be known when their first gate opens (Rule E2.4)."""
+    known_at = auction.closes_at if auction.is_long_term else auction.final_at
+    opens_at = _first_gate_opening(Timescale(auction.timescale), auction.period)
+    if known_at > opens_at:
+        raise InputError(
+            "results_too_late",
+            f"Results would come at {local_text(known_at)}, after the first gate for these rights "
+            f"opens at {local_text(opens_at)}. Close earlier, or move that gate first.",
+            field="closes_at",
+            rule="E2.4",
+        )
+
+
+def _first_gate_opening(timescale: Timescale, period: Period) -> datetime:
+    if gate := first_gate(timescale, period):
+        return gate.opens_at
+    plans = plan_gates(daily_times(), day_of(period.starts_at))
+    return next(p.opens_at for p in plans if p.timescale is timescale and p.period.overlaps(period))

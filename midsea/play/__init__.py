@@ -1,0 +1,1 @@
+"""Scripted markets, played through the platform's own services and timetable."""

@@ -1,0 +1,98 @@
+"""Reading a scenario file. Its format is in docs/commands.md."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from market.raw_files import Source, quoted
+from market.rules.money import rounded
+from market.yaml_files import YamlMapping, read_yaml
+from midsea.play import fields as f
+from midsea.play.events import EVENTS, Values
+from midsea.play.fields import Default, Shape, read_fields, wrong
+
+_LONGEST = timedelta(days=3 * 366)
+_MOST_PARTICIPANTS = 2000
+_LONGEST_NAME = 200
+_LIMITS = {"cash": Decimal(10**12), "vat": Decimal(100)}
+_PARTICIPANT: Shape = {name: Default(f.decimal, Decimal(0)) for name in _LIMITS}
+_EVERY_EVENT: Shape = {
+    "at": f.instant,
+    "do": f.text,
+    "id": Default(f.text),
+    "reason": Default(f.text, "As the scenario says."),
+}
+# Fields that name another event, and what that event must do.
+_REFERENCES = {"transfer": "transfer", "contestation": "contest"}
+
+
+@dataclass(frozen=True)
+class Scenario:
+    start: datetime
+    until: datetime
+    # Cash and VAT percentage, by name.
+    participants: dict[str, dict[str, Decimal]]
+    # In the order of play.
+    events: list[Values]
+    expect: YamlMapping | None
+
+
+def read_scenario(source: Source) -> Scenario:
+    document = read_yaml(source)
+    shape: Shape = {
+        "start": f.instant,
+        "until": f.instant,
+        "participants": Default(_participants, {}),
+        "events": Default(f.list_of(f.mapping), []),
+        "expect": Default(f.mapping),
+    }
+    # Keys such as x-bids can hold YAML anchors.
+    spare = ["title", "description", *(key for key in document if key.startswith("x-"))]
+    top = read_fields(document, shape, also=spare)
+    if not timedelta(0) <= top["until"] - top["start"] <= _LONGEST:
+        raise wrong(document, "until", "it must come after the start, by at most three years.")
+    events: dict[str, Values] = {}
+    for position, node in enumerate(top["events"], start=1):
+        event = _event(node, top)
+        event["id"] = event["id"] or str(position)
+        if events.setdefault(event["id"], event) is not event:
+            raise wrong(node, "id", f"another event has the id {quoted(event['id'])}.")
+    for node, event in zip(top["events"], events.values(), strict=True):
+        for key, kind in _REFERENCES.items():
+            if key in event and events.get(event[key], {}).get("do") != kind:
+                raise wrong(node, key, f"no {kind} event has the id {quoted(event[key])}.")
+    in_order = sorted(events.values(), key=lambda event: event["at"])
+    return Scenario(top["start"], top["until"], top["participants"], in_order, top["expect"])
+
+
+def _participants(document: YamlMapping, key: str) -> dict[str, dict[str, Decimal]]:
+    names = f.mapping(document, key)
+    if len(names) > _MOST_PARTICIPANTS:
+        raise wrong(document, key, f"the limit is {_MOST_PARTICIPANTS:,}.")
+    participants = {}
+    for name in names:
+        if not name.strip() or len(name) > _LONGEST_NAME:
+            raise wrong(names, name, f"a name has 1 to {_LONGEST_NAME} characters.")
+        node = (
+            YamlMapping(names.file, names.line) if names[name] is None else f.mapping(names, name)
+        )
+        participants[name] = values = read_fields(node, _PARTICIPANT)
+        for field, most in _LIMITS.items():
+            if not 0 <= values[field] <= most or values[field] != rounded(values[field]):
+                raise wrong(node, field, f"it must be from 0 to {most:,}, with at most 2 decimals.")
+    return participants
+
+
+def _event(node: YamlMapping, top: dict[str, Any]) -> Values:
+    kind = EVENTS.get(str(node.get("do")))
+    if kind is None:
+        raise wrong(node, "do", f"it must be one of {', '.join(EVENTS)}.")
+    event = read_fields(node, {**_EVERY_EVENT, **kind.shape})
+    if not top["start"] <= event["at"] <= top["until"]:
+        raise wrong(node, "at", "it lies outside the scenario's start and until.")
+    for key in event.keys() & {"who", "recipient"}:
+        event[key] = str(node[key])
+        if event[key] not in top["participants"]:
+            raise wrong(node, key, f"{quoted(event[key])} is not among the participants.")
+    return event

@@ -1,0 +1,77 @@
+"""A play's output as tables for people."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from market.raw_files import printable
+
+
+def summary(output: Mapping[str, Any]) -> Iterator[Table]:
+    sections = {
+        "Refused events": (["Event", "Reason"], list(output["reasons"].items())),
+        f"Auctions with bids, of {len(output['auctions'])} cleared": (
+            ["Auction", "Hours", "Offered", "Requested", "Price", "Won (MW)"],
+            list(_auction_rows(output["auctions"])),
+        ),
+        "Accounts, before tax": (
+            ["Participant", "Kind", "EUR"],
+            [(name, *item) for name, kinds in output["accounts"].items() for item in kinds.items()],
+        ),
+        "Invoices": (
+            ["Participant", "Number", "Issued", "Due", "Net", "VAT", "Total"],
+            [
+                (
+                    name,
+                    *(invoice[key] for key in ("number", "issued", "due", "net", "vat", "total")),
+                )
+                for name, months in output["invoices"].items()
+                for invoice in months.values()
+            ],
+        ),
+        "Deemed volumes in total": (
+            ["Participant", "GB (MWh)", "NL (kWh)"],
+            [
+                (name, sum(map(Decimal, zones["gb"].values())), sum(zones["nl"].values()))
+                for name, zones in output["deemed"].items()
+            ],
+        ),
+        "Congestion Income": (
+            ["Month", "Gross", "Compensation", "Net", "Shares"],
+            [
+                (month, row["gross"], row["compensation"], row["net"], _listed(row["shares"]))
+                for month, row in output["income"].items()
+            ],
+        ),
+    }
+    for title, (header, rows) in sections.items():
+        if rows or title.startswith("Auctions"):
+            yield _table(title, header, rows)
+
+
+def _auction_rows(auctions: Mapping[str, Mapping[str, Any]]) -> Iterator[Sequence[object]]:
+    for code, hours in auctions.items():
+        for figures, same in groupby(hours, key=hours.__getitem__):
+            if figures["requested"]:
+                first, *rest = same
+                span = f"{first}-{rest[-1]}" if rest else first
+                numbers = (figures[key] for key in ("offered", "requested", "price"))
+                yield code, span, *numbers, _listed(figures["allocations"])
+
+
+def _listed(values: Mapping[str, object]) -> str:
+    return ", ".join(f"{name} {value}" for name, value in values.items())
+
+
+def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
+    table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, collapse_padding=True)
+    for name in header:
+        table.add_column(name, overflow="fold", no_wrap=name == "Auction")
+    for row in rows:
+        table.add_row(*(Text(printable(str(cell))) for cell in row))
+    return table

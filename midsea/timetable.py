@@ -1,0 +1,155 @@
+"""What each step of the timetable does. Here the apps' figures are passed from one to another."""
+
+from collections.abc import Callable
+from datetime import date, datetime, timedelta
+
+from auctions.models import Auction, Transfer
+from auctions.services import lifecycle
+from auctions.services import scheduling as auction_steps
+from auctions.services.fallback import reverse_auction
+from auctions.services.specifications import plan_daily_auctions, publish_final_specification
+from auctions.services.transfers import lapse_transfer
+from invoicing import steps as invoicing_steps
+from market import clock
+from market.actors import TIMETABLE, Actor, Desk
+from market.errors import InputError
+from market.locks import market_lock
+from market.models import Step
+from market.rules import timetable
+from market.rules.periods import DAY, day_of, local_instant
+from market.rules.terms import Timescale
+from market.selectors import daily_times, directions
+from market.services import audit, steps
+from market.services.steps import Handler, StepKind
+from market.services.training import set_training_clock
+from midsea.operations import first_gate_has_passed, retest_capacity
+from nominations.models import Gate
+from nominations.selectors.nominations import capacity_left
+from nominations.services import scheduling as gate_steps
+from nominations.services.gate_closure import close_gate
+from nominations.services.gate_opening import open_gate, send_reminders
+from nominations.services.uiosi import pay_uiosi
+
+PLAN = StepKind("plan_ahead", rank=0)
+
+# A Contract Day's first step is on D-2, and operators need a day to change what is planned.
+_DAYS_AHEAD = 3
+_LONGEST_ADVANCE = timedelta(days=45)
+
+
+def tick() -> list[Step]:
+    """Run what is due, and return the steps that failed. Celery beat or a thread calls this."""
+    start(clock.now())
+    return steps.run_due(_HANDLERS, clock=clock.now)
+
+
+def start(now: datetime) -> None:
+    """Open the market at this instant, unless it is running already."""
+    started = Step.objects.filter(kind=PLAN.name)
+    if started.exists():
+        return
+    with market_lock():
+        if not started.exists():
+            for days in range(_DAYS_AHEAD):
+                plan_day(day_of(now) + DAY * days, closing_after=now)
+            _plan_ahead(str(day_of(now)), now)
+
+
+def run_ahead(*, since: datetime, until: datetime) -> None:
+    """Run every step up to an instant as if on time, without waiting for the clock."""
+    start(since)
+    if failed := steps.run_ahead(_HANDLERS, since=since, until=until):
+        raise RuntimeError(f"{failed[0]} failed: {failed[0].error}")
+
+
+def advance_training_clock(*, actor: Actor, to: datetime) -> None:
+    """Move a training platform forward, running each step on the way (Rule B6.3)."""
+    actor.require_desk(Desk.OPERATIONS)
+    with market_lock():
+        now = clock.now()
+        if to - now > _LONGEST_ADVANCE:
+            raise InputError("too_far", f"Advance at most {_LONGEST_ADVANCE.days} days at a time.")
+        # The clock is running, so an instant chosen a moment ago may just have passed.
+        to = max(to, now + timedelta(seconds=1)) if now - to < timedelta(minutes=1) else to
+        set_training_clock(actor=actor, to=to)
+        audit.record(actor=actor, action="clock.advanced", subject="Training clock", now=now, to=to)
+        start(now)
+        steps.run_ahead(_HANDLERS, since=now, until=to)
+
+
+def plan_day(day: date, *, closing_after: datetime | None = None) -> None:
+    """Create a Contract Day's auctions and gates by today's timetable, if not yet done."""
+    if Gate.objects.filter(day=day).exists():
+        return
+    times = daily_times()
+
+    def wanted(plan: timetable.AuctionPlan | timetable.GatePlan) -> bool:
+        return closing_after is None or plan.closes_at > closing_after
+
+    auctions = plan_daily_auctions(
+        filter(wanted, timetable.plan_auctions(times, day)), directions()
+    )
+    gate_steps.plan_gates(filter(wanted, timetable.plan_gates(times, day)))
+    gate_steps.plan_uiosi(auctions)
+
+
+def _plan_ahead(subject: str, now: datetime) -> None:
+    today = date.fromisoformat(subject)
+    plan_day(today + DAY * _DAYS_AHEAD)
+    invoicing_steps.plan(now)
+    steps.schedule([PLAN.at(local_instant(today + DAY), subject=today + DAY, lane="planning")])
+
+
+def _specify(auction: Auction, now: datetime) -> None:
+    timescale = Timescale(auction.timescale)
+    left = (
+        None
+        if auction.is_long_term
+        else capacity_left(auction.direction, timescale, auction.period)
+    )
+    publish_final_specification(auction, available_mw=left)
+
+
+def _close(auction: Auction, now: datetime) -> None:
+    if auction.status != Auction.Status.OPEN:
+        return
+    pool = []
+    for closing in lifecycle.closing_pool(auction):
+        # Nobody should pay for rights that it can no longer nominate (Rules D7.7 and D8.13.3).
+        if now > closing.closes_at and first_gate_has_passed(closing, now):
+            reason = "The platform could not clear the auction before the gate for its rights."
+            reverse_auction(actor=TIMETABLE, auction=closing, reason=reason, now=now)
+        else:
+            pool.append(closing)
+    for allocating in lifecycle.close_auctions(pool, now=now):
+        retest_capacity(actor=TIMETABLE, auction=allocating, now=now)
+
+
+def _on_auction(handler: Callable[[Auction, datetime], None]) -> Handler:
+    return lambda code, now: handler(
+        Auction.objects.select_related("direction").get(code=code), now
+    )
+
+
+def _on_gate(handler: Callable[[Gate, datetime], None]) -> Handler:
+    return lambda subject, now: handler(gate_steps.gate_named(subject), now)
+
+
+_HANDLERS: dict[StepKind, Handler] = {
+    PLAN: _plan_ahead,
+    auction_steps.SPECIFY: _on_auction(_specify),
+    auction_steps.OPEN: _on_auction(lambda auction, now: lifecycle.open_auction(auction, now=now)),
+    auction_steps.CLOSE: _on_auction(_close),
+    auction_steps.PUBLISH: _on_auction(
+        lambda auction, now: lifecycle.publish_results(auction, now=now)
+    ),
+    auction_steps.FINALISE: _on_auction(lambda auction, now: lifecycle.finalise_results(auction)),
+    auction_steps.LAPSE_TRANSFER: lambda id_, now: lapse_transfer(
+        Transfer.objects.get(pk=id_), now=now
+    ),
+    gate_steps.OPEN_GATE: _on_gate(lambda gate, now: open_gate(gate, now=now)),
+    gate_steps.REMIND: _on_gate(lambda gate, now: send_reminders(gate, now=now)),
+    gate_steps.CLOSE_GATE: _on_gate(lambda gate, now: close_gate(gate, now=now)),
+    gate_steps.PAY_UIOSI: _on_auction(lambda auction, now: pay_uiosi(auction, now=now)),
+    **invoicing_steps.HANDLERS,
+}

@@ -1,0 +1,101 @@
+import uuid
+from datetime import datetime
+
+from django.db import models
+from django.db.models import Q
+
+from market.db import AppendOnly, PeriodModel, ends_after_start
+from market.models import Direction
+from market.rules.periods import contract_day
+from market.rules.terms import Timescale
+from participants.models import Participant
+
+
+class Nomination(models.Model):
+    """One version of a participant's values for a day, timescale and direction."""
+
+    class Origin(models.TextChoices):
+        WEB = "web", "Web page"
+        API = "api", "API"
+        FILE = "file", "File"
+        DEFAULT = "default", "Default Nomination"
+        OPERATOR = "operator", "Entered by an operator"
+        REDUCED = "reduced", "Cut to the rights that remain"
+        LAPSED = "lapsed", "Lapsed"
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    day = models.DateField("Contract Day")
+    timescale = models.CharField(max_length=10, choices=Timescale.choices())
+    direction = models.ForeignKey(Direction, models.PROTECT, related_name="+", db_index=False)
+    version = models.PositiveIntegerField()
+    receipt = models.UUIDField(default=uuid.uuid4, unique=True)
+    origin = models.CharField(max_length=10, choices=Origin)
+    gate = models.ForeignKey(
+        "Gate",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The gate that took it; none if the platform changed it.",
+    )
+    submitted_by = models.CharField(max_length=200)
+    submitted_at = models.DateTimeField()
+    mw = models.JSONField("MW", help_text="One value for each hour of the day.")
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="nomination_version",
+                fields=["day", "timescale", "direction", "participant", "version"],
+            ),
+            AppendOnly(name="nomination_append_only"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.timescale} nomination {self.direction_id} for {self.day}"
+
+    @property
+    def mw_by_start(self) -> dict[datetime, int]:
+        return dict(zip(contract_day(self.day).hours(), self.mw, strict=True))
+
+
+class FirmNomination(PeriodModel):
+    """Megawatts that stood nominated when their last gate closed (Rule E3.1.3)."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    timescale = models.CharField(max_length=10, choices=Timescale.choices())
+    direction = models.ForeignKey(Direction, models.PROTECT, related_name="+", db_index=False)
+    mw = models.PositiveIntegerField("MW")
+
+    class Meta:
+        ordering = ["id"]
+        indexes = [models.Index(fields=["ends_at"])]
+        constraints = [
+            ends_after_start("firm_nomination"),
+            models.CheckConstraint(name="firm_nomination_above_zero", condition=Q(mw__gt=0)),
+            models.UniqueConstraint(
+                name="firm_once", fields=["participant", "timescale", "direction", "starts_at"]
+            ),
+            AppendOnly(name="firm_nomination_append_only"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.mw} MW {self.direction_id}, {self.period}"
+
+
+class DefaultNomination(models.Model):
+    """While this exists, all of the participant's rights in the timescale are nominated (E3.4)."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    timescale = models.CharField(max_length=10, choices=Timescale.choices())
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_default_nomination", fields=["timescale", "participant"]
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Default Nomination, {self.timescale}"

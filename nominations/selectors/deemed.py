@@ -1,0 +1,78 @@
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import cache
+
+from market.models import Zone
+from market.rules.money import truncated
+from market.rules.periods import MTU, Period, day_of
+from market.selectors import loss_factor
+from nominations.rules.deemed import deemed_volume, power_at_shore, settlement_label
+from nominations.selectors.nominations import firm_nominations
+
+
+@dataclass(frozen=True)
+class DeemedVolume:
+    """One settlement period at one shore. Positive is delivered into the zone."""
+
+    starts_at: datetime
+    settlement_date: date
+    settlement_period: int
+    # Netted, at Mid North Sea.
+    net_mw: int
+    # After losses: GB's Physical Notification (Rule E3.5.6).
+    shore_mw: Decimal
+    # In the zone's unit. In GB a positive one goes to the Production BM Unit, else Consumption.
+    volume: Decimal
+
+
+def deemed_volumes(zone: Zone, period: Period, **filters: object) -> dict[int, list[DeemedVolume]]:
+    """Return each participant's volumes from its firm nominations, leaving out zeros."""
+    net_mw: dict[int, Counter[datetime]] = defaultdict(Counter)
+    for firm in firm_nominations(period, **filters).select_related("direction"):
+        sign = 1 if firm.direction.to_zone_id == zone.code else -1
+        for hour in firm.period.clipped(period).hours():
+            net_mw[firm.participant_id][hour] += sign * firm.mw
+    return {
+        participant_id: list(volumes_of(zone, {h: mw for h, mw in sorted(hours.items()) if mw}))
+        for participant_id, hours in net_mw.items()
+    }
+
+
+def deemed_table(
+    zone: Zone, period: Period, *, participant_id: int | None = None
+) -> list[DeemedVolume]:
+    """Return every settlement period, for one participant or as the sum over all of them."""
+    own = {} if participant_id is None else {"participant_id": participant_id}
+    parts: dict[datetime, list[DeemedVolume]] = defaultdict(list)
+    for volumes in deemed_volumes(zone, period, **own).values():
+        for volume in volumes:
+            parts[volume.starts_at].append(volume)
+    return [
+        DeemedVolume(
+            zero.starts_at,
+            zero.settlement_date,
+            zero.settlement_period,
+            net_mw=sum(part.net_mw for part in parts[zero.starts_at]),
+            shore_mw=sum((part.shore_mw for part in parts[zero.starts_at]), zero.shore_mw),
+            volume=sum((part.volume for part in parts[zero.starts_at]), zero.volume),
+        )
+        for zero in volumes_of(zone, dict.fromkeys(period.hours(), 0))
+    ]
+
+
+def volumes_of(zone: Zone, net_mw: Mapping[datetime, int]) -> Iterator[DeemedVolume]:
+    """Return what hourly flows into a zone come to in each of its settlement periods."""
+    minutes = zone.settlement_minutes
+    length = timedelta(minutes=minutes)
+    losses = cache(loss_factor)
+    for hour, mw in net_mw.items():
+        loss = losses(day_of(hour))
+        shore_mw = truncated(power_at_shore(mw, loss), 3)
+        volume = deemed_volume(mw, loss, minutes=minutes, unit=zone.unit)
+        for index in range(MTU // length):
+            starts_at = hour + length * index
+            label = settlement_label(starts_at, time_zone=zone.time_zone, minutes=minutes)
+            yield DeemedVolume(starts_at, *label, mw, shore_mw, volume)

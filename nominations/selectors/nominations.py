@@ -1,0 +1,153 @@
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.db.models import QuerySet
+
+from auctions.rules.rights import AT_THE_GATE, hourly_totals
+from auctions.selectors.rights import total_mw, visible_rights_entries
+from market.db import overlapping
+from market.models import Direction
+from market.rules.periods import Period, contract_day
+from market.rules.terms import Form, Timescale
+from market.selectors import capability_mw, directions
+from nominations.models import DefaultNomination, FirmNomination, FrozenHour, Gate, Nomination
+from nominations.rules.capacity import offered_mw
+from nominations.rules.sheets import Lock, SheetHour
+from nominations.selectors.gates import gates_of_day, open_gates
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A participant's Rights Document (Rule E2) beside what it has nominated."""
+
+    day: date
+    timescale: Timescale
+    direction_id: str
+    hours: list[SheetHour]
+    nomination: Nomination | None
+    gates: list[Gate]
+    open_gate: Gate | None
+
+    @property
+    def version(self) -> int:
+        return self.nomination.version if self.nomination else 0
+
+    @property
+    def unused_mwh(self) -> int:
+        """Return the rights that can still be nominated and are not."""
+        return sum(row.rights_mw - row.nominated_mw for row in self.hours if not row.lock)
+
+
+def rights_document(
+    participant_id: int, *, day: date, timescale: Timescale, direction_id: str
+) -> dict[datetime, int]:
+    """Return the megawatts that may be nominated in each hour, or could be until its gate."""
+    entries = visible_rights_entries(participant_id).exclude(cause__in=AT_THE_GATE)
+    return total_mw(
+        entries.filter(timescale=timescale, direction_id=direction_id), contract_day(day)
+    )
+
+
+def nomination_versions(
+    participant_id: int, *, day: date, timescale: Timescale, direction_id: str
+) -> QuerySet[Nomination]:
+    """Return every version, newest first."""
+    return Nomination.objects.filter(
+        participant_id=participant_id, day=day, timescale=timescale, direction_id=direction_id
+    ).order_by("-version")
+
+
+def current_nominations(days: Collection[date], **filters: object) -> list[Nomination]:
+    versions = Nomination.objects.filter(day__in=days, **filters)
+    return list(
+        {(n.participant_id, n.day, n.timescale, n.direction_id): n for n in versions}.values()
+    )
+
+
+def nomination_sheet(
+    participant_id: int, *, day: date, timescale: Timescale, direction_id: str, now: datetime
+) -> Sheet:
+    rights = rights_document(
+        participant_id, day=day, timescale=timescale, direction_id=direction_id
+    )
+    nomination = nomination_versions(
+        participant_id, day=day, timescale=timescale, direction_id=direction_id
+    ).first()
+    nominated = nomination.mw_by_start if nomination else dict.fromkeys(rights, 0)
+    gates = list(gates_of_day(day, timescale))
+    opened = [gate for gate in gates if gate.is_open(now)]
+    frozen = (
+        frozen_hours(direction_id, contract_day(day)) if timescale is Timescale.INTRADAY else {}
+    )
+
+    def lock(hour: datetime) -> Lock | None:
+        if any(gate.starts_at <= hour < gate.ends_at and gate.has_passed(now) for gate in gates):
+            return Lock.FIRM
+        if hour in frozen and nominated[hour]:
+            return Lock.FROZEN
+        return None if any(hour in gate.covers for gate in opened) else Lock.NO_OPEN_GATE
+
+    hours = [
+        SheetHour(number, hour, mw, nominated[hour], lock(hour))
+        for number, (hour, mw) in enumerate(rights.items(), start=1)
+    ]
+    return Sheet(day, timescale, direction_id, hours, nomination, gates, next(iter(opened), None))
+
+
+def open_sheets(participant_id: int, *, now: datetime) -> list[Sheet]:
+    """Return the sheets that hold rights and whose gate is open."""
+    sheets = (
+        nomination_sheet(
+            participant_id,
+            day=gate.day,
+            timescale=Timescale(gate.timescale),
+            direction_id=direction.code,
+            now=now,
+        )
+        for direction in directions()
+        for gate in open_gates(now)
+    )
+    return [s for s in sheets if any(row.rights_mw and not row.lock for row in s.hours)]
+
+
+def default_timescales(participant_id: int) -> set[Timescale]:
+    defaults = DefaultNomination.objects.filter(participant_id=participant_id)
+    return {Timescale(name) for name in defaults.values_list("timescale", flat=True)}
+
+
+def frozen_hours(direction_id: str, period: Period) -> dict[datetime, bool]:
+    """Return the curtailed intraday hours, and whether each lies against the netted flow."""
+    frozen = FrozenHour.objects.filter(
+        direction_id=direction_id, starts_at__gte=period.starts_at, starts_at__lt=period.ends_at
+    )
+    return dict(frozen.values_list("starts_at", "against_flow"))
+
+
+def firm_nominations(period: Period, **filters: object) -> QuerySet[FirmNomination]:
+    return FirmNomination.objects.filter(overlapping(period), **filters)
+
+
+def firm_flows(
+    direction_id: str, period: Period, **filters: object
+) -> tuple[dict[datetime, int], dict[datetime, int]]:
+    """Return the firm megawatts by hour: in this direction, and in the other."""
+    rows = firm_nominations(period, **filters).values_list(
+        "direction_id", "starts_at", "ends_at", "mw"
+    )
+    bands: dict[bool, list[tuple[Period, Form, int]]] = {True: [], False: []}
+    for code, starts_at, ends_at, mw in rows:
+        bands[code == direction_id].append((Period(starts_at, ends_at), Form.BASE, mw))
+    return hourly_totals(bands[True], period), hourly_totals(bands[False], period)
+
+
+def capacity_left(
+    direction: Direction, timescale: Timescale, period: Period
+) -> dict[datetime, int]:
+    """Return what a day-ahead or intraday auction can offer in each hour."""
+    earlier = list(Timescale)[: list(Timescale).index(timescale)]
+    firm, opposite = firm_flows(direction.code, period, timescale__in=earlier)
+    return {
+        hour: offered_mw(capability_mw=mw, firm_mw=firm[hour], opposite_firm_mw=opposite[hour])
+        for hour, mw in capability_mw(direction, period).items()
+    }

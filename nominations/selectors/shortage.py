@@ -1,0 +1,69 @@
+"""The test for a Capacity Shortage (Rule E8.2.1)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+from auctions.rules.rights import hourly_totals
+from auctions.selectors.rights import rights_entries, total_mw
+from market.models import Direction
+from market.rules.periods import Period
+from market.rules.terms import Form, Timescale
+from market.selectors import capability_mw, directions
+from nominations.rules.curtailment import curtailment_quantity
+from nominations.selectors.nominations import current_nominations, firm_flows, frozen_hours
+
+
+@dataclass(frozen=True)
+class Shortage:
+    quantity_mw: int
+    # Whether the hour's firm nominations net to the other direction (Rule E8.4.8).
+    against_flow: bool
+
+
+def shortages(
+    direction: Direction, period: Period, *, extra: Iterable[tuple[Period, Form, int]] = ()
+) -> dict[datetime, Shortage]:
+    """Return the hours that are short, counting any extra rights as held."""
+    # Once a gate has closed, the ledger holds exactly what is firm.
+    standing = total_mw(rights_entries(period, direction=direction), period)
+    more = hourly_totals(extra, period)
+    firm, opposite = firm_flows(direction.code, period)
+    opposite_frozen = _frozen_against_flow(_opposite(direction), period)
+    found = {}
+    for hour, mw in capability_mw(direction, period).items():
+        quantity_mw = curtailment_quantity(
+            capability_mw=mw,
+            rights_mw=standing[hour] - firm[hour] + more[hour],
+            firm_mw=firm[hour],
+            opposite_firm_mw=opposite[hour] + opposite_frozen[hour],
+        )
+        if quantity_mw:
+            found[hour] = Shortage(quantity_mw, against_flow=opposite[hour] > firm[hour])
+    return found
+
+
+def entered_intraday_mw(direction_id: str, period: Period) -> dict[datetime, dict[int, int]]:
+    """Return the intraday nominations that stand, by hour and participant."""
+    entered: dict[datetime, dict[int, int]] = defaultdict(dict)
+    for nomination in current_nominations(
+        period.days(), timescale=Timescale.INTRADAY, direction_id=direction_id
+    ):
+        for hour, mw in nomination.mw_by_start.items():
+            entered[hour][nomination.participant_id] = mw
+    return entered
+
+
+def _frozen_against_flow(direction: Direction, period: Period) -> Counter[datetime]:
+    """Return what is frozen and counts as firm, without what has since become firm."""
+    hours = [hour for hour, against in frozen_hours(direction.code, period).items() if against]
+    if not hours:
+        return Counter()
+    entered = entered_intraday_mw(direction.code, period)
+    firm, _ = firm_flows(direction.code, period, timescale=Timescale.INTRADAY)
+    return Counter({hour: sum(entered[hour].values()) - firm[hour] for hour in hours})
+
+
+def _opposite(direction: Direction) -> Direction:
+    return next(other for other in directions() if other != direction)

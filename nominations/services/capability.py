@@ -1,0 +1,85 @@
+"""Changing the Interconnector Capability, and Forced Outages (Rules E7 and E8.3.1)."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from django.db import transaction
+
+from auctions.rules.bids import MAX_MW, is_whole_mw
+from market.actors import Actor, Desk
+from market.db import columns_of
+from market.errors import InputError, require_reason
+from market.locks import market_lock
+from market.models import CapabilityChange, Direction
+from market.rules.periods import YEARS, Period
+from market.services import audit
+from nominations.services.curtailment import CurtailmentOutcome, curtail_as_needed
+from participants.models import Topic
+from participants.services.notices import notify_all
+
+_LONGEST = timedelta(days=3 * 366)
+
+
+def change_capability(
+    *,
+    actor: Actor,
+    directions: Sequence[Direction],
+    period: Period,
+    capability_mw: int,
+    reason: str,
+    now: datetime,
+    forced_outage: bool = False,
+    preview: bool = False,
+) -> dict[Direction, CurtailmentOutcome]:
+    """Set the capability and curtail as needed. Raising it restores no rights (Rule E8.4.2).
+
+    A preview does all of it and rolls it back, so it cannot differ from the real thing.
+    """
+    actor.require_desk(Desk.OPERATIONS)
+    reason = require_reason(reason)
+    _require_well_formed(period, capability_mw)
+    with market_lock():
+        outcomes = {}
+        for direction in directions:
+            change = CapabilityChange.objects.create(
+                direction=direction,
+                capability_mw=capability_mw,
+                forced_outage=forced_outage,
+                reason=reason,
+                announced_at=now,
+                **columns_of(period),
+            )
+            _announce(actor, change, now)
+            outcomes[direction] = curtail_as_needed(
+                actor=actor, direction=direction, period=period, reason=reason, now=now
+            )
+        transaction.set_rollback(preview)
+    return outcomes
+
+
+def _require_well_formed(period: Period, capability_mw: int) -> None:
+    if not is_whole_mw(capability_mw, least=0):
+        message = f"Give whole megawatts, from 0 to {MAX_MW:,}."
+        raise InputError("invalid_quantity", message, field="capability_mw", rule="E7.1")
+    length = period.ends_at - period.starts_at
+    if not timedelta(0) < length <= _LONGEST or period.starts_at.year not in YEARS:
+        message = "The period must end after it starts, and last at most three years."
+        raise InputError("invalid_period", message, field="ends_at", rule="E7.1")
+
+
+def _announce(actor: Actor, change: CapabilityChange, now: datetime) -> None:
+    audit.record(
+        actor=actor, action="capability.changed", subject=change, reason=change.reason, now=now
+    )
+    notify_all(
+        topic=Topic.OUTAGES,
+        subject=f"{'Forced Outage' if change.forced_outage else 'Capability'}: {change}",
+        body=change.reason,
+        data={
+            "direction": change.direction_id,
+            "capability_mw": change.capability_mw,
+            "forced_outage": change.forced_outage,
+            **columns_of(change.period),
+        },
+        now=now,
+    )

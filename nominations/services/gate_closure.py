@@ -1,0 +1,122 @@
+"""Closing a gate: nominations become firm, and rights that are not nominated are lost."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import datetime
+
+from auctions.rules.rights import Cause, Holdings
+from auctions.selectors.rights import holdings, rights_entries
+from auctions.services.ledger import take_rights
+from market.actors import TIMETABLE
+from market.db import columns_of
+from market.rules.periods import Period, month_of, runs
+from market.rules.terms import Timescale
+from market.services import audit
+from nominations.models import FirmNomination, Gate
+from nominations.selectors.gates import gates_for
+from nominations.selectors.nominations import current_nominations
+from participants.models import Participant
+from participants.rules.accounts import EntryKind, Usage, amount_of
+from participants.rules.eligibility import Standing
+from participants.services.accounts import Posting, post
+
+_ByHolder = Mapping[int, Mapping[datetime, int]]
+
+
+def close_gate(gate: Gate, *, now: datetime) -> None:
+    """Rules E3.1.3, E4.2 and E5. The caller holds the market lock."""
+    if not Gate.objects.filter(pk=gate.pk, closed=False).update(closed=True):
+        return
+    entries = rights_entries(gate.period, timescale=gate.timescale)
+    direction_ids = sorted(set(entries.order_by().values_list("direction_id", flat=True)))
+    for direction_id in direction_ids:
+        _close_direction(gate, direction_id, now)
+    if direction_ids:
+        audit.record(actor=TIMETABLE, action="gate.closed", subject=gate, now=now)
+
+
+def close_overdue_gates(period: Period, *, now: datetime) -> None:
+    """Make firm whatever the clock says is firm, ahead of steps that are running late."""
+    for gate in gates_for(period).filter(closed=False, closes_at__lte=now):
+        close_gate(gate, now=now)
+
+
+def _close_direction(gate: Gate, direction_id: str, now: datetime) -> None:
+    timescale = Timescale(gate.timescale)
+    held = holdings(direction_id=direction_id, timescale=timescale, period=gate.period)
+    nominated = {
+        nomination.participant_id: nomination.mw_by_start
+        for nomination in current_nominations(
+            [gate.day], timescale=timescale, direction_id=direction_id
+        )
+    }
+    firm = {
+        holder_id: {
+            hour: min(holding.mw, nominated.get(holder_id, {}).get(hour, 0))
+            for hour, holding in hours.items()
+        }
+        for holder_id, hours in held.items()
+    }
+    FirmNomination.objects.bulk_create(
+        FirmNomination(
+            participant_id=holder_id,
+            timescale=timescale,
+            direction_id=direction_id,
+            mw=mw,
+            **columns_of(period),
+        )
+        for holder_id, hours in firm.items()
+        for period, mw in runs(hours.items())
+        if mw
+    )
+    for cause, unused in _unused_by_cause(gate, held, firm).items():
+        take_rights(
+            unused,
+            held=held,
+            direction_id=direction_id,
+            timescale=timescale,
+            cause=cause,
+            reference=f"gate {gate.pk}",
+            now=now,
+        )
+        if cause is Cause.GATE_CANCELLED:
+            _compensate(gate, direction_id, held, unused, now)
+
+
+def _unused_by_cause(gate: Gate, held: Holdings, firm: _ByHolder) -> Mapping[Cause, _ByHolder]:
+    barred = Participant.objects.filter(id__in=held).exclude(standing=Standing.ACTIVE)
+    barred_ids = set(barred.values_list("id", flat=True))
+    usual = Cause.GATE_CANCELLED if gate.cancelled else Cause.LAPSED
+    unused: dict[Cause, dict[int, dict[datetime, int]]] = defaultdict(dict)
+    for holder_id, hours in held.items():
+        cause = Cause.FORFEITED if holder_id in barred_ids else usual  # Rule F6.3
+        unused[cause][holder_id] = {
+            hour: holding.mw - firm[holder_id][hour]
+            for hour, holding in hours.items()
+            if holding.mw > firm[holder_id][hour]
+        }
+    return unused
+
+
+def _compensate(
+    gate: Gate, direction_id: str, held: Holdings, unused: _ByHolder, now: datetime
+) -> None:
+    """Rules E3.5.2 and E3.5.3."""
+    postings = []
+    for holder_id, hours in unused.items():
+        priced = ((hour, (mw, held[holder_id][hour].price)) for hour, mw in hours.items())
+        usage = [Usage(period, -mw, price) for period, (mw, price) in runs(priced)]
+        postings.append(
+            Posting(
+                participant_id=holder_id,
+                kind=EntryKind.CANCELLED_GATE,
+                cause=f"gate {gate.pk} {direction_id}",
+                description=f"Cancelled {gate}, {direction_id}",
+                amount=amount_of(usage),
+                delivery_month=month_of(gate.day),
+                usage=usage,
+                timescale=gate.timescale,
+                direction_id=direction_id,
+            )
+        )
+    post(postings, now=now)

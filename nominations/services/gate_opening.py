@@ -1,0 +1,125 @@
+"""What happens while a gate is open: Rights Documents, Default Nominations and reminders."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import datetime
+
+from auctions.models import Auction
+from auctions.rules.rights import hourly_totals
+from auctions.selectors.rights import rights_entries
+from market.actors import TIMETABLE
+from market.errors import NotAllowed
+from market.rules.periods import Period, hour_number, local_text
+from market.rules.terms import Form, Timescale
+from nominations.models import DefaultNomination, Gate, Nomination
+from nominations.selectors.gates import gates_of_day
+from nominations.selectors.nominations import (
+    current_nominations,
+    nomination_sheet,
+    nomination_versions,
+)
+from nominations.services.nominating import register
+from participants.models import Participant, Topic
+from participants.rules.eligibility import Activity
+from participants.selectors.eligibility import require_eligible
+from participants.services.notices import Message, notify
+
+# Megawatts by hour, for a holder's id and a direction.
+_Rights = Mapping[tuple[int, str], Mapping[datetime, int]]
+
+
+def open_gate(gate: Gate, *, now: datetime) -> None:
+    rights = {} if gate.cancelled else _rights_in(gate, gate.covers)
+    if not rights:
+        return
+    siblings = gates_of_day(gate.day, Timescale(gate.timescale)).filter(
+        covers_until=gate.covers_until, cancelled=False
+    )
+    if siblings.first() == gate:  # Rule E2.4
+        subject = "Rights Document"
+        notify((_message(gate, Topic.RIGHTS, subject, *item) for item in rights.items()), now=now)
+    defaults = DefaultNomination.objects.filter(timescale=gate.timescale)
+    keen = {
+        default.participant_id: default.participant
+        for default in defaults.select_related("participant")
+    }
+    for holder_id, direction_id in rights:
+        if holder_id in keen:
+            _nominate_by_default(gate, keen[holder_id], direction_id, now)
+
+
+def send_reminders(gate: Gate, *, now: datetime) -> None:
+    """Tell holders of rights that will be lost when the gate closes."""
+    rights = _rights_in(gate, gate.period) if gate.is_open(now) else {}
+    if not rights:
+        return
+    nominated = {
+        (nomination.participant_id, nomination.direction_id): nomination.mw_by_start
+        for nomination in current_nominations([gate.day], timescale=gate.timescale)
+    }
+    messages = []
+    for key, held in rights.items():
+        unused = {hour: mw - nominated.get(key, {}).get(hour, 0) for hour, mw in held.items()}
+        if any(unused.values()):
+            messages.append(
+                _message(gate, Topic.GATE_REMINDERS, "Rights not nominated", key, unused)
+            )
+    notify(messages, now=now)
+
+
+def _rights_in(gate: Gate, period: Period) -> _Rights:
+    entries = rights_entries(period, timescale=gate.timescale, source__status__in=Auction.PUBLISHED)
+    bands = defaultdict(list)
+    for entry in entries:
+        bands[entry.holder_id, entry.direction_id].append(
+            (entry.period, Form(entry.form), entry.mw)
+        )
+    totals = {key: hourly_totals(own, period) for key, own in bands.items()}
+    return {key: hours for key, hours in totals.items() if any(hours.values())}
+
+
+def _nominate_by_default(
+    gate: Gate, participant: Participant, direction_id: str, now: datetime
+) -> None:
+    """Nominate all rights, unless the holder has nominated these hours already (E3.4.3, E3.4.4)."""
+    timescale = Timescale(gate.timescale)
+    versions = nomination_versions(
+        participant.pk, day=gate.day, timescale=timescale, direction_id=direction_id
+    )
+    if gate.closed or versions.filter(gate__covers_until=gate.covers_until).exists():
+        return
+    try:
+        require_eligible(participant, Activity.NOMINATE, timescale, now=now)
+    except NotAllowed as refusal:
+        subject = f"No Default Nomination was made at the {gate}"
+        notify([Message(participant.pk, Topic.GATES, subject, str(refusal))], now=now)
+        return
+    # It counts as submitted at the opening, however late this step runs.
+    sheet = nomination_sheet(
+        participant.pk,
+        day=gate.day,
+        timescale=timescale,
+        direction_id=direction_id,
+        now=gate.opens_at,
+    )
+    values = [row.nominated_mw if row.lock else row.rights_mw for row in sheet.hours]
+    register(TIMETABLE, participant.pk, sheet, values, origin=Nomination.Origin.DEFAULT, now=now)
+
+
+def _message(
+    gate: Gate, topic: Topic, title: str, key: tuple[int, str], mw: Mapping[datetime, int]
+) -> Message:
+    holder_id, direction_id = key
+    return Message(
+        holder_id,
+        topic,
+        f"{title}: {gate.timescale} {direction_id} for {gate.day}",
+        f"{sum(mw.values())} MWh can be nominated. The gate closes at {local_text(gate.closes_at)}.",
+        {
+            "day": gate.day,
+            "timescale": gate.timescale,
+            "direction": direction_id,
+            "closes_at": gate.closes_at,
+            "mw": {hour_number(hour): value for hour, value in mw.items()},
+        },
+    )

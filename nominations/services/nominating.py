@@ -1,0 +1,212 @@
+"""Mid North Sea Nominations (Rules E3.2 to E3.4)."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+
+from market.actors import Actor, Desk
+from market.errors import Conflict, InputError, require_reason, require_version
+from market.locks import participant_lock
+from market.models import Direction
+from market.rules.periods import YEARS, local_text
+from market.rules.terms import Timescale
+from market.services import audit
+from nominations.models import DefaultNomination, Gate, Nomination
+from nominations.rules.sheets import revised
+from nominations.selectors.gates import gates_of_day
+from nominations.selectors.nominations import (
+    Sheet,
+    current_nominations,
+    nomination_sheet,
+    rights_document,
+)
+from participants.models import Participant, Topic
+from participants.rules.eligibility import Activity
+from participants.selectors.eligibility import require_eligible
+from participants.selectors.nominators import require_nominator
+from participants.services.notices import Message, notify
+
+_SENT_BY_USERS = (Nomination.Origin.WEB, Nomination.Origin.API, Nomination.Origin.FILE)
+
+
+def nominate(
+    *,
+    actor: Actor,
+    participant: Participant,
+    day: date,
+    timescale: Timescale,
+    direction: Direction,
+    mw: Mapping[int, int | Decimal],
+    now: datetime,
+    origin: Nomination.Origin = Nomination.Origin.API,
+    expected_version: int | None = None,
+    reason: str = "",
+) -> Nomination:
+    """Replace the nomination for a day, timescale and direction, given as MW by hour number.
+
+    With the origin OPERATOR and a reason, an operator enters one received by e-mail (E3.4.6).
+    """
+    if day.year not in YEARS:
+        raise InputError("invalid_day", f"{day} is out of range.", field="day")
+    with participant_lock(participant.pk):
+        if origin is Nomination.Origin.OPERATOR:
+            actor.require_desk(Desk.OPERATIONS)
+            reason = require_reason(reason)
+        else:
+            require_nominator(actor, participant, now=now)
+        require_eligible(participant, Activity.NOMINATE, timescale, now=now)
+        sheet = nomination_sheet(
+            participant.pk, day=day, timescale=timescale, direction_id=direction.code, now=now
+        )
+        if sheet.open_gate is None:
+            raise _no_open_gate(sheet, now)
+        require_version(expected=expected_version, current=sheet.version, what="nomination")
+        values = revised(sheet.hours, mw)
+        return register(actor, participant.pk, sheet, values, origin=origin, reason=reason, now=now)
+
+
+def set_default_nomination(
+    *, actor: Actor, participant: Participant, timescale: Timescale, active: bool, now: datetime
+) -> None:
+    """Switch Default Nominations on or off for gates that open from now on (Rule E3.4)."""
+    with participant_lock(participant.pk):
+        require_nominator(actor, participant, now=now)
+        if active:
+            DefaultNomination.objects.get_or_create(participant=participant, timescale=timescale)
+        else:
+            DefaultNomination.objects.filter(participant=participant, timescale=timescale).delete()
+        audit.record(
+            actor=actor,
+            action=f"default_nomination.{'on' if active else 'off'}",
+            subject=timescale,
+            participant_id=participant.pk,
+            now=now,
+        )
+
+
+def register(
+    actor: Actor,
+    participant_id: int,
+    sheet: Sheet,
+    values: list[int],
+    *,
+    origin: Nomination.Origin,
+    now: datetime,
+    reason: str = "",
+) -> Nomination:
+    """Store checked values as the sheet's next version. The caller holds the lock."""
+    nomination = Nomination(
+        participant_id=participant_id,
+        day=sheet.day,
+        timescale=sheet.timescale,
+        direction_id=sheet.direction_id,
+        version=sheet.version + 1,
+        origin=origin,
+        gate=sheet.open_gate,
+        mw=values,
+    )
+    return _store(actor, nomination, reason, now)
+
+
+def cut_to_rights(
+    *, actor: Actor, days: Iterable[date], direction_id: str, reason: str, now: datetime
+) -> None:
+    """Lower nominations to the rights that remain. The caller holds the market lock."""
+    for nomination in current_nominations(list(days), direction_id=direction_id):
+        rights = rights_document(
+            nomination.participant_id,
+            day=nomination.day,
+            timescale=Timescale(nomination.timescale),
+            direction_id=direction_id,
+        )
+        firm = _firm_hours(nomination, now)
+        most = {hour: mw for hour, mw in rights.items() if hour not in firm}
+        _lower(actor, nomination, most, Nomination.Origin.REDUCED, reason, now)
+
+
+def lapse_nominations(
+    *, actor: Actor, nominations: Iterable[Nomination], reason: str, now: datetime
+) -> None:
+    """Set to zero every hour that is not yet firm. The caller holds the market lock."""
+    for nomination in nominations:
+        most = dict.fromkeys(nomination.mw_by_start.keys() - _firm_hours(nomination, now), 0)
+        _lower(actor, nomination, most, Nomination.Origin.LAPSED, reason, now)
+
+
+def lapse_open_nominations(
+    *, actor: Actor, participant: Participant, reason: str, now: datetime
+) -> None:
+    """Rule F6.3."""
+    days = set(Gate.objects.filter(closes_at__gt=now).values_list("day", flat=True))
+    own = current_nominations(days, participant=participant)
+    lapse_nominations(actor=actor, nominations=own, reason=reason, now=now)
+
+
+def _firm_hours(nomination: Nomination, now: datetime) -> set[datetime]:
+    gates = gates_of_day(nomination.day, Timescale(nomination.timescale))
+    return {hour for gate in gates if gate.has_passed(now) for hour in gate.period.hours()}
+
+
+def _lower(
+    actor: Actor,
+    nomination: Nomination,
+    most_mw: Mapping[datetime, int],
+    origin: Nomination.Origin,
+    reason: str,
+    now: datetime,
+) -> None:
+    values = [min(mw, most_mw.get(hour, mw)) for hour, mw in nomination.mw_by_start.items()]
+    if values != nomination.mw:
+        lowered = Nomination(
+            participant_id=nomination.participant_id,
+            day=nomination.day,
+            timescale=nomination.timescale,
+            direction_id=nomination.direction_id,
+            version=nomination.version + 1,
+            origin=origin,
+            mw=values,
+        )
+        _store(actor, lowered, reason, now)
+
+
+def _store(actor: Actor, nomination: Nomination, reason: str, now: datetime) -> Nomination:
+    nomination.submitted_by, nomination.submitted_at = actor.name, now
+    nomination.save()
+    audit.record(
+        actor=actor,
+        action=f"nomination.{nomination.origin}",
+        subject=nomination,
+        participant_id=nomination.participant_id,
+        reason=reason,
+        now=now,
+        version=nomination.version,
+        receipt=nomination.receipt,
+    )
+    if nomination.origin not in _SENT_BY_USERS:
+        subject = f"Your {nomination}: {nomination.get_origin_display().lower()}"
+        data = {
+            "day": nomination.day,
+            "timescale": nomination.timescale,
+            "direction": nomination.direction_id,
+            "version": nomination.version,
+            "mw": dict(enumerate(nomination.mw, start=1)),
+        }
+        notify([Message(nomination.participant_id, Topic.GATES, subject, reason, data)], now=now)
+    return nomination
+
+
+def _no_open_gate(sheet: Sheet, now: datetime) -> Conflict:
+    coming = [gate for gate in sheet.gates if not gate.cancelled and not gate.has_passed(now)]
+    if coming:
+        state = f"The next opens at {local_text(min(gate.opens_at for gate in coming))}."
+    elif not sheet.gates:
+        state = "That day is not on the timetable."
+    elif sheet.gates[-1].cancelled:
+        state = "It was cancelled."
+    else:
+        state = f"The last closed at {local_text(sheet.gates[-1].closes_at)}."
+    return Conflict(
+        "gate_not_open",
+        f"No {sheet.timescale} gate is open for {sheet.day}. {state}",
+        rule="E3.2.3" if sheet.timescale is Timescale.INTRADAY else "E3.2.2",
+    )

@@ -1,0 +1,84 @@
+"""Use It or Sell It (Rules E4 and E8.5.2)."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from fractions import Fraction
+
+from auctions.models import Auction
+from auctions.rules.rights import AT_THE_GATE, Cause, hourly_totals
+from auctions.selectors.rights import holdings, rights_entries
+from market.rules.periods import Period, month_of, runs
+from market.rules.terms import Form, Timescale
+from nominations.rules.capacity import resold_share
+from participants.rules.accounts import EntryKind, Usage, amount_of
+from participants.services.accounts import Posting, post
+
+
+def pay_uiosi(auction: Auction, *, now: datetime) -> None:
+    """Pay for the long-term rights left to a day-ahead auction that is final or did not happen."""
+    if auction.status not in (
+        Auction.Status.FINAL,
+        Auction.Status.CANCELLED,
+        Auction.Status.NOT_HELD,
+    ):
+        raise RuntimeError(f"UIOSI is due, but {auction} is still {auction.status}")
+    day = auction.period
+    lost = rights_entries(
+        day, direction_id=auction.direction_id, timescale=Timescale.LONG_TERM, cause__in=AT_THE_GATE
+    )
+    everyone: list[tuple[Period, Form, int]] = []
+    payable: dict[int, list[tuple[Period, Form, int]]] = defaultdict(list)
+    for entry in lost:
+        everyone.append((entry.period, Form(entry.form), -entry.mw))
+        if entry.cause == Cause.LAPSED:
+            payable[entry.holder_id].append(everyone[-1])
+    if not payable:
+        return
+
+    resale = dict(_resale(auction, hourly_totals(everyone, day)))
+    held = holdings(
+        direction_id=auction.direction_id,
+        timescale=Timescale.LONG_TERM,
+        period=day,
+        ignoring=AT_THE_GATE,
+    )
+    postings = []
+    for holder_id, bands in payable.items():
+        sold, unsold = [], []
+        for hour, mw in hourly_totals(bands, day).items():
+            if mw:
+                share, price = resale.get(hour, (Fraction(0), Fraction(0)))
+                sold.append((hour, (mw * share, price)))
+                unsold.append((hour, (mw * (1 - share), held[holder_id][hour].price)))
+        usage = [
+            Usage(part, -mw, price) for part, (mw, price) in [*runs(sold), *runs(unsold)] if mw
+        ]
+        postings.append(
+            Posting(
+                participant_id=holder_id,
+                kind=EntryKind.UIOSI,
+                cause=f"uiosi {auction}",
+                description=f"UIOSI, {auction.direction_id} {auction.first_day}",
+                amount=amount_of(usage),
+                delivery_month=month_of(auction.first_day),
+                usage=usage,
+                timescale=Timescale.LONG_TERM,
+                direction_id=auction.direction_id,
+            )
+        )
+    post(postings, now=now)
+
+
+def _resale(
+    auction: Auction, unnominated_mw: Mapping[datetime, int]
+) -> Iterator[tuple[datetime, tuple[Fraction, Fraction]]]:
+    """Return, by hour, the share that was offered day-ahead and its price there."""
+    if auction.status != Auction.Status.FINAL:
+        return
+    starts = auction.hours
+    for result in auction.results.all():
+        hour = starts[result.hour]
+        if unnominated_mw[hour]:
+            share = resold_share(offered_mw=result.offered_mw, unnominated_mw=unnominated_mw[hour])
+            yield hour, (share, Fraction(result.price))
