@@ -29,8 +29,11 @@ from nominations.services import scheduling as gate_steps
 from nominations.services.gate_closure import close_gate
 from nominations.services.gate_opening import open_gate, send_reminders
 from nominations.services.uiosi import pay_uiosi
+from participants import steps as collateral_steps
+from settlement_rules.services.income import share_closed_months
 
 PLAN = StepKind("plan_ahead", rank=0)
+_SHARE_INCOME = StepKind("share_income", rank=75)
 
 # A Contract Day's first step is on D-2, and operators need a day to change what is planned.
 _DAYS_AHEAD = 3
@@ -97,6 +100,7 @@ def _plan_ahead(subject: str, now: datetime) -> None:
     today = date.fromisoformat(subject)
     plan_day(today + DAY * _DAYS_AHEAD)
     invoicing_steps.plan(now)
+    collateral_steps.plan(now)
     steps.schedule([PLAN.at(local_instant(today + DAY), subject=today + DAY, lane="planning")])
 
 
@@ -125,6 +129,12 @@ def _close(auction: Auction, now: datetime) -> None:
         retest_capacity(actor=TIMETABLE, auction=allocating, now=now)
 
 
+def _run_invoices(month: str, now: datetime) -> None:
+    invoicing_steps.HANDLERS[invoicing_steps.INVOICE_RUN](month, now)
+    # A step of its own, so that a faulty sharing key holds back no invoice.
+    steps.schedule([_SHARE_INCOME.at(now, subject=month, lane="settlement")])
+
+
 def _on_auction(handler: Callable[[Auction, datetime], None]) -> Handler:
     return lambda code, now: handler(
         Auction.objects.select_related("direction").get(code=code), now
@@ -151,5 +161,8 @@ _HANDLERS: dict[StepKind, Handler] = {
     gate_steps.REMIND: _on_gate(lambda gate, now: send_reminders(gate, now=now)),
     gate_steps.CLOSE_GATE: _on_gate(lambda gate, now: close_gate(gate, now=now)),
     gate_steps.PAY_UIOSI: _on_auction(lambda auction, now: pay_uiosi(auction, now=now)),
+    **collateral_steps.HANDLERS,
     **invoicing_steps.HANDLERS,
+    invoicing_steps.INVOICE_RUN: _run_invoices,
+    _SHARE_INCOME: lambda month, now: share_closed_months(now=now),
 }

@@ -19,6 +19,7 @@ from midsea.play.scenario import Scenario
 from midsea.play.stage import Stage
 from nominations.selectors.deemed import DeemedVolume, deemed_volumes
 from participants.models import AccountEntry
+from settlement_rules.selectors.income import income_by_month
 
 
 def report(stage: Stage, scenario: Scenario) -> dict[str, Any]:
@@ -42,7 +43,7 @@ def report(stage: Stage, scenario: Scenario) -> dict[str, Any]:
         "accounts": _accounts(names),
         "invoices": invoices_by_participant(),
         "deemed": _deemed(Period(scenario.start, scenario.until + DAY * 3).widened(), names),
-        "income": {},
+        "income": income_by_month(),
     }
     plain: dict[str, Any] = json.loads(json.dumps(output, default=str))
     return plain

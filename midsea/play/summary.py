@@ -71,7 +71,7 @@ def _listed(values: Mapping[str, object]) -> str:
 def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
     table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, collapse_padding=True)
     for name in header:
-        table.add_column(name, overflow="fold", no_wrap=name == "Auction")
+        table.add_column(name, overflow="fold", no_wrap=name in ("Auction", "Number"))
     for row in rows:
         table.add_row(*(Text(printable(str(cell))) for cell in row))
     return table

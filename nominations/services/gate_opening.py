@@ -114,7 +114,7 @@ def _message(
         holder_id,
         topic,
         f"{title}: {gate.timescale} {direction_id} for {gate.day}",
-        f"{sum(mw.values())} MWh can be nominated. The gate closes at {local_text(gate.closes_at)}.",
+        f"{sum(mw.values())} MWh can be nominated until {local_text(gate.closes_at)}.",
         {
             "day": gate.day,
             "timescale": gate.timescale,
