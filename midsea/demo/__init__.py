@@ -1,0 +1,1 @@
+"""The training market that `midsea demo` serves."""

@@ -1,0 +1,113 @@
+"""Creating the training market at the first start, and resuming it at later ones."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.models import Group
+from django.db.models import Max
+from django.utils import timezone
+
+from auctions.selectors.auctions import coming_auctions, open_auctions
+from market import clock
+from market.actors import Desk, Role
+from market.errors import Conflict
+from market.locks import market_lock
+from market.models import AuditRecord, Step, TrainingClock
+from market.rules.periods import DAY, day_of, month_of
+from market.services.training import set_training_clock
+from midsea.demo.history import STAFF, History
+from midsea.timetable import advance_training_clock
+from participants.models import ApiKey, Participant, Scope, User
+from participants.selectors.api_keys import key_with_secret
+from participants.selectors.users import actor_for
+from participants.services.api_keys import LONGEST_LIFETIME_DAYS, issue_key
+
+PASSWORD = "midsea-demo"
+
+_STAFF_LOGINS = {"operator": Desk.OPERATIONS, "finance": Desk.FINANCE}
+# By this day of any month its invoice run is over.
+_AFTER_THE_RUN = DAY * 12
+
+
+@dataclass(frozen=True)
+class Welcome:
+    now: datetime
+    # What each username is for.
+    logins: dict[str, str]
+    password: str
+    api_key: str
+    open_auctions: list[str]
+
+
+def open_market() -> Welcome:
+    """Bring the training market to a moment when an auction is open."""
+    # One transaction, so that an interrupted first start leaves nothing behind.
+    with market_lock():
+        if TrainingClock.objects.exists():
+            _resume()
+        elif Participant.objects.exists() or User.objects.exists():
+            message = f"{settings.DATA_DIR} holds a market that is no demo. Name another folder."
+            raise Conflict("not_a_demo", message)
+        else:
+            _create()
+    while not open_auctions(clock.now()).exists():
+        advance_training_clock(actor=STAFF, to=coming_auctions(clock.now())[0].opens_at)
+    now = clock.now()
+    users = User.objects.filter(is_active=True).select_related("participant").order_by("pk")
+    return Welcome(
+        now=now,
+        logins={user.username: _purpose(user) for user in users},
+        password=PASSWORD,
+        api_key=_api_key(users.exclude(participant=None)[0], now),
+        open_auctions=[auction.code for auction in open_auctions(now)],
+    )
+
+
+def _create() -> None:
+    history = History(month_of(day_of(timezone.now()) - _AFTER_THE_RUN))
+    history.play()
+    password = make_password(PASSWORD)
+
+    def login(username: str, **fields: object) -> User:
+        email = f"{username}@midsea.example"
+        return User.objects.create(username=username, email=email, password=password, **fields)
+
+    for firm in history.firms:
+        login(firm.actor.name, participant=firm.participant, roles=[Role.ADMIN])
+    for username, desk in _STAFF_LOGINS.items():
+        login(username, is_staff=True).groups.add(Group.objects.get(name=desk))
+    set_training_clock(actor=STAFF, to=history.now)
+
+
+def _resume() -> None:
+    """Go on from the last thing that happened, as if the clock had stood still since."""
+    last_step = Step.objects.aggregate(at=Max("done_at"))["at"]
+    last_record = AuditRecord.objects.aggregate(at=Max("recorded_at"))["at"]
+    TrainingClock.objects.all().delete()
+    set_training_clock(actor=STAFF, to=max(last_step, last_record))
+
+
+def _purpose(user: User) -> str:
+    if user.participant:
+        return user.participant.name
+    return f"Staff: {', '.join(group.name for group in user.groups.all())}"
+
+
+def _api_key(user: User, now: datetime) -> str:
+    """The platform keeps only a key's hash, so the demo keeps the key to print it again."""
+    path = settings.DATA_DIR / "api-key"
+    secret: str = path.read_text().strip() if path.exists() else ""
+    key = key_with_secret(secret)
+    if key is None or not ApiKey.objects.filter(pk=key.pk).valid().exists():
+        _, secret = issue_key(
+            actor=actor_for(user),
+            user=user,
+            name="Demo",
+            scopes=tuple(Scope),
+            lifetime_days=LONGEST_LIFETIME_DAYS,
+            now=now,
+        )
+        path.write_text(secret)
+    return secret
