@@ -85,7 +85,9 @@ class History:
         self._wait_until(self.today, _MORNING)
         self._bid(self.rivals, Timescale.LONG_TERM)
         self._transfer(self.rivals[1], self.newcomer, source, self.today + DAY * 4)
-        self._outage(self._hours(self.today + DAY * 6, 8, 16), 500, "Planned inspection of one pole")
+        self._outage(
+            self._hours(self.today + DAY * 6, 8, 16), 500, "Planned inspection of one pole"
+        )
 
     def _wait_until(self, day: date, at: time) -> None:
         self._wait(local_instant(day, at))
