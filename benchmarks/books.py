@@ -1,0 +1,20 @@
+"""The large book: 200 participants, each with 20 bids in each of 24 hours, for 1,000 MW."""
+
+from random import Random
+
+from auctions.rules.bids import Bid
+
+PARTICIPANTS = 200
+OFFERED_MW = 1000
+HOURS = range(1, 25)
+
+_BIDS_AN_HOUR = 20
+
+
+def bids_of(participant: int) -> list[Bid]:
+    dice = Random(participant)
+    return [
+        Bid(hour, price_cents, dice.randint(1, OFFERED_MW // _BIDS_AN_HOUR))
+        for hour in HOURS
+        for price_cents in sorted(dice.sample(range(1, 5001), _BIDS_AN_HOUR), reverse=True)
+    ]

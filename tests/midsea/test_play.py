@@ -1,0 +1,145 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from market.errors import InputError
+from market.expectations import differences
+from midsea.play.player import play
+from midsea.play.scenario import read_scenario
+
+SCENARIOS = sorted((Path(__file__).parents[1] / "scenarios").glob("*.yaml"))
+
+HEAD = """\
+start: 2027-02-24 08:00
+until: 2027-02-24 10:00
+participants:
+  Alder: {cash: 100000}
+  Birch: {cash: 100000}
+"""
+AUCTION = (
+    HEAD
+    + """\
+events:
+  - {at: 2027-02-24 08:55, do: bid, who: Alder, auction: NL-GB-DA-20270225,
+     bids: [{hours: [1], price: 10.10, mw: 700}]}
+  - {at: 2027-02-24 08:56, do: bid, who: Birch, auction: NL-GB-DA-20270225,
+     bids: [{hours: [1], price: 4.35, mw: 700}]}
+  - {at: 2027-02-24 09:10, do: bid, who: Birch, auction: NL-GB-DA-20270225, bids: []}
+"""
+)
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    def read(text, encoding="utf-8"):
+        path = tmp_path / "case.yaml"
+        path.write_bytes(text.encode(encoding))
+        return read_scenario(path)
+
+    return read
+
+
+@pytest.fixture
+def command(tmp_path):
+    def run(text, *arguments):
+        (tmp_path / "case.yaml").write_text(text)
+        # The command must not use the platform's database, so this one cannot be opened.
+        variables = {**os.environ, "DATABASE_URL": "nonsense://"}
+        variables["PYTHONPATH"] = str(Path(__file__).parents[2])
+        return subprocess.run(
+            [sys.executable, "-m", "midsea", "play", "case.yaml", *arguments],
+            cwd=tmp_path,
+            env=variables,
+            capture_output=True,
+            text=True,
+        )
+
+    return run
+
+
+@pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: path.stem)
+def test_each_scenario_ends_as_it_expects(db, path):
+    scenario = read_scenario(path)
+    assert scenario.expect
+    assert differences(scenario.expect, play(scenario)) == []
+
+
+def test_the_command_prints_the_published_shape_and_leaves_nothing_behind(command, tmp_path):
+    result = command(AUCTION, "--json")
+    assert (result.returncode, result.stderr) == (0, "")
+    output = json.loads(result.stdout)
+    assert output["refused"] == ["3"]
+    assert "closed at 2027-02-24 09:10 CET" in output["reasons"]["3"]
+    assert output["auctions"]["NL-GB-DA-20270225"]["1"] == {
+        "offered": 1000,
+        "requested": 1400,
+        "allocated": 1000,
+        "price": "4.35",
+        "income": "4350.00",
+        "allocations": {"Alder": 700, "Birch": 300},
+    }
+    assert output["auctions"]["GB-NL-DA-20270225"]["24"]["allocated"] == 0
+    assert output["accounts"] == {
+        "Alder": {"day_ahead": "3045.00"},
+        "Birch": {"day_ahead": "1305.00"},
+    }
+    assert [path.name for path in tmp_path.iterdir()] == ["case.yaml"]
+
+
+def test_a_mismatch_is_listed_under_the_tables_and_exits_1(command):
+    result = command(AUCTION + "expect:\n  accounts: {Alder: {day_ahead: 1}}\n")
+    assert result.returncode == 1
+    assert "Alder 700, Birch 300" in result.stdout
+    assert result.stderr == "accounts.Alder.day_ahead: expected 1, got 3045.00\n"
+
+
+def test_bad_input_exits_2_with_the_place_and_the_cause(command):
+    result = command(AUCTION.replace("who: Birch", "who: Larch", 1))
+    assert (result.returncode, result.stdout) == (2, "")
+    assert "case.yaml, line 9" in result.stderr
+    assert "Larch" in result.stderr
+    assert "Traceback" not in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "cause"),
+    [
+        ("until: 2027-02-24 10:00", "until: 2027-02-23 10:00", "after the start"),
+        ("until: 2027-02-24 10:00\n", "", "missing"),
+        ("at: 2027-02-24 08:55", "at: 2027-02-25 08:55", "outside"),
+        ("start: 2027-02-24 08:00", "start: 2026-03-29 02:30", "02:30"),
+        ("do: bid", "do: bud", "must be one of"),
+        ("price: 10.10", "prise: 10.10", "unknown"),
+        ("price: 10.10", "price: lots", "lots"),
+        ("hours: [1]", "hours: 1", "expected a list"),
+        ("{cash: 100000}", "{cash: -1}", "from 0"),
+        ("{at: 2027-02-24 08:55,", "{id: 2, at: 2027-02-24 08:55,", "another event"),
+    ],
+)
+def test_a_faulty_scenario_is_refused_with_its_line(scenario, right, wrong, cause):
+    with pytest.raises(InputError, match=rf"case\.yaml, line \d+.*{cause}"):
+        scenario(AUCTION.replace(right, wrong, 1))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_scenario_saved_on_windows_reads_the_same(scenario, encoding):
+    assert scenario(AUCTION.replace("\n", "\r\n"), encoding) == scenario(AUCTION)
+
+
+def test_events_are_played_in_order_of_time_and_keep_their_positions_as_ids(db, scenario):
+    late, early = (
+        f"  - {{at: 2027-02-24 {at}, do: bid, who: Alder, auction: NL-GB-DA-20270225, bids: []}}\n"
+        for at in ("09:30", "08:10")
+    )
+    assert play(scenario(f"{HEAD}events:\n{late}{early}"))["refused"] == ["2", "1"]
+
+
+def test_what_the_rules_forbid_is_a_refusal_and_no_fault_of_the_file(db, scenario):
+    text = AUCTION.replace("10.10", "10.101").replace("4.35, mw: 700", "4.35, mw: 0.5")
+    output = play(scenario(text))
+    assert output["refused"] == ["1", "2", "3"]
+    assert output["accounts"] == {"Alder": {}, "Birch": {}}
