@@ -2,6 +2,9 @@
 
 from datetime import date, datetime
 
+from invoicing.deadlines import DISPUTE_DEADLINE, INCIDENT_DEADLINE, PAYMENT_DUE
+from invoicing.services.disputes import refer_if_open
+from invoicing.services.incidents import notify_if_unpaid, register_if_unpaid
 from invoicing.services.runs import run_invoices
 from market.actors import TIMETABLE
 from market.rules.periods import add_months, day_of, local_instant, month_of
@@ -28,4 +31,9 @@ def _run(subject: str, now: datetime) -> None:
     run_invoices(actor=TIMETABLE, month=date.fromisoformat(f"{subject}-01"), now=now)
 
 
-HANDLERS: dict[StepKind, Handler] = {INVOICE_RUN: _run}
+HANDLERS: dict[StepKind, Handler] = {
+    INVOICE_RUN: _run,
+    PAYMENT_DUE: notify_if_unpaid,
+    INCIDENT_DEADLINE: register_if_unpaid,
+    DISPUTE_DEADLINE: refer_if_open,
+}

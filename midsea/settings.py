@@ -252,6 +252,9 @@ SPECTACULAR_SETTINGS: dict[str, Any] = {
     "ENUM_NAME_OVERRIDES": {
         "DocumentKindEnum": "participants.models.ReceivedDocument.Kind",
         "DocumentOutcomeEnum": "participants.models.ReceivedDocument.Outcome",
+        "DisputeStateEnum": "invoicing.models.Dispute.State",
+        "InvoiceKindEnum": "invoicing.models.Invoice.Kind",
+        "PaymentStateEnum": "invoicing.rules.payments.PaymentState.choices",
         "ScopeEnum": "participants.models.Scope",
         "TopicEnum": "participants.models.Topic",
     },

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 from typing import TypedDict
 
@@ -5,6 +6,7 @@ from django.db import models
 from django.db.models import Q
 
 from invoicing.rules.invoices import Totals
+from invoicing.rules.payments import PaymentState, payment_state
 from market.db import AppendOnly, euro_field
 from participants.models import AccountEntry, Participant
 
@@ -37,6 +39,13 @@ class InvoiceRun(models.Model):
 class Invoice(models.Model):
     """An invoice or, if its total is negative, a credit note. It never changes."""
 
+    class Kind(models.TextChoices):
+        MONTHLY = "monthly"
+        ADJUSTMENT = "adjustment"
+        CANCELLATION = "cancellation"
+        REPLACEMENT = "replacement"
+
+    kind = models.CharField(max_length=12, choices=Kind, default=Kind.MONTHLY)
     sequence = models.PositiveIntegerField(unique=True)
     number = models.CharField(max_length=30, unique=True)
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="invoices")
@@ -61,6 +70,9 @@ class Invoice(models.Model):
     credits_tax = euro_field(verbose_name="VAT on self-billed credits")
     total = euro_field(help_text="Positive is owed by the participant.")
 
+    # What is still to be paid. `selectors.invoices` adds it.
+    balance: Decimal
+
     class Meta:
         ordering = ["-sequence"]
         constraints = [
@@ -68,6 +80,11 @@ class Invoice(models.Model):
                 name="one_invoice_a_month",
                 fields=["participant", "month"],
                 condition=Q(corrects=None),
+            ),
+            models.CheckConstraint(
+                name="correction_is_linked",
+                condition=Q(kind="monthly", corrects=None)
+                | (~Q(kind="monthly") & Q(corrects__isnull=False)),
             ),
             AppendOnly(name="invoice_append_only"),
         ]
@@ -92,6 +109,11 @@ class Invoice(models.Model):
     @property
     def title(self) -> str:
         return "Credit note" if self.is_credit_note else "Invoice"
+
+    def state_on(self, today: date) -> PaymentState:
+        return payment_state(
+            total=self.euros, balance=self.balance, due_on=self.due_on, today=today
+        )
 
 
 class InvoiceLine(models.Model):

@@ -34,11 +34,14 @@ class Payment(models.Model):
 
     source = models.CharField(max_length=10, choices=Source, default=Source.BANK)
     amount = euro_field()
-    paid_on = models.DateField(db_index=True)
+    paid_on = models.DateField(db_index=True, help_text="The value date.")
     reference = models.CharField(max_length=1000, blank=True)
     counterparty = models.CharField(max_length=200, blank=True)
     counterparty_iban = models.CharField("counterparty's IBAN", max_length=34, blank=True)
-    recorded_at = models.DateTimeField()
+    recorded_at = models.DateTimeField(db_index=True)
+
+    # What no match accounts for. `selectors.payments` adds it.
+    unmatched: Decimal
 
     class Meta:
         ordering = ["-id"]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -44,10 +44,10 @@ class Item:
 class Totals:
     """Positive is owed by the participant, so self-billed credits are usually negative."""
 
-    charges: Decimal
-    charges_tax: Decimal
-    credits: Decimal
-    credits_tax: Decimal
+    charges: Decimal = ZERO
+    charges_tax: Decimal = ZERO
+    credits: Decimal = ZERO
+    credits_tax: Decimal = ZERO
 
     @property
     def net(self) -> Decimal:
@@ -60,6 +60,9 @@ class Totals:
     @property
     def total(self) -> Decimal:
         return self.net + self.tax
+
+    def __sub__(self, other: "Totals") -> "Totals":
+        return Totals(*(a - b for a, b in zip(astuple(self), astuple(other), strict=True)))
 
     def secured(self, balance: Decimal) -> Decimal:
         """Return what lowers the Credit Limit while this much is unpaid (Rule C3.7).
@@ -101,6 +104,12 @@ def numbers_in(reference: str) -> list[str]:
     """Return the invoice numbers that a payment's reference names, in order."""
     digits = (re.sub(r"[^0-9]", "", found) for found in _NUMBER.findall(reference))
     return list(dict.fromkeys(f"IC-{found[:4]}-{found[4:]}" for found in digits))
+
+
+def same_purpose(first: str, second: str) -> bool:
+    """Whether two references name an invoice in common, or else read the same."""
+    in_common = set(numbers_in(first)) & set(numbers_in(second))
+    return bool(in_common) or first.casefold().split() == second.casefold().split()
 
 
 def tax_wording(*, percent: Decimal, issuer_country: str, customer_country: str) -> str:

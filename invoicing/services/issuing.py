@@ -7,12 +7,15 @@ from decimal import Decimal
 
 from django.db.models import Max
 
+from invoicing.deadlines import payment_due
 from invoicing.models import Invoice, InvoiceLine, Party
 from invoicing.rules import invoices as rules
+from invoicing.services.delivery import deliver
 from market.models import Interconnector
 from market.rules.business_days import BusinessCalendar
 from market.rules.periods import day_of
 from market.selectors import business_calendar, interconnector
+from market.services.steps import schedule
 from participants.models import AccountEntry, Participant
 from participants.rules.accounts import EntryKind
 from participants.services.accounts import mark_invoiced
@@ -26,20 +29,25 @@ class Draft:
     month: date
     entries: Sequence[AccountEntry]
     tax_percent: Decimal
+    kind: Invoice.Kind = Invoice.Kind.MONTHLY
     corrects: Invoice | None = None
     # By the id of the entry that corrects it.
     corrected_lines: Mapping[int, InvoiceLine] = field(default_factory=dict)
     reason: str = ""
     interest_after: date | None = None
+    # A cancellation takes back the tax as it was rounded on each document that it undoes.
+    fixed_totals: rules.Totals | None = None
 
     @property
     def totals(self) -> rules.Totals:
+        if self.fixed_totals:
+            return self.fixed_totals
         items = (rules.Item(EntryKind(e.kind), e.euros, e.taxable) for e in self.entries)
         return rules.totals_of(items, self.tax_percent)
 
 
 def issue(drafts: Sequence[Draft], *, now: datetime) -> list[Invoice]:
-    """Number and store drafts, and move their entries out of the unbilled ones."""
+    """Number and store drafts, update the Credit Limit, and queue the mail."""
     last = Invoice.objects.aggregate(last=Max("sequence", default=0))["last"]
     issuer, calendar = _issuer(interconnector()), business_calendar()
     invoices = Invoice.objects.bulk_create(
@@ -63,6 +71,8 @@ def issue(drafts: Sequence[Draft], *, now: datetime) -> list[Invoice]:
             entries=draft.entries,
             secured=invoice.totals.secured(invoice.euros),
         )
+    schedule(payment_due(i, after=i.due_on, calendar=calendar) for i in invoices if i.euros > 0)
+    deliver(invoices, now=now)
     return invoices
 
 
@@ -72,6 +82,7 @@ def _invoice(
     totals, customer = draft.totals, _customer(draft.participant)
     due_on = rules.due_date(issued_on=today, total=totals.total, calendar=calendar)
     return Invoice(
+        kind=draft.kind,
         sequence=sequence,
         number=rules.invoice_number(issued_on=today, sequence=sequence),
         participant=draft.participant,

@@ -25,7 +25,7 @@ _EARLIEST_BUSINESS_DAY = 3
 
 
 @dataclass(frozen=True)
-class Preview:
+class RunPreview:
     drafts: list[Draft]
     statements: list[IncomeStatement]
 
@@ -58,7 +58,7 @@ def run_invoices(*, actor: Actor, month: date, now: datetime, reason: str = "") 
         return invoices
 
 
-def preview_run(*, actor: Actor, month: date, now: datetime) -> Preview:
+def preview_run(*, actor: Actor, month: date, now: datetime) -> RunPreview:
     """Return what a run would issue from today's ledger. It is the run's own code, rolled back."""
     actor.require_desk(Desk.FINANCE)
     with market_lock():
@@ -67,7 +67,7 @@ def preview_run(*, actor: Actor, month: date, now: datetime) -> Preview:
     return preview
 
 
-def _prepare(month: date, now: datetime) -> Preview:
+def _prepare(month: date, now: datetime) -> RunPreview:
     statements = [close_month(open_month, now=now) for open_month in months_to_close(month)]
     entries: dict[int, list[AccountEntry]] = defaultdict(list)
     for entry in entries_to_invoice(month).filter(published_at__lte=now).defer("background"):
@@ -79,4 +79,4 @@ def _prepare(month: date, now: datetime) -> Preview:
         Draft(participant=p, month=month, entries=entries[p.pk], tax_percent=percents[p.pk])
         for p in participants
     ]
-    return Preview(drafts, statements)
+    return RunPreview(drafts, statements)

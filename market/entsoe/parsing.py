@@ -47,6 +47,9 @@ class Node:
         """Return the element's value. ESS keeps it in an attribute."""
         return str(self._element.get("v") or self._element.text or "").strip()
 
+    def attribute(self, name: str) -> str:
+        return str(self._element.get(name, "")).strip()
+
     def all(self, *names: str) -> list["Node"]:
         return [child for name in names for child in self._children.get(name, [])]
 

@@ -2,11 +2,19 @@
 
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from itertools import count
 
+from invoicing.services.payments import record_payment
 from invoicing.services.runs import run_invoices
+from invoicing.steps import HANDLERS
 from market.locks import market_lock
-from participants.rules.accounts import EntryKind
+from market.rules.periods import Period
+from market.rules.terms import Form
+from market.selectors import pending_steps
+from participants.models import AccountEntry
+from participants.rules.accounts import EntryKind, Usage
+from participants.selectors.credit import credit_position
 from participants.services.accounts import Posting, post
 from tests.factories import ACCOUNTANT, at
 
@@ -40,3 +48,35 @@ def invoiced(participant, amount, **more):
     book(participant, amount, **more)
     (invoice,) = run()
     return invoice
+
+
+def pay(amount, on, reference="IC-2027-000001"):
+    return record_payment(
+        actor=ACCOUNTANT,
+        amount=Decimal(amount),
+        paid_on=date.fromisoformat(on),
+        reference=reference,
+        now=at(f"{on} 18:00"),
+    )
+
+
+def advance(until):
+    """Run each of invoicing's steps at its own instant, up to this one."""
+    steps = pending_steps().filter(kind__in=[kind.name for kind in HANDLERS])
+    while step := steps.filter(due_at__lte=at(until)).first():
+        with market_lock():
+            steps.filter(pk=step.pk).update(done_at=step.due_at)
+            handler = next(run for kind, run in HANDLERS.items() if kind.name == step.kind)
+            handler(step.subject, step.due_at)
+
+
+def interest():
+    return [entry.euros for entry in AccountEntry.objects.filter(kind=EntryKind.INTEREST)]
+
+
+def headroom(participant):
+    return credit_position(participant.pk, now=at("2027-06-01")).headroom
+
+
+def hours(first, last, mw, price, form=Form.BASE):
+    return Usage(Period(at(first), at(last)), mw, Fraction(price), form)

@@ -1,0 +1,206 @@
+"""An invoice as a PDF. It shows only what was fixed at issue, so it is always the same."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.conf import settings
+from reportlab.platypus import CondPageBreak, Flowable, Spacer
+from stdnum import iban
+
+from invoicing.files import typesetting as style
+from invoicing.files.typesetting import render, table, text
+from invoicing.models import Invoice, Party
+from invoicing.rules.interest import MINIMUM
+from invoicing.selectors.background import Line, shown_lines
+from market.rules.money import ZERO, euro_text
+
+_ALL = ((0, 0), (-1, -1))
+_TIGHT = (("TOPPADDING", *_ALL, 0.5), ("BOTTOMPADDING", *_ALL, 0.5))
+_SIDES = {False: "Charges", True: "Self-billed credits"}
+_RELATIONS = {
+    Invoice.Kind.ADJUSTMENT: "Corrects",
+    Invoice.Kind.CANCELLATION: "Cancels",
+    Invoice.Kind.REPLACEMENT: "Replaces",
+}
+# A longer address is run together, so that it always fits on the page.
+_ADDRESS_LINES = 8
+# In points: a heading with the first rows under it.
+_ROOM_FOR_A_SECTION = 110
+
+
+def invoice_pdf(invoice: Invoice) -> bytes:
+    lines = shown_lines(invoice)
+
+    def story() -> list[Flowable]:
+        return [
+            *_head(invoice),
+            *_summary(invoice, lines),
+            *_payment(invoice),
+            *_notes(invoice, lines),
+            *_specification(lines),
+        ]
+
+    title = f"{invoice} (training: not payable)" if settings.TRAINING else str(invoice)
+    return render(story, title=title, author=invoice.issuer["name"])
+
+
+def _head(invoice: Invoice) -> Iterator[Flowable]:
+    yield table(
+        [[_party(invoice.issuer, style.FIRM), text(invoice.title, style.TITLE)]],
+        (60, 40),
+    )
+    yield Spacer(0, 22)
+    facts = [
+        ("Number", invoice.number),
+        ("Date of issue", _day(invoice.issued_on)),
+        ("Due date", _day(invoice.due_on)),
+        ("Currency", "Euro (EUR)"),
+    ]
+    if corrected := invoice.corrects:
+        relation = _RELATIONS[Invoice.Kind(invoice.kind)]
+        facts.append((relation, f"{corrected.number}\nof {_day(corrected.issued_on)}"))
+    customer = [text("To", style.NOTE), *_party(invoice.customer, style.STRONG)]
+    yield table([[customer, _facts(facts, (15, 22))]], (62, 38))
+    if invoice.reason:
+        yield text("Reason for the correction", style.HEADING)
+        yield text(invoice.reason)
+
+
+def _party(party: Party, name_style: Any) -> list[Flowable]:
+    address = [line for line in party["address"].splitlines() if line.strip()]
+    details = [
+        *(address if len(address) <= _ADDRESS_LINES else [", ".join(address)]),
+        party["country"],
+        party["vat_number"] and f"VAT number {party['vat_number']}",
+        f"EIC {party['eic']}",
+    ]
+    return [text(party["name"], name_style), text("\n".join(filter(None, details)))]
+
+
+def _summary(invoice: Invoice, lines: Sequence[Line]) -> Iterator[Flowable]:
+    totals, percent = invoice.totals, f"{invoice.tax_percent.normalize():f}%"
+    rows: list[list[str]] = []
+    strong = []
+    for self_billed, net, tax in (
+        (False, totals.charges, totals.charges_tax),
+        (True, totals.credits, totals.credits_tax),
+    ):
+        own = [line for line in lines if line.is_self_billed == self_billed]
+        if not own and not tax:
+            continue
+        by_kind: dict[str, Decimal] = defaultdict(Decimal)
+        for line in own:
+            by_kind[line.kind.label] += line.entry.euros
+        taxable = sum((line.entry.euros for line in own if line.entry.taxable), ZERO)
+        strong.append(len(rows))
+        rows.append([_SIDES[self_billed], "", euro_text(net)])
+        rows += [[f"    {label}", euro_text(euros), ""] for label, euros in by_kind.items()]
+        rows.append([f"VAT at {percent} of {euro_text(taxable)}", "", euro_text(tax)])
+    payer = "payable to you" if invoice.is_credit_note else "payable by you"
+    rows += [
+        ["Total before VAT", "", euro_text(totals.net)],
+        ["Total VAT", "", euro_text(totals.tax)],
+        [f"Total {payer}", "", euro_text(invoice.euros)],
+    ]
+    yield text("Summary", style.HEADING)
+    yield table(
+        rows,
+        (56, 22, 22),
+        ("ALIGN", (1, 0), (-1, -1), "RIGHT"),
+        ("TOPPADDING", *_ALL, 2),
+        ("BOTTOMPADDING", *_ALL, 2),
+        *(("FONTNAME", (0, row), (-1, row), style.STRONG.fontName) for row in strong),
+        *(("LINEABOVE", (0, row), (-1, row), 0.5, style.RULE) for row in (*strong, -3)),
+        ("LINEABOVE", (0, -1), (-1, -1), 1, style.SEA),
+        ("FONT", (0, -1), (-1, -1), style.STRONG.fontName, 12, 18),
+    )
+
+
+def _payment(invoice: Invoice) -> Iterator[Flowable]:
+    yield CondPageBreak(_ROOM_FOR_A_SECTION)
+    yield text("Payment", style.HEADING)
+    if not invoice.euros:
+        yield text("Nothing is to be paid.")
+        return
+    amount, due_on = euro_text(abs(invoice.euros)), _day(invoice.due_on)
+    if invoice.is_credit_note:
+        payee, request = invoice.customer, f"We will pay you {amount} by {due_on}."
+    else:
+        payee, request = invoice.issuer, f"Please pay {amount} by {due_on}, free of charges."
+    if invoice.corrects:
+        request += f" It is first set off against open amounts of {invoice.corrects.number}."
+    yield text(request)
+    yield Spacer(0, 4)
+    facts = [
+        ("Account holder", payee["name"]),
+        ("IBAN", iban.format(payee["iban"]) or "The account notified under the agreement"),
+        ("BIC", payee["bic"]),
+        ("Reference", invoice.number),
+    ]
+    yield _facts([fact for fact in facts if fact[1]], (17, 83))
+
+
+def _notes(invoice: Invoice, lines: Sequence[Line]) -> Iterator[Flowable]:
+    notes = [invoice.tax_wording]
+    if any(line.is_self_billed for line in lines):
+        notes.append(
+            "Self-billing: the credits are invoiced in your name and on your behalf (Rule E8.5.5)."
+        )
+    notes += [
+        f"Late payment bears interest, of at least {euro_text(MINIMUM)} (Rule C4.1).",
+        f"You can dispute this document until {_day(invoice.dispute_by)} (Rule C5.1). "
+        f"Questions: {invoice.issuer['email']}.",
+    ]
+    yield Spacer(0, 10)
+    yield text("\n".join(notes), style.NOTE)
+
+
+def _specification(lines: Sequence[Line]) -> Iterator[Flowable]:
+    header = ["Line", "Description", "Delivery", "MWh", "€/MWh", "Before VAT"]
+    for self_billed, side in _SIDES.items():
+        rows = [_row(line) for line in lines if line.is_self_billed == self_billed]
+        if not rows:
+            continue
+        yield CondPageBreak(_ROOM_FOR_A_SECTION)
+        yield text(f"{side} in detail", style.HEADING)
+        yield table(
+            [header, *rows],
+            (5, 48, 10, 13, 9, 15),
+            ("FONT", *_ALL, style.SMALL.fontName, style.SMALL.fontSize, style.SMALL.leading),
+            ("FONTNAME", (0, 0), (-1, 0), style.STRONG.fontName),
+            ("ALIGN", (3, 0), (-1, -1), "RIGHT"),
+            ("LINEBELOW", *_ALL, 0.5, style.RULE),
+            ("LINEBELOW", (0, 0), (-1, 0), 0.75, style.MUTED),
+            repeatRows=1,
+        )
+    if any(line.usage for line in lines):
+        yield Spacer(0, 6)
+        yield text(
+            "Prices are averages. An instalment is an equal share of its product, whatever the "
+            "hours of its month. Each hour is in the background data on the platform.",
+            style.NOTE,
+        )
+
+
+def _row(line: Line) -> list[Any]:
+    entry, mwh, price = line.entry, line.mwh, line.average_price
+    return [
+        str(line.position),
+        text(entry.description + ("" if entry.taxable else " (outside VAT)"), style.SMALL),
+        f"{entry.delivery_month:%b %Y}",
+        "" if mwh is None else f"{mwh.normalize():,f}",
+        "" if price is None else f"{price:,}",
+        euro_text(entry.euros),
+    ]
+
+
+def _facts(facts: Sequence[tuple[str, str]], shares: tuple[int, int]) -> Flowable:
+    rows = [[name, text(value, style.STRONG)] for name, value in facts]
+    return table(rows, shares, ("TEXTCOLOR", (0, 0), (0, -1), style.MUTED), *_TIGHT)
+
+
+def _day(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"

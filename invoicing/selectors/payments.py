@@ -1,0 +1,32 @@
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+
+from invoicing.models import Invoice, Match, Payment, ReferenceRate
+from invoicing.selectors.invoices import less_matches
+from market.rules.money import rounded
+
+
+def payments() -> QuerySet[Payment]:
+    """Return payments with what is `unmatched` of each."""
+    return Payment.objects.annotate(
+        unmatched=less_matches("amount", Match.objects.all(), of="payment")
+    )
+
+
+def unmatched_payments() -> QuerySet[Payment]:
+    return payments().filter(~Q(unmatched=0))
+
+
+def unmatched_of(payment: Payment) -> Decimal:
+    return rounded(payments().get(pk=payment.pk).unmatched)
+
+
+def standing_matches(invoice: Invoice) -> QuerySet[Match]:
+    """Return an invoice's matches that are neither reversals nor reversed."""
+    return invoice.matches.filter(reverses=None, reversal=None).select_related("payment")
+
+
+def reference_rates() -> dict[date, Decimal]:
+    return dict(ReferenceRate.objects.values_list("valid_from", "percent"))

@@ -1,0 +1,116 @@
+"""From an unpaid invoice to a call on the collateral (Rules C4.2 and C4.3)."""
+
+from datetime import datetime
+
+from invoicing.deadlines import incident_deadline
+from invoicing.models import Invoice, Match, Payment, PaymentIncident
+from invoicing.selectors.invoices import balance_of
+from invoicing.services.balances import book, interest_on
+from invoicing.services.delivery import warn
+from market.actors import TIMETABLE, Actor, Desk
+from market.errors import Conflict, require_reason
+from market.locks import market_lock
+from market.rules.money import euro_text
+from market.rules.periods import day_of
+from market.selectors import business_calendar
+from market.services import audit
+from market.services.steps import reschedule
+from participants.services.collateral import call_collateral
+
+_GRACE_DAYS = 3
+
+
+def notify_if_unpaid(number: str, now: datetime) -> None:
+    """Give notice that a Payment Incident will be registered in three Business Days."""
+    invoice = Invoice.objects.get(number=number)
+    balance = balance_of(invoice)
+    if balance <= 0 or PaymentIncident.objects.filter(invoice=invoice).exists():
+        return
+    today, calendar = day_of(now), business_calendar()
+    pay_by = calendar.after(today, _GRACE_DAYS)
+    incident = PaymentIncident.objects.create(invoice=invoice, notified_at=now, pay_by=pay_by)
+    reschedule([incident_deadline(invoice, after=pay_by, calendar=calendar)])
+    _record("payment_incident.notified", incident, now)
+    interest = interest_on(invoice, Match(payment=Payment(paid_on=today), amount=balance))
+    warn(
+        invoice,
+        f"{invoice} is overdue",
+        f"{euro_text(balance)} was due on {invoice.due_on}. Unless we receive it by {pay_by}, we "
+        "register a Payment Incident and may call your collateral (Rule C4.2). Late interest "
+        f"stands at {euro_text(interest)} today, and is invoiced once you have paid.",
+        balance=balance,
+        pay_by=pay_by,
+        now=now,
+    )
+
+
+def register_if_unpaid(number: str, now: datetime) -> None:
+    waiting = PaymentIncident.objects.filter(registered_at=None, settled_at=None)
+    if incident := waiting.filter(invoice__number=number).first():
+        incident.registered_at = now
+        incident.save(update_fields=["registered_at"])
+        _record("payment_incident.registered", incident, now)
+        balance = balance_of(incident.invoice)
+        warn(
+            incident.invoice,
+            f"{incident} is registered",
+            f"{euro_text(balance)} was not received by {incident.pay_by}. We may now call your "
+            "collateral, and suspend or end your participation (Rules C4.2 and C4.3).",
+            balance=balance,
+            now=now,
+        )
+
+
+def collect_from_collateral(
+    *, actor: Actor, incident: PaymentIncident, reason: str, now: datetime
+) -> Payment:
+    """Pay the invoice of a registered incident out of the collateral, as far as that goes."""
+    actor.require_desk(Desk.FINANCE)
+    reason, invoice = require_reason(reason), incident.invoice
+    with market_lock():
+        incident.refresh_from_db()
+        if incident.state != "registered":
+            raise Conflict(
+                "incident_not_registered",
+                f"Collateral is called for a registered incident; this one is {incident.state}.",
+                rule="C4.2",
+            )
+        obtained = call_collateral(
+            actor=actor,
+            participant=invoice.participant,
+            amount=balance_of(invoice),
+            reference=f"{invoice}: {reason}",
+            now=now,
+        )
+        if not obtained:
+            raise Conflict("no_collateral", f"{invoice.participant} has no collateral left.")
+        payment = Payment.objects.create(
+            source=Payment.Source.COLLATERAL,
+            amount=obtained,
+            paid_on=day_of(now),
+            reference=invoice.number,
+            counterparty=invoice.participant.name,
+            recorded_at=now,
+        )
+        book([Match(payment=payment, invoice=invoice, amount=obtained, reason=reason)], now=now)
+        audit.record(
+            actor=actor,
+            action="payment_incident.collected",
+            subject=incident,
+            participant_id=invoice.participant_id,
+            now=now,
+            reason=reason,
+            amount=obtained,
+        )
+        return payment
+
+
+def _record(action: str, incident: PaymentIncident, now: datetime) -> None:
+    audit.record(
+        actor=TIMETABLE,
+        action=action,
+        subject=incident,
+        participant_id=incident.invoice.participant_id,
+        now=now,
+        pay_by=incident.pay_by,
+    )

@@ -1,0 +1,167 @@
+"""Recording payments, and saying what they were for (Rules C2.3.3 to C2.3.6)."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from invoicing.models import Invoice, Match, Payment, ReferenceRate
+from invoicing.rules.invoices import same_purpose
+from invoicing.rules.payments import require_above_zero, require_cents
+from invoicing.selectors.payments import unmatched_of
+from invoicing.services.balances import book, match_by_reference, set_off
+from market.actors import Actor, Desk
+from market.errors import Conflict, InputError, require_reason
+from market.locks import market_lock
+from market.rules.money import euro_text
+from market.rules.periods import day_of
+from market.services import audit
+
+_RATE_RANGE = (-8, 50)
+
+
+def record_payment(
+    *,
+    actor: Actor,
+    amount: Decimal,
+    paid_on: date,
+    reference: str,
+    counterparty: str = "",
+    reason: str = "",
+    now: datetime,
+) -> Payment:
+    """Book money received, or paid out if negative, to the invoices that the reference names."""
+    actor.require_desk(Desk.FINANCE)
+    require_cents(amount)
+    if not amount:
+        raise InputError("invalid_amount", "A payment cannot be zero.", field="amount")
+    if paid_on > day_of(now):
+        raise InputError("future_payment", "Record a payment once it is made.", field="paid_on")
+    with market_lock():
+        for twin in Payment.objects.filter(amount=amount, paid_on=paid_on):
+            is_imported = hasattr(twin, "bank_transaction")
+            if twin.reference == reference or (
+                is_imported and same_purpose(twin.reference, reference)
+            ):
+                raise Conflict(
+                    "duplicate_payment",
+                    f"{twin} is already booked with this reference. If this is a second payment, "
+                    "import its statement or give a reference that tells them apart.",
+                    field="reference",
+                )
+        payment = Payment.objects.create(
+            amount=amount,
+            paid_on=paid_on,
+            reference=reference,
+            counterparty=counterparty,
+            recorded_at=now,
+        )
+        payment.unmatched = match_by_reference(payment, now=now)
+        audit.record(
+            actor=actor,
+            action="payment.recorded",
+            subject=payment,
+            now=now,
+            reason=reason,
+            payment=payment.pk,
+            reference=reference,
+        )
+        return payment
+
+
+def match_payment(
+    *,
+    actor: Actor,
+    payment: Payment,
+    invoice: Invoice | None,
+    amount: Decimal,
+    reason: str,
+    now: datetime,
+) -> Match:
+    """Put this much of a payment against an invoice, or without one set it aside."""
+    actor.require_desk(Desk.FINANCE)
+    reason = require_reason(reason)
+    require_above_zero(amount)
+    with market_lock():
+        unmatched = unmatched_of(payment)
+        if amount > abs(unmatched):
+            raise Conflict(
+                "already_matched",
+                f"Only {euro_text(abs(unmatched))} of this payment is unmatched.",
+                field="amount",
+            )
+        signed = amount.copy_sign(unmatched)
+        match = Match(payment=payment, invoice=invoice, amount=signed, reason=reason)
+        book([match], now=now)
+        _record(actor, "payment.matched", match, now)
+        return match
+
+
+def undo_match(*, actor: Actor, match: Match, reason: str, now: datetime) -> None:
+    """Reverse a match, which returns its money to the unmatched list. A set-off goes as a whole."""
+    actor.require_desk(Desk.FINANCE)
+    reason = require_reason(reason)
+    with market_lock():
+        standing = match.payment.matches.filter(reverses=None, reversal=None)
+        if not standing.filter(pk=match.pk).exists():
+            raise Conflict("match_undone", "This match is a reversal, or is already reversed.")
+        undone = standing if match.payment.source == Payment.Source.SET_OFF else [match]
+        reversals = [
+            Match(payment=m.payment, invoice=m.invoice, amount=-m.euros, reverses=m, reason=reason)
+            for m in undone
+        ]
+        book(reversals, now=now)
+        for reversal in reversals:
+            _record(actor, "payment.unmatched", reversal, now)
+
+
+def set_off_invoices(
+    *, actor: Actor, invoice: Invoice, against: Invoice, reason: str, now: datetime
+) -> Decimal:
+    """Use a credit note or an overpayment to settle an invoice of the same participant."""
+    actor.require_desk(Desk.FINANCE)
+    reason = require_reason(reason)
+    if invoice.participant_id != against.participant_id:
+        raise InputError("other_participant", f"{against} is another's.", field="against")
+    with market_lock():
+        amount = set_off(invoice, against, reason=reason, now=now)
+        if not amount:
+            raise Conflict(
+                "nothing_to_set_off", "These balances are not opposite.", field="against"
+            )
+        audit.record(
+            actor=actor,
+            action="invoice.set_off",
+            subject=invoice,
+            participant_id=invoice.participant_id,
+            now=now,
+            reason=reason,
+            against=against.number,
+            amount=amount,
+        )
+        return amount
+
+
+def set_reference_rate(
+    *, actor: Actor, valid_from: date, percent: Decimal, reason: str, now: datetime
+) -> ReferenceRate:
+    actor.require_desk(Desk.FINANCE)
+    reason = require_reason(reason)
+    lowest, highest = _RATE_RANGE
+    if not lowest <= percent <= highest:
+        raise InputError("invalid_rate", f"Give {lowest} to {highest} percent.", field="percent")
+    with market_lock():
+        rate = ReferenceRate.objects.create(valid_from=valid_from, percent=percent)
+        audit.record(actor=actor, action="reference_rate.set", subject=rate, now=now, reason=reason)
+        return rate
+
+
+def _record(actor: Actor, action: str, match: Match, now: datetime) -> None:
+    audit.record(
+        actor=actor,
+        action=action,
+        subject=match.payment,
+        now=now,
+        reason=match.reason,
+        payment=match.payment_id,
+        invoice=match.invoice and match.invoice.number,
+        amount=match.euros,
+    )
