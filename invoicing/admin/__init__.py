@@ -1,0 +1,3 @@
+from invoicing.admin import debts, income, invoices, payments
+
+__all__ = ["debts", "income", "invoices", "payments"]

@@ -1,0 +1,193 @@
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+
+from invoicing.admin.base import FinanceAction, FormatField, LineForm
+from invoicing.admin.payments import PaymentForm, booked
+from invoicing.downloads import background_download, pdf_download
+from invoicing.forms import DisputeForm
+from invoicing.models import Invoice
+from invoicing.selectors.invoices import document_in_force, open_invoices
+from invoicing.services.corrections import adjust_invoice, reissue_invoice
+from invoicing.services.delivery import mail_again
+from invoicing.services.disputes import raise_dispute
+from invoicing.services.payments import record_payment, set_off_invoices
+from market.forms import ReasonField
+from market.rules.money import euro_text, rounded
+from market.rules.periods import day_of
+
+
+class DownloadPdf(FinanceAction[Invoice]):
+    label = "PDF"
+    http_method_names = ["get", "head"]
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return pdf_download(self.object)
+
+
+class _FormatForm(forms.Form):
+    table_format = FormatField()
+
+
+class DownloadBackground(FinanceAction[Invoice]):
+    label = "Background data"
+    form_class = _FormatForm
+
+    def perform(self, data: dict[str, Any]) -> HttpResponse:
+        return background_download(self.object, data["table_format"])
+
+
+class MailAgain(FinanceAction[Invoice]):
+    label = "Mail again"
+    form_class = forms.Form
+
+    def consequences(self) -> Iterable[str]:
+        return [f"The PDF goes to the present address of {self.object.participant}."]
+
+    def perform(self, data: dict[str, Any]) -> str:
+        return f"Queued for {mail_again(actor=self.actor, invoice=self.object, now=self.now)}."
+
+
+class _InvoicePaymentForm(PaymentForm):
+    way = None
+    counterparty = None
+
+
+class Receive(FinanceAction[Invoice]):
+    label = "Record a payment"
+    form_class = _InvoicePaymentForm
+    sign = 1
+
+    @classmethod
+    def applies_to(cls, row: Invoice, now: datetime) -> bool:
+        return row.balance * cls.sign > 0
+
+    def get_initial(self) -> dict[str, Any]:
+        return {
+            "amount": abs(rounded(self.object.balance)),
+            "paid_on": day_of(self.now),
+            "reference": self.object.number,
+        }
+
+    def consequences(self) -> Iterable[str]:
+        return [f"A payment after {self.object.interest_after} bears late interest (Rule C4.1)."]
+
+    def perform(self, data: dict[str, Any]) -> str:
+        number, reference = self.object.number, data["reference"]
+        signed = data | {
+            "amount": self.sign * data["amount"],
+            "reference": reference if number in reference else f"{number} {reference}",
+        }
+        name = self.object.participant.name
+        return booked(record_payment(actor=self.actor, counterparty=name, now=self.now, **signed))
+
+
+class PayOut(Receive):
+    label = "Record the payout"
+    sign = -1
+
+    def consequences(self) -> Iterable[str]:
+        participant = self.object.participant
+        yield "This records a transfer that you have made. It does not move any money."
+        yield f"The approved account of {participant} is {participant.iban or 'not known'}."
+        if self.object.is_credit_note:
+            yield from super().consequences()
+
+
+class _SetOffForm(forms.Form):
+    against = forms.ModelChoiceField(Invoice.objects.none())
+    reason = ReasonField()
+
+
+class SetOff(FinanceAction[Invoice]):
+    label = "Set off"
+    form_class = _SetOffForm
+
+    @classmethod
+    def applies_to(cls, row: Invoice, now: datetime) -> bool:
+        return cls._opposites(row).exists() if row.balance else False
+
+    @staticmethod
+    def _opposites(row: Invoice) -> Any:
+        side = "balance__lt" if row.balance > 0 else "balance__gt"
+        return open_invoices().filter(participant_id=row.participant_id, **{side: 0})
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        form.fields["against"].queryset = self._opposites(self.object)
+        return form
+
+    def consequences(self) -> Iterable[str]:
+        return ["Both balances shrink by the smaller of them, with no late interest on that sum."]
+
+    def perform(self, data: dict[str, Any]) -> str:
+        amount = set_off_invoices(actor=self.actor, invoice=self.object, now=self.now, **data)
+        return f"{euro_text(amount)} is set off."
+
+
+class _Correction(FinanceAction[Invoice]):
+    irreversible = True
+
+    @classmethod
+    def applies_to(cls, row: Invoice, now: datetime) -> bool:
+        return document_in_force(row) == row
+
+
+class Adjust(_Correction):
+    label = "Correct a line"
+    form_class = LineForm
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        form.offer_lines_of(self.object)
+        return form
+
+    def consequences(self) -> Iterable[str]:
+        return [
+            "A linked document for the difference is issued and mailed, at this one's VAT rate.",
+            "It is set off against what is still open.",
+        ]
+
+    def perform(self, data: dict[str, Any]) -> str:
+        adjustment = adjust_invoice(
+            actor=self.actor,
+            invoice=self.object,
+            right_amounts={data["line"]: data["amount"]},
+            reason=data["reason"],
+            now=self.now,
+        )
+        return f"{adjustment} is issued, for {euro_text(adjustment.euros)}."
+
+
+class Reissue(_Correction):
+    label = "Cancel and reissue"
+
+    def consequences(self) -> Iterable[str]:
+        return [
+            "One document cancels this one. Another replaces it, with a new due date and with "
+            "today's names, addresses, bank details and VAT rate. Put those right first.",
+            "Payments carry over. Both documents show your reason.",
+        ]
+
+    def perform(self, data: dict[str, Any]) -> str:
+        replacement = reissue_invoice(actor=self.actor, invoice=self.object, now=self.now, **data)
+        return f"{replacement} replaces it."
+
+
+class EnterDispute(FinanceAction[Invoice]):
+    label = "Enter a dispute"
+    form_class = DisputeForm
+
+    @classmethod
+    def applies_to(cls, row: Invoice, now: datetime) -> bool:
+        return day_of(now) <= row.dispute_by
+
+    def consequences(self) -> Iterable[str]:
+        return ["Use this for a dispute that the participant sent by e-mail (Rule C5.1)."]
+
+    def perform(self, data: dict[str, Any]) -> str:
+        dispute = raise_dispute(actor=self.actor, invoice=self.object, now=self.now, **data)
+        return f"It is to be resolved by {dispute.resolve_by}."

@@ -1,0 +1,208 @@
+from collections.abc import Iterable
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from invoicing.admin.base import FinanceAction, FinanceAdmin, FinanceListAction, money
+from invoicing.models import BankStatement, Invoice, Match, Payment
+from invoicing.selectors.invoices import open_invoices
+from invoicing.selectors.payments import payments, unmatched_payments
+from invoicing.services.payments import match_payment, record_payment, undo_match
+from invoicing.services.statements import import_statement
+from market.backoffice import ReadOnlyInline, Waiting
+from market.backoffice.actions import admin_url
+from market.forms import AmountField, DayField, ReasonField
+from market.rules.money import euro_text, rounded
+from market.rules.periods import day_of, local_text
+
+_CENT = Decimal("0.01")
+
+
+def booked(payment: Payment) -> str:
+    rest = f" {euro_text(abs(payment.unmatched))} is unmatched." if payment.unmatched else ""
+    return f"Booked: {payment}.{rest}"
+
+
+class PaymentForm(forms.Form):
+    way: Any = forms.TypedChoiceField(choices=[(1, "Received"), (-1, "Paid out")], coerce=int)
+    amount = AmountField(min_value=_CENT)
+    paid_on = DayField(label="Value date")
+    reference = forms.CharField(max_length=900, help_text="Invoice numbers in it are matched.")
+    counterparty: Any = forms.CharField(max_length=200, required=False)
+    reason = ReasonField(
+        label="Evidence", help_text="Such as the bank advice. For the audit trail."
+    )
+
+
+class Record(FinanceListAction):
+    label = "Record a payment"
+    form_class = PaymentForm
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"paid_on": day_of(self.now)}
+
+    def perform(self, data: dict[str, Any]) -> str:
+        details = dict(data)
+        amount = details.pop("way") * details.pop("amount")
+        return booked(record_payment(actor=self.actor, amount=amount, now=self.now, **details))
+
+
+class _StatementForm(forms.Form):
+    file = forms.FileField(help_text="ISO 20022 camt.053, as XML.")
+
+
+class Import(FinanceListAction):
+    label = "Import a statement"
+    form_class = _StatementForm
+
+    def consequences(self) -> Iterable[str]:
+        return [
+            "Each booked transaction becomes a payment, matched by the invoice numbers it names.",
+            "What is already booked, from a file or by hand, is not booked again.",
+        ]
+
+    def perform(self, data: dict[str, Any]) -> str:
+        file = data["file"]
+        done = import_statement(actor=self.actor, content=file.read(), name=file.name, now=self.now)
+        for warning in done.warnings:
+            messages.warning(self.request, warning)
+        return (
+            f"{done.matched} matched, {done.unmatched} unmatched, "
+            f"{done.already_booked} already booked."
+        )
+
+    def get_success_url(self) -> str:
+        return admin_url(Payment, "changelist")
+
+
+class _InvoiceField(forms.ModelChoiceField[Invoice]):
+    def label_from_instance(self, obj: Invoice) -> str:
+        return f"{obj.number}, {obj.participant}, balance {euro_text(obj.balance)}"
+
+
+class _SetAsideForm(forms.Form):
+    amount = AmountField(min_value=_CENT)
+    reason = ReasonField()
+
+
+class _MatchForm(_SetAsideForm):
+    field_order = ["invoice"]
+    invoice = _InvoiceField(open_invoices().select_related("participant"))
+
+
+class MatchByHand(FinanceAction[Payment]):
+    label = "Match to an invoice"
+    form_class = _MatchForm
+
+    @classmethod
+    def applies_to(cls, row: Payment, now: datetime) -> bool:
+        return bool(row.unmatched)
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"amount": abs(rounded(self.object.unmatched))}
+
+    def perform(self, data: dict[str, Any]) -> str:
+        details = {"invoice": None} | data
+        match = match_payment(actor=self.actor, payment=self.object, now=self.now, **details)
+        return f"Matched: {match}."
+
+
+class SetAside(MatchByHand):
+    label = "Set aside"
+    form_class = _SetAsideForm
+
+    def consequences(self) -> Iterable[str]:
+        return ["Use this for money that belongs to no invoice, such as bank charges."]
+
+
+class MatchInline(ReadOnlyInline[Match, Any]):
+    model = Match
+    fields = ("payment", "invoice", "amount", "booked", "reason")
+    readonly_fields = ("booked",)
+    show_change_link = True
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Match]:
+        return Match.objects.select_related("payment", "invoice")
+
+    def booked(self, match: Match) -> str:
+        return local_text(match.matched_at)
+
+
+class _Unmatched(admin.SimpleListFilter):
+    title = parameter_name = "matching"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("unmatched", "Unmatched")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.exclude(unmatched=0) if self.value() else queryset
+
+
+@admin.register(Payment)
+class PaymentAdmin(FinanceAdmin[Payment]):
+    list_display = ("paid_on", "amount", money("unmatched"), "counterparty", "reference", "source")
+    list_filter = (_Unmatched, "source")
+    search_fields = ("reference", "counterparty", "counterparty_iban")
+    date_hierarchy = "paid_on"
+    fields = (
+        "source",
+        "amount",
+        "paid_on",
+        "reference",
+        "counterparty",
+        "counterparty_iban",
+        "recorded_at",
+        "statement",
+    )
+    readonly_fields = ("statement",)
+    inlines = (MatchInline,)
+    list_actions = (Import, Record)
+    object_actions = (MatchByHand, SetAside)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Payment]:
+        return payments()
+
+    def statement(self, payment: Payment) -> str:
+        return str(BankStatement.objects.filter(transactions__payment=payment).first() or "–")
+
+    def waiting(self, request: HttpRequest, now: datetime) -> Iterable[Waiting]:
+        return [Waiting.on(payment, "Match the payment") for payment in unmatched_payments()]
+
+
+class Undo(FinanceAction[Match]):
+    label = "Undo"
+
+    @classmethod
+    def applies_to(cls, row: Match, now: datetime) -> bool:
+        return not row.reverses_id and not hasattr(row, "reversal")
+
+    def consequences(self) -> Iterable[str]:
+        return ["The money is unmatched again, and any late interest on it is taken back."]
+
+    def perform(self, data: dict[str, Any]) -> str:
+        undo_match(actor=self.actor, match=self.object, now=self.now, **data)
+        return "The match is undone."
+
+    def get_success_url(self) -> str:
+        return admin_url(Payment, "change", self.object.payment_id)
+
+
+@admin.register(Match)
+class MatchAdmin(FinanceAdmin[Match]):
+    list_display = ("matched_at", "payment", "invoice", "amount", "reason")
+    list_select_related = ("payment", "invoice")
+    ordering = ("-id",)
+    fields = ("payment", "invoice", "amount", "matched_at", "reason", "reverses")
+    object_actions = (Undo,)
+
+
+@admin.register(BankStatement)
+class BankStatementAdmin(FinanceAdmin[BankStatement]):
+    list_display = ("name", "imported_at", "imported_by")
+    fields = (*list_display, "sha256")
+    list_actions = (Import,)
