@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from invoicing.models import Dispute, Fee, Invoice, Match, Payment, PaymentIncident
 from invoicing.selectors.invoices import balance_of
+from market import clock
 from market.actors import Desk
 from market.backoffice.actions import admin_url
 from tests.factories import at, make_staff
@@ -13,6 +14,11 @@ from tests.invoicing.books import advance, book, pay
 from tests.invoicing.test_statements import MARCH
 
 WHY = {"reason": "Agreed"}
+
+
+def waiting(model, client):
+    request = client.get("/admin/").wsgi_request
+    return {row.what for row in admin.site.get_model_admin(model).waiting(request, clock.now())}
 
 
 @pytest.fixture
@@ -44,7 +50,7 @@ def test_finance_imports_a_statement_and_clears_the_unmatched_list(issued, desk,
     file = SimpleUploadedFile("march.xml", MARCH.encode())
     assert "1 matched, 3 unmatched, 0 already booked" in desk(Payment, "import", file=file).text
     stray = Payment.objects.get(amount=50)
-    assert "Match the payment" in client.get("/admin/").text
+    assert waiting(Payment, client) == {"Match the payment"}
     desk(stray, "match-by-hand", invoice=issued[0].pk, amount="9.50", **WHY)
     desk(stray, "set-aside", amount="40.50", **WHY)
     assert balance_of(issued[0]) == 0
@@ -89,9 +95,9 @@ def test_finance_announces_and_charges_a_fee(issued, desk):
         assert "€500.00 goes on" in desk(Fee.objects.get(), "charge", **charge).text
 
 
-def test_finance_calls_collateral_from_the_admin_home(issued, desk, client):
+def test_finance_is_asked_to_call_collateral_and_does(issued, desk, client):
     advance("2027-03-22")
-    assert "Decide on calling the collateral of Alder" in client.get("/admin/").text
+    assert waiting(PaymentIncident, client) == {"Decide on calling the collateral of Alder"}
     desk(PaymentIncident.objects.get(), "call-collateral", **WHY)
     assert balance_of(issued[0]) == 0
 
