@@ -1,9 +1,10 @@
+from collections.abc import Iterable
 from datetime import date, datetime
 
 from django.db import models
 from django.db.models import F, Q
 
-from auctions.rules.bids import WHOLE_PERIOD, auction_rule
+from auctions.rules.bids import WHOLE_PERIOD, Bid, BidEntry, auction_rule
 from auctions.rules.credit import Exposure
 from auctions.rules.products import Product, Reduction, spans
 from market.db import PeriodModel, ends_after_start
@@ -125,6 +126,14 @@ class Auction(PeriodModel):
     def is_open(self, now: datetime) -> bool:
         """The clock decides, whether or not the opening and closing steps have run."""
         return self.status in self.BIDDABLE and self.opens_at <= now < self.closes_at
+
+    def named_hour(self, hour: int) -> int | None:
+        """Return a stored hour as participants name it: in a long-term auction, not at all."""
+        return None if self.is_long_term else hour
+
+    def entries(self, bids: Iterable[Bid]) -> list[BidEntry]:
+        """Return checked bids as they would be sent."""
+        return [BidEntry(self.named_hour(bid.hour), bid.price, bid.mw) for bid in bids]
 
     def rule(self, paragraph: str) -> str:
         return auction_rule(Timescale(self.timescale), paragraph)

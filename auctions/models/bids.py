@@ -57,8 +57,7 @@ class BidSet(models.Model):
     @property
     def entries(self) -> list[BidEntry]:
         """Return the bids as they would be sent again."""
-        hourly = not self.auction.is_long_term
-        return [BidEntry(bid.hour if hourly else None, bid.price, bid.mw) for bid in self.bids]
+        return self.auction.entries(self.bids)
 
     @property
     def obligation(self) -> Fraction:

@@ -11,10 +11,10 @@ from market.rules.terms import Form, Timescale
 from market.selectors import business_calendar
 
 
-def auction_coded(code: str) -> Auction:
+def auction_coded(code: str, *, field: str = "auction") -> Auction:
     auction = Auction.objects.filter(code=code).first()
     if auction is None:
-        raise NotFound("unknown_auction", f"There is no auction {code}.", field="auction")
+        raise NotFound("unknown_auction", f"There is no auction {code}.", field=field)
     return auction
 
 

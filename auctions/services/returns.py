@@ -63,6 +63,23 @@ def return_rights(
     return returned
 
 
+def change_return(*, actor: Actor, returned: Return, mw: int, now: datetime) -> Return:
+    """Change this very return, never a later one between the same auctions; 0 cancels it."""
+    actor.require_role(Role.TRADER, returned.participant_id)
+    with participant_lock(returned.participant_id):
+        returned.refresh_from_db()
+        if returned.status == Return.Status.CANCELLED:
+            raise Conflict("return_cancelled", "This return is cancelled.", rule="D6.2.6")
+        return return_rights(
+            actor=actor,
+            participant=returned.participant,
+            source=returned.source,
+            auction=returned.auction,
+            mw=mw,
+            now=now,
+        )
+
+
 def cancel_return(returned: Return, *, reason: str, now: datetime) -> None:
     """Give the rights back to their holder. The caller holds the lock."""
     returned.status, returned.status_reason = Return.Status.CANCELLED, reason

@@ -1,10 +1,14 @@
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from fractions import Fraction
 from typing import Any
 
 from moneyed import Money
 from rest_framework import serializers
 from rest_framework.exceptions import ErrorDetail
+
+from market.rules.money import rounded
+from market.rules.periods import YEARS
 
 
 class InputSerializer(serializers.Serializer[Any]):
@@ -31,11 +35,35 @@ class InstantField(serializers.DateTimeField):
         return UTC
 
 
+class DayField(serializers.DateField):
+    default_error_messages = {"out_of_range": f"Give a year from {YEARS[0]} to {YEARS[-1]}."}
+
+    def to_internal_value(self, value: Any) -> date:
+        day = super().to_internal_value(value)
+        if day.year not in YEARS:
+            self.fail("out_of_range")
+        return day
+
+
 class EuroField(serializers.DecimalField):
-    """Euros and cents as a string. It presents a Decimal or Money, and reads a Decimal."""
+    """Euros and cents as a string. It presents any exact sum or Money, and reads a Decimal."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"max_digits": 18, "decimal_places": 2, **options})
 
     def to_representation(self, value: Any) -> Any:
+        if isinstance(value, Fraction):
+            value = rounded(value)
         return super().to_representation(value.amount if isinstance(value, Money) else value)
+
+
+class PeriodSerializer(serializers.Serializer[Any]):
+    """For anything with a `period`."""
+
+    starts_at = serializers.DateTimeField(source="period.starts_at")
+    ends_at = serializers.DateTimeField(source="period.ends_at", help_text="Not included.")
+
+
+class DaysSerializer(serializers.Serializer[Any]):
+    first_day = DayField(required=False, help_text="A Contract Day. By default, today.")
+    days = serializers.IntegerField(min_value=1, max_value=366, default=1)

@@ -9,6 +9,8 @@ from rest_framework.serializers import BaseSerializer
 from rest_framework.throttling import AnonRateThrottle, BaseThrottle
 
 from market import clock
+from market.api.serializers import DaysSerializer
+from market.rules.periods import DAY, Period, day_of, local_instant
 
 
 class BaseView(GenericAPIView[Any]):
@@ -24,6 +26,16 @@ class BaseView(GenericAPIView[Any]):
         )
         serializer.is_valid(raise_exception=True)
         return serializer.validated_data
+
+    def requested_days(self) -> Period:
+        """Return the Contract Days that the query names, as `DaysSerializer` describes."""
+        span = self.validated(DaysSerializer, self.request.query_params)
+        first_day = span.get("first_day") or day_of(self.now)
+        return Period(local_instant(first_day), local_instant(first_day + DAY * span["days"]))
+
+    def answer_with(self, subject: Any, **options: Any) -> Response:
+        """Answer with one thing, in the view's serializer."""
+        return Response(self.get_serializer(subject).data, **options)
 
     def page_of(self, rows: Any) -> Response:
         """Answer with the requested page of a queryset or list, in the view's serializer."""

@@ -5,6 +5,7 @@ from datetime import datetime
 from django.db.models import Q, QuerySet
 
 from market.actors import Actor, Role
+from market.errors import NotFound
 from participants.models import Appointment, Participant
 from participants.rules.eligibility import Standing
 
@@ -15,6 +16,17 @@ def principals(participant_id: int, *, now: datetime) -> QuerySet[Participant]:
         nominator_id=participant_id, nominator__standing=Standing.ACTIVE, starts_at__lte=now
     )
     return Participant.objects.filter(id__in=in_force.values("participant_id"))
+
+
+def nominated_participant(own: Participant, eic: str | None, *, now: datetime) -> Participant:
+    """Return the firm itself, or the one with this EIC if the firm may nominate for it."""
+    if not eic or eic == own.eic:
+        return own
+    principal = next((firm for firm in principals(own.pk, now=now) if firm.eic == eic), None)
+    if principal is None:
+        message = "No participant with that EIC has appointed you to nominate for it."
+        raise NotFound("not_appointed", message, field="participant", rule="A3")
+    return principal
 
 
 def require_nominator(actor: Actor, participant: Participant, *, now: datetime) -> None:

@@ -1,0 +1,62 @@
+"""Lists of bids. One can hold thousands, so they pass no serializer one by one."""
+
+import re
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from auctions.rules.bids import MAX_BIDS, MAX_MW, MAX_PRICE, BidEntry
+from market.api.serializers import EuroField, InputSerializer
+from market.errors import Fault, InputError
+
+_NAMES = frozenset(BidEntry._fields)
+_NUMBERS = (int, Decimal)
+_DECIMAL = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
+
+
+class BidSerializer(InputSerializer):
+    hour = serializers.IntegerField(
+        required=False,
+        allow_null=True,
+        min_value=1,
+        max_value=25,
+        help_text="Its position in the Contract Day. Null or absent in a long-term auction.",
+    )
+    price = EuroField(min_value=Decimal(0), max_value=MAX_PRICE, help_text="Euros per MWh.")
+    mw = serializers.IntegerField(min_value=1, max_value=MAX_MW)
+
+
+@extend_schema_field(BidSerializer(many=True))
+class BidsField(serializers.Field[Any, Any, Any, Any]):
+    """Checks only the shape. What makes a bid valid is for `auctions.rules.bids` to say."""
+
+    def to_representation(self, value: Iterable[BidEntry]) -> list[dict[str, Any]]:
+        return [entry._asdict() for entry in value]
+
+    def to_internal_value(self, data: Any) -> list[BidEntry]:
+        if type(data) is not list:
+            raise InputError("not_a_list", "Give a list of bids.", field="bids")
+        # One too many is enough for the rules to refuse the set.
+        bids = data[: MAX_BIDS + 1]
+        InputError.raise_for(_faults(bids))
+        return [BidEntry(bid.get("hour"), Decimal(bid["price"]), bid["mw"]) for bid in bids]
+
+
+def _faults(bids: list[Any]) -> Iterator[Fault]:
+    for index, bid in enumerate(bids):
+        if type(bid) is not dict:
+            yield Fault("invalid", "A bid is an object with hour, price and mw.", f"bids[{index}]")
+            continue
+        if not _NAMES.issuperset(bid):
+            field = f"bids[{index}].{min(bid.keys() - _NAMES)}"
+            yield Fault("unknown_field", "The fields are hour, price, mw.", field)
+        hour, price = bid.get("hour"), bid.get("price")
+        if type(hour) is not int and hour is not None:
+            yield Fault("invalid_hour", "Give the hour's number.", f"bids[{index}].hour")
+        if not (_DECIMAL.fullmatch(price) if type(price) is str else type(price) in _NUMBERS):
+            yield Fault("invalid_price", 'Give a price such as "12.50".', f"bids[{index}].price")
+        if type(bid.get("mw")) not in _NUMBERS:
+            yield Fault("invalid_quantity", "Give a number of megawatts.", f"bids[{index}].mw")

@@ -1,0 +1,77 @@
+"""The rights that a participant holds: by the hour, and as its part of the ledger."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.generics import ListAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.models import RightsEntry
+from auctions.selectors.rights import portfolio, visible_rights_entries
+from market.api.filters import PeriodFilterSet
+from market.api.serializers import DaysSerializer
+from market.rules.periods import runs
+from market.rules.terms import Timescale
+from market.selectors import directions
+from participants.api.base import ParticipantView
+
+
+class RightsEntrySerializer(serializers.ModelSerializer[RightsEntry]):
+    auction = serializers.CharField(source="source", help_text="The auction that sold the rights.")
+
+    class Meta:
+        model = RightsEntry
+        fields = [
+            *("id", "auction", "direction", "timescale", "form", "starts_at", "ends_at"),
+            *("mw", "price", "cause", "reference", "recorded_at"),
+        ]
+        read_only_fields = fields
+
+
+class HoldingSerializer(serializers.Serializer[Any]):
+    direction = serializers.CharField()
+    timescale = serializers.ChoiceField(Timescale.choices())
+    starts_at = serializers.DateTimeField()
+    ends_at = serializers.DateTimeField()
+    mw = serializers.IntegerField(help_text="In each hour of the period.")
+
+
+class PortfolioSerializer(serializers.Serializer[Any]):
+    holdings = HoldingSerializer(many=True)
+
+
+class _RightsFilter(PeriodFilterSet):
+    auction = filters.CharFilter("source__code")
+
+    class Meta:
+        model = RightsEntry
+        fields = ["direction", "timescale", "cause"]
+
+
+class RightsLedger(ParticipantView, ListAPIView[Any]):
+    """Every change to your rights, newest first: signed MW in each hour that the form covers."""
+
+    serializer_class = RightsEntrySerializer
+    filterset_class = _RightsFilter
+
+    def get_queryset(self) -> QuerySet[RightsEntry]:
+        return visible_rights_entries(self.participant.pk).select_related("source").order_by("-id")
+
+
+class Portfolio(ParticipantView):
+    @extend_schema(parameters=[DaysSerializer], responses=PortfolioSerializer)
+    def get(self, request: Request) -> Response:
+        """What you hold. Adjacent hours with equal rights are joined, and zeros left out."""
+        period = self.requested_days()
+        holdings = [
+            {"direction": direction.code, "timescale": timescale, **vars(part), "mw": mw}
+            for direction in directions()
+            for timescale, hours in portfolio(self.participant.pk, direction.code, period).items()
+            for part, mw in runs(hours.items())
+            if mw
+        ]
+        return Response({"holdings": holdings})

@@ -1,0 +1,101 @@
+"""The cable's capability and outages, which are public, and a holder's own curtailments."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.generics import ListAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from market.api.filters import PeriodFilterSet
+from market.api.serializers import DaysSerializer, EuroField
+from market.api.views import PublicView
+from market.models import CapabilityChange
+from market.rules.periods import runs
+from market.selectors import capability_mw, directions
+from nominations.models import Cut
+from nominations.selectors.curtailment import cuts_of
+from participants.api.base import ParticipantView
+
+
+class OutageSerializer(serializers.ModelSerializer[CapabilityChange]):
+    class Meta:
+        model = CapabilityChange
+        fields = [
+            *("id", "direction", "starts_at", "ends_at", "capability_mw"),
+            *("forced_outage", "reason", "announced_at"),
+        ]
+        read_only_fields = fields
+
+
+class CapabilityPeriodSerializer(serializers.Serializer[Any]):
+    direction = serializers.CharField()
+    starts_at = serializers.DateTimeField()
+    ends_at = serializers.DateTimeField()
+    capability_mw = serializers.IntegerField()
+
+
+class CapabilitySerializer(serializers.Serializer[Any]):
+    periods = CapabilityPeriodSerializer(many=True)
+
+
+class CutSerializer(serializers.ModelSerializer[Cut]):
+    direction = serializers.CharField(source="curtailment.direction_id")
+    price = EuroField(help_text="Your average price for these rights, rounded to cents.")
+    reason = serializers.CharField(source="curtailment.reason")
+    curtailed_at = serializers.DateTimeField(source="curtailment.made_at")
+
+    class Meta:
+        model = Cut
+        fields = [
+            *("id", "direction", "timescale", "starts_at", "ends_at", "lost_mw", "kept_mw"),
+            *("price", "reason", "curtailed_at"),
+        ]
+
+
+class _OutageFilter(PeriodFilterSet):
+    class Meta:
+        model = CapabilityChange
+        fields = ["direction", "forced_outage"]
+
+
+class _CutFilter(PeriodFilterSet):
+    direction = filters.CharFilter("curtailment__direction_id")
+
+    class Meta:
+        model = Cut
+        fields = ["timescale"]
+
+
+class OutageList(PublicView, ListAPIView[Any]):
+    """Forced Outages and other changes of capability, newest first. A later one overrides."""
+
+    queryset = CapabilityChange.objects.all()
+    serializer_class = OutageSerializer
+    filterset_class = _OutageFilter
+
+
+class Capability(PublicView):
+    @extend_schema(parameters=[DaysSerializer], responses=CapabilitySerializer)
+    def get(self, request: Request) -> Response:
+        """The Interconnector Capability after all changes. Adjacent equal hours are joined."""
+        period = self.requested_days()
+        periods = [
+            {"direction": direction.code, **vars(part), "capability_mw": mw}
+            for direction in directions()
+            for part, mw in runs(capability_mw(direction, period).items())
+        ]
+        return Response({"periods": periods})
+
+
+class CutList(ParticipantView, ListAPIView[Any]):
+    """The megawatts that you lost and kept in each hour of a curtailment, newest first."""
+
+    serializer_class = CutSerializer
+    filterset_class = _CutFilter
+
+    def get_queryset(self) -> QuerySet[Cut]:
+        return cuts_of(self.participant.pk).order_by("-id")

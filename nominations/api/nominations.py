@@ -1,0 +1,252 @@
+"""Rights Documents and nominations (Rules E2 and E3), one's own or on another's behalf (A3)."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.generics import ListAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from market.api.serializers import DayField, InputSerializer
+from market.api.versions import ETAG, IF_MATCH, etag, expected_version
+from market.errors import Fault, InputError
+from market.rules.terms import Timescale
+from market.selectors import direction_named, directions
+from nominations.api.gates import GateSerializer
+from nominations.models import Nomination
+from nominations.rules.sheets import Lock
+from nominations.selectors.nominations import (
+    default_timescales,
+    nomination_sheet,
+    nomination_versions,
+    open_sheets,
+    rights_document,
+)
+from nominations.services.nominating import nominate, set_default_nomination
+from participants.api.base import ParticipantView
+from participants.models import Participant, Scope
+from participants.selectors.nominators import nominated_participant
+
+_HOUR = re.compile("[1-9][0-9]?")
+_MOST_HOURS = 25
+
+_ON_BEHALF = OpenApiParameter(
+    "participant",
+    description="The EIC of a participant that has appointed you its Nominator on Behalf.",
+)
+_DAY = OpenApiParameter("day", date, OpenApiParameter.PATH)
+_TIMESCALE = OpenApiParameter(
+    "timescale", str, OpenApiParameter.PATH, enum=[scale.value for scale in Timescale]
+)
+
+
+@extend_schema_field(
+    {
+        "type": "object",
+        "additionalProperties": {"type": "integer", "minimum": 0},
+        "maxProperties": _MOST_HOURS,
+        "example": {"1": 50, "2": 40},
+    }
+)
+class _HourlyField(serializers.Field[Any, Any, Any, Any]):
+    """Megawatts by hour. It checks only the shape; `nominations.rules.sheets` does the rest."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(help_text="By the hour's position in the Contract Day, from 1.", **options)
+
+    def to_representation(self, value: list[int]) -> dict[str, int]:
+        return {str(hour): mw for hour, mw in enumerate(value, start=1)}
+
+    def to_internal_value(self, data: Any) -> dict[int, int | Decimal]:
+        if type(data) is not dict or len(data) > _MOST_HOURS:
+            message = f'Give megawatts for at most {_MOST_HOURS} hours, as in {{"1": 50, "2": 40}}.'
+            raise InputError("invalid", message, field="mw")
+        faults = []
+        for hour, mw in data.items():
+            if not _HOUR.fullmatch(hour):
+                faults.append(Fault("invalid_hour", "Give the hour's number.", f"mw[{hour}]"))
+            elif type(mw) not in (int, Decimal):
+                faults.append(Fault("invalid_quantity", "Give a number of MW.", f"mw[{hour}]"))
+        InputError.raise_for(faults)
+        return {int(hour): mw for hour, mw in data.items()}
+
+
+class _DaySerializer(serializers.Serializer[Any]):
+    day = DayField()
+
+
+class _TimescaleSerializer(serializers.Serializer[Any]):
+    timescale = serializers.ChoiceField(Timescale.choices())
+
+
+class _SheetKey(_DaySerializer, _TimescaleSerializer):
+    direction = serializers.CharField(source="direction_id")
+
+
+class NewNominationSerializer(InputSerializer):
+    mw = _HourlyField()
+
+
+class NominationSerializer(_SheetKey):
+    version = serializers.IntegerField()
+    receipt = serializers.UUIDField()
+    origin = serializers.ChoiceField(Nomination.Origin.choices)
+    submitted_by = serializers.CharField()
+    submitted_at = serializers.DateTimeField()
+    mw = _HourlyField()
+
+
+class SheetHourSerializer(serializers.Serializer[Any]):
+    hour = serializers.IntegerField()
+    starts_at = serializers.DateTimeField()
+    rights_mw = serializers.IntegerField()
+    nominated_mw = serializers.IntegerField()
+    lock = serializers.ChoiceField(
+        Lock.choices(), allow_null=True, help_text="Why the hour cannot change now."
+    )
+
+
+class SheetSerializer(_SheetKey):
+    version = serializers.IntegerField(help_text="0 before the first nomination.")
+    receipt = serializers.UUIDField(source="nomination.receipt", allow_null=True)
+    open_gate = GateSerializer(allow_null=True)
+    unused_mwh = serializers.IntegerField(help_text="Rights that can be nominated and are not.")
+    hours = SheetHourSerializer(many=True)
+
+
+class RightsDocumentSerializer(_SheetKey):
+    mw = _HourlyField()
+
+
+class DefaultNominationsSerializer(serializers.Serializer[Any]):
+    timescales = serializers.ListField(child=serializers.ChoiceField(Timescale.choices()))
+
+
+class _Nominating(ParticipantView):
+    write_scope = Scope.NOMINATE
+    filter_backends = ()
+
+    @cached_property
+    def holder(self) -> Participant:
+        eic = self.request.query_params.get("participant")
+        return nominated_participant(self.participant, eic, now=self.now)
+
+    def sheet_key(self) -> dict[str, Any]:
+        """Return the sheet that the path names, as the selectors take it."""
+        key = self.validated(_SheetKey, self.kwargs)
+        return {
+            "day": key["day"],
+            "timescale": Timescale(key["timescale"]),
+            "direction_id": direction_named(key["direction_id"]).code,
+        }
+
+
+@extend_schema(parameters=[_ON_BEHALF])
+class OpenSheets(_Nominating, ListAPIView[Any]):
+    """What there is to nominate now: each day, timescale and direction with rights and a gate."""
+
+    serializer_class = SheetSerializer
+
+    def get_queryset(self) -> Any:
+        return open_sheets(self.holder.pk, now=self.now)
+
+
+@extend_schema(parameters=[_DAY, _TIMESCALE, _ON_BEHALF, ETAG])
+class Sheet(_Nominating):
+    serializer_class = SheetSerializer
+
+    def get(self, request: Request, **path: str) -> Response:
+        """Your rights beside your nomination, hour by hour."""
+        sheet = nomination_sheet(self.holder.pk, now=self.now, **self.sheet_key())
+        return self.answer_with(sheet, headers=etag(sheet.version))
+
+    @extend_schema(
+        parameters=[IF_MATCH], request=NewNominationSerializer, responses=NominationSerializer
+    )
+    def put(self, request: Request, **path: str) -> Response:
+        """Replace the nomination. With any fault, the earlier one stands (Rule E3.2.5).
+
+        An hour that is left out becomes zero, unless it is locked.
+        """
+        key = self.sheet_key()
+        nomination = nominate(
+            actor=self.actor,
+            participant=self.holder,
+            direction=direction_named(key.pop("direction_id")),
+            mw=self.validated(NewNominationSerializer)["mw"],
+            expected_version=expected_version(request),
+            now=self.now,
+            **key,
+        )
+        return Response(NominationSerializer(nomination).data, headers=etag(nomination.version))
+
+
+@extend_schema(parameters=[_DAY, _TIMESCALE, _ON_BEHALF])
+class VersionList(_Nominating, ListAPIView[Any]):
+    """Every version of a nomination, newest first."""
+
+    serializer_class = NominationSerializer
+
+    def get_queryset(self) -> QuerySet[Nomination]:
+        return nomination_versions(self.holder.pk, **self.sheet_key())
+
+
+@extend_schema(parameters=[_DAY, _ON_BEHALF])
+class RightsDocuments(_Nominating, ListAPIView[Any]):
+    """What may be nominated on a Contract Day, by timescale and direction (Rule E2)."""
+
+    serializer_class = RightsDocumentSerializer
+
+    def get_queryset(self) -> Any:
+        day = self.validated(_DaySerializer, self.kwargs)["day"]
+        documents = []
+        for direction in directions():
+            for timescale in Timescale:
+                key = {"day": day, "timescale": timescale, "direction_id": direction.code}
+                rights = list(rights_document(self.holder.pk, **key).values())
+                if any(rights):
+                    documents.append({**key, "mw": rights})
+        return documents
+
+
+class _Defaults(_Nominating):
+    serializer_class = DefaultNominationsSerializer
+
+    def active(self) -> Response:
+        active = default_timescales(self.holder.pk)
+        return Response({"timescales": [scale for scale in Timescale if scale in active]})
+
+
+@extend_schema(parameters=[_ON_BEHALF])
+class DefaultNominations(_Defaults):
+    def get(self, request: Request) -> Response:
+        """The timescales in which all your rights are nominated for you (Rule E3.4)."""
+        return self.active()
+
+
+@extend_schema(parameters=[_TIMESCALE, _ON_BEHALF], request=None)
+class DefaultNomination(_Defaults):
+    def put(self, request: Request, timescale: str) -> Response:
+        """Switch Default Nominations on, for gates that open from now on."""
+        return self._switch(active=True)
+
+    @extend_schema(responses={200: DefaultNominationsSerializer})
+    def delete(self, request: Request, timescale: str) -> Response:
+        """Switch them off. Nominations that they have already made stand."""
+        return self._switch(active=False)
+
+    def _switch(self, *, active: bool) -> Response:
+        set_default_nomination(
+            actor=self.actor,
+            participant=self.holder,
+            timescale=Timescale(self.validated(_TimescaleSerializer, self.kwargs)["timescale"]),
+            active=active,
+            now=self.now,
+        )
+        return self.active()

@@ -1,0 +1,95 @@
+"""A running market and firms with API keys, for tests of the API and the admin."""
+
+from datetime import date
+from decimal import Decimal
+
+from auctions.rules.products import Product, Terms
+from market import clock
+from midsea import timetable
+from midsea.operations import announce_auction
+from tests.api import client_for
+from tests.factories import OPERATOR, at, make_participant, make_user
+
+DAY = "2027-02-25"
+DAY_AHEAD = "NL-GB-DA-20270225"
+
+
+class Market:
+    """The timetable, with a clock that stands still between moves."""
+
+    def __init__(self, time_machine):
+        self._time_machine = time_machine
+
+    def start(self, when):
+        self._time_machine.move_to(at(when), tick=False)
+        timetable.run_ahead(since=at(when), until=at(when))
+        return self
+
+    def run_until(self, when):
+        timetable.run_ahead(since=clock.now(), until=at(when))
+        self._time_machine.move_to(at(when), tick=False)
+
+
+class Desk:
+    """A firm, and its program's connection to the API."""
+
+    def __init__(self, name, **options):
+        self.participant = make_participant(name, **options)
+        self.user = make_user(self.participant)
+        self.client = client_for(self.user)
+
+    def send(self, method, path, body=None, **headers):
+        headers = {name.replace("_", "-"): value for name, value in headers.items()}
+        return getattr(self.client, method)(f"/api/v1/{path}", body, headers=headers)
+
+    def get(self, path):
+        response = self.send("get", path)
+        assert response.status_code == 200, response.content
+        return response.json()
+
+    def bid(self, *bids, auction=DAY_AHEAD, **headers):
+        return self.send("put", f"auctions/{auction}/bids/", bids_body(*bids), **headers)
+
+
+def bids_body(*bids):
+    return {"bids": [{"hour": hour, "price": price, "mw": mw} for hour, price, mw in bids]}
+
+
+def faults_of(response):
+    return [(fault["code"], fault["field"], fault["rule"]) for fault in response.json()["errors"]]
+
+
+def announce(code, product, first_day, closes_on, **terms):
+    """Announce a long-term auction that takes returns until 09:00 and bids from 10:00 to 11:00."""
+    terms = Terms(
+        **{
+            "code": code,
+            "product": Product(product),
+            "direction": "NL-GB",
+            "first_day": date.fromisoformat(first_day),
+            "offered_mw": 100,
+            "returns_until": at(f"{closes_on} 09:00"),
+            "opens_at": at(f"{closes_on} 10:00"),
+            "closes_at": at(f"{closes_on} 11:00"),
+            **terms,
+        }
+    )
+    return announce_auction(actor=OPERATOR, terms=terms, now=clock.now())
+
+
+def sell_april(time_machine, winner):
+    """Leave the winner with 60 MW of APR-27 at €2.00, final, and WEEK-14 taking returns.
+
+    It is then 3 March 2027, 09:00. Only these auctions' steps run, so no days are played.
+    """
+    time_machine.move_to(at("2027-02-18 09:00"), tick=False)
+    april = announce("APR-27", "monthly", "2027-04-01", "2027-02-24", reserve_price=Decimal(2))
+    _run(time_machine, "2027-02-24 10:30")
+    assert winner.bid((None, "5.00", 60), auction=april.code).status_code == 200
+    _run(time_machine, "2027-03-03 09:00")
+    announce("WEEK-14", "weekly", "2027-04-05", "2027-03-10")
+
+
+def _run(time_machine, until):
+    timetable.steps.run_ahead(timetable._HANDLERS, since=clock.now(), until=at(until))
+    time_machine.move_to(at(until), tick=False)
