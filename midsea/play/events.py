@@ -16,13 +16,13 @@ from auctions.services import (
     specifications,
     transfers,
 )
+from market import yaml_fields as f
 from market.errors import NotFound
 from market.rules.periods import Period, hour_start
 from market.rules.terms import Form, Timescale
 from market.selectors import direction_named
+from market.yaml_fields import Default, Shape
 from midsea import operations
-from midsea.play import fields as f
-from midsea.play.fields import Default, Shape
 from midsea.play.stage import STAFF, Stage
 from nominations.models import Gate, Nomination
 from nominations.selectors.gates import gates_of_day

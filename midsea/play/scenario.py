@@ -5,12 +5,12 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
+from market import yaml_fields as f
 from market.raw_files import Source, quoted
 from market.rules.money import rounded
+from market.yaml_fields import Default, Shape, read_fields, wrong
 from market.yaml_files import YamlMapping, read_yaml
-from midsea.play import fields as f
 from midsea.play.events import EVENTS, Values
-from midsea.play.fields import Default, Shape, read_fields, wrong
 
 _LONGEST = timedelta(days=3 * 366)
 _MOST_PARTICIPANTS = 2000

@@ -1,4 +1,4 @@
-"""Reading typed values out of a scenario, with errors that name the line."""
+"""Reading typed values out of a YAML file, with errors that name the line."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ Shape = Mapping[str, Reader[Any] | Default]
 
 def wrong(node: YamlMapping | YamlList, key: str | int | None, cause: str) -> InputError:
     name = f"{quoted(key)}: " if isinstance(key, str) else ""
-    return file_error(node.place(key), name + cause, code="invalid_scenario")
+    return file_error(node.place(key), name + cause, code="invalid_field")
 
 
 def read_fields(node: YamlMapping, shape: Shape, *, also: Collection[str] = ()) -> dict[str, Any]:
@@ -129,6 +129,11 @@ def list_of(read_item: Reader[_T]) -> Reader[list[_T]]:
 
 def record(shape: Shape) -> Reader[dict[str, Any]]:
     return lambda node, key: read_fields(mapping(node, key), shape)
+
+
+def as_cell(parser: Callable[[Any, Any], _T]) -> Reader[_T]:
+    """Read a value as this parser reads a table's cell."""
+    return lambda node, key: _parsed(parser, node, key)
 
 
 def _parsed(parser: Callable[[Any, Any], _T], node: Any, key: Any) -> _T:
