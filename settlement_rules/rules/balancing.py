@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
@@ -14,6 +14,8 @@ from settlement_rules.rules.annex import ANNEX_1
 from settlement_rules.rules.cents import balanced_cents
 from settlement_rules.rules.exact import as_decimal, over_one_denominator
 from settlement_rules.rules.keys import KeyTable, halves, sole
+
+QUARTER_HOUR = timedelta(minutes=15)
 
 
 class Product(Term):
@@ -60,6 +62,10 @@ class Exchange:
     mwh: Exact
     loss_factor: Exact = 0
 
+    @property
+    def arriving_mwh(self) -> Fraction:
+        return Fraction(self.mwh) * (1 - Fraction(self.loss_factor))
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -87,8 +93,16 @@ class PricingPeriod:
     requests: Mapping[str, Exact] = field(default_factory=dict)
     day: date | None = None
 
+    def net_imports_mwh(self) -> dict[str, Fraction]:
+        """Return what each operator that exchanged energy received, less what it sent."""
+        net: dict[str, Fraction] = defaultdict(Fraction)
+        for exchange in self.exchanges:
+            net[self.areas[exchange.from_zone].tso] -= Fraction(exchange.mwh)
+            net[self.areas[exchange.to_zone].tso] += exchange.arriving_mwh
+        return dict(net)
 
-def exchanged_mwh(mw: Exact, seconds: Exact = 900) -> Fraction:
+
+def exchanged_mwh(mw: Exact, seconds: Exact = QUARTER_HOUR.seconds) -> Fraction:
     """Return the volume of RR, scheduled mFRR or aFRR (Articles 4(1), 4(2), 4(4))."""
     return Fraction(mw) * Fraction(seconds) / 3600
 
@@ -160,9 +174,8 @@ def _energy_and_rents(
     rents: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
     for exchange in period.exchanges:
         sender, receiver = period.areas[exchange.from_zone], period.areas[exchange.to_zone]
-        sent_mwh = Fraction(exchange.mwh)
-        exported = sent_mwh * Fraction(sender.price)
-        imported = sent_mwh * (1 - Fraction(exchange.loss_factor)) * Fraction(receiver.price)
+        exported = Fraction(exchange.mwh) * Fraction(sender.price)
+        imported = exchange.arriving_mwh * Fraction(receiver.price)
         energy[sender.tso] -= exported
         energy[receiver.tso] += imported
         rents[exchange.from_zone, exchange.to_zone] += imported - exported

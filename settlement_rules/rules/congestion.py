@@ -6,13 +6,20 @@ from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, chain
 
 from market.errors import InputError
 from market.rules.money import ZERO, Exact, rounded, split
 from settlement_rules.rules.annex import ANNEX_1
 from settlement_rules.rules.exact import as_decimal
-from settlement_rules.rules.keys import KeyTable, Shares, halves, require_whole
+from settlement_rules.rules.keys import (
+    KeyTable,
+    Shares,
+    Sharing,
+    halves,
+    require_two_zones,
+    require_whole,
+)
 
 
 @dataclass(frozen=True)
@@ -28,21 +35,20 @@ class Zone:
 
 @dataclass(frozen=True)
 class Border:
-    """A border with an allocated flow, as it is sent, or with PTDFs for each of its lines."""
+    """A border with an allocated flow, as it is sent, or with PTDFs by interconnector and zone."""
 
     from_zone: str
     to_zone: str
     _: KW_ONLY
     flow_mw: Exact | None = None
-    ptdfs: Sequence[Mapping[str, Exact]] | None = None
+    ptdfs: Mapping[str, Mapping[str, Exact]] | None = None
     loss_factor: Exact = 0
     # Owed for the long-term rights that were offered again day-ahead (Article 5(4)).
     remuneration: Decimal = ZERO
     contributions: Mapping[str, Exact] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.from_zone == self.to_zone:
-            raise InputError("invalid_border", "A border joins two different zones.")
+        require_two_zones(self.from_zone, self.to_zone)
         if (self.flow_mw is None) == (self.ptdfs is None):
             raise InputError("invalid_border", "A border has either a ptdf or an allocated flow.")
         if not 0 <= self.loss_factor < 1:
@@ -62,6 +68,28 @@ class Region:
     borders: Sequence[Border]
     day: date | None = None
 
+    def __post_init__(self) -> None:
+        names: set[str] = set()
+        for border in self.borders:
+            ends = (border.from_zone, border.to_zone)
+            for zone in chain(ends, *(border.ptdfs or {}).values()):
+                if zone not in self.zones:
+                    raise InputError("missing_price", f"Zone {zone} of {border.name} has no price.")
+            if border.name in names:
+                raise InputError("duplicate_border", f"The border {border.name} is given twice.")
+            names |= {border.name, "-".join(reversed(ends))}
+
+    def sharing(self, border: Border, keys: KeyTable, *, forward: bool) -> Sharing:
+        """Return how a border's income is shared when it flows as it is named, or the other way."""
+        source, sink = _ends(border, forward=forward)
+        return keys.sharing(
+            source,
+            sink,
+            default=halves(self.zones[source].tsos, self.zones[sink].tsos),
+            day=self.day,
+            contributions=border.contributions,
+        )
+
 
 @dataclass(frozen=True)
 class Income:
@@ -70,6 +98,7 @@ class Income:
     flow_mw: Fraction
     income: Decimal
     parties: dict[str, Decimal]
+    remuneration: Decimal = ZERO
 
 
 @dataclass(frozen=True)
@@ -171,19 +200,19 @@ def _commercial_flow(border: Border, positions: Mapping[str, Fraction]) -> Fract
     """Return the allocated flow, or the additional aggregated flow of Article 3(2)."""
     if border.flow_mw is not None:
         return Fraction(border.flow_mw)
-    lines = border.ptdfs or ()
+    lines = (border.ptdfs or {}).values()
     terms = (positions[zone] * Fraction(factor) for line in lines for zone, factor in line.items())
     return sum(terms, Fraction())
 
 
-def _ends(border: Border, flow_mw: Fraction) -> tuple[str, str]:
+def _ends(border: Border, *, forward: bool) -> tuple[str, str]:
     """Return the zone that sends and the zone that receives."""
-    return (border.to_zone, border.from_zone) if flow_mw < 0 else (border.from_zone, border.to_zone)
+    return (border.from_zone, border.to_zone) if forward else (border.to_zone, border.from_zone)
 
 
 def _exports(border: Border, flow_mw: Fraction) -> Iterator[tuple[str, Fraction]]:
     """Yield what each end exports. Losses make less arrive than was sent (Article 4(2))."""
-    source, sink = _ends(border, flow_mw)
+    source, sink = _ends(border, forward=flow_mw >= 0)
     yield source, abs(flow_mw)
     yield sink, -abs(flow_mw) * (1 - Fraction(border.loss_factor))
 
@@ -201,12 +230,5 @@ def _require_balance(positions: Mapping[str, Fraction], *, losses_mw: Fraction) 
 def _shared(
     region: Region, keys: KeyTable, border: Border, flow_mw: Fraction, income: Decimal
 ) -> Income:
-    source, sink = _ends(border, flow_mw)
-    sharing = keys.sharing(
-        source,
-        sink,
-        default=halves(region.zones[source].tsos, region.zones[sink].tsos),
-        day=region.day,
-        contributions=border.contributions,
-    )
-    return Income(flow_mw, income, sharing.split(income - border.remuneration))
+    sharing = region.sharing(border, keys, forward=flow_mw >= 0)
+    return Income(flow_mw, income, sharing.split(income - border.remuneration), border.remuneration)

@@ -47,6 +47,11 @@ def plain_name(name: str) -> str:
     return re.sub(r"[\W_]", "", name).casefold() or name
 
 
+def require_two_zones(one: str, other: str) -> None:
+    if plain_name(one) == plain_name(other):
+        raise InputError("invalid_border", "A border joins two different zones.")
+
+
 @dataclass(frozen=True)
 class Key:
     """Who receives the income of a border, or of one interconnector on it."""
@@ -63,8 +68,7 @@ class Key:
 
     def __post_init__(self) -> None:
         require_whole(self.shares.values())
-        if len(self.border) == 1:
-            raise InputError("invalid_border", "A border joins two different zones.")
+        require_two_zones(*self.zones)
         if self.contribution is not None and (self.contribution < 0 or not self.interconnector):
             raise InputError(
                 "invalid_contribution",

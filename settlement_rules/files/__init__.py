@@ -1,0 +1,1 @@
+"""Settling from files, for the command line and for stored runs. Nothing here needs Django."""

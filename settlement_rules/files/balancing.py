@@ -1,0 +1,233 @@
+"""Exchanges of balancing energy from tables (TSO-TSO settlement, Articles 3 to 9)."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from market import tables
+from market.errors import InputError
+from market.raw_files import quoted
+from market.rules.money import Exact
+from market.tables import Column, Row, Table
+from settlement_rules.files import netting, reading
+from settlement_rules.files.keys import KEYS, keys_in
+from settlement_rules.files.reading import (
+    FROM,
+    LOSS_FACTOR,
+    PRICE,
+    TIMED_PERIOD,
+    TO,
+    TSO,
+    ZONE,
+    Files,
+    Input,
+)
+from settlement_rules.files.results import Line, SettledPeriod, Settlement, Totals
+from settlement_rules.rules.balancing import (
+    QUARTER_HOUR,
+    Area,
+    Component,
+    Exchange,
+    PricingPeriod,
+    Product,
+    Selected,
+    Selection,
+    direct_volumes,
+    exchanged_mwh,
+    settle_balancing,
+)
+from settlement_rules.rules.exact import as_decimal
+from settlement_rules.rules.keys import require_two_zones
+
+_EXCHANGES = Input(
+    "exchanges",
+    "period, product, from, to, mw; optionally seconds, total_mwh, loss_factor",
+    required=True,
+)
+_PRICES = Input(
+    "prices", "period, product, zone, tso, price; optionally uncongested_area", required=True
+)
+_SELECTIONS = Input(
+    "selections", "selected for system constraints: period, product, zone, kind, mwh, price"
+)
+_REQUESTS = Input("requests", "who asked for them: period, product, tso, impact")
+_NETTING = Input("netting", "a table of imbalance netting, to add to the totals")
+INPUTS = (_EXCHANGES, _PRICES, _SELECTIONS, _REQUESTS, _NETTING, KEYS)
+DETAILS = ("net_import_mwh", "price")
+
+_PRODUCT = Column("product", reading.one_of(Product))
+_MW = Column("mw", reading.number)
+_SECONDS = Column("seconds", reading.positive_up_to(3600), optional=True, blank=True)
+_TOTAL_MWH = Column("total_mwh", reading.quantity, optional=True, blank=True)
+_UNCONGESTED_AREA = Column("uncongested_area", tables.text, optional=True, blank=True)
+_KIND = Column("kind", reading.one_of(Selected))
+_MWH = Column("mwh", reading.quantity)
+_IMPACT = Column("impact", reading.quantity)
+_WHEN = (TIMED_PERIOD, _PRODUCT)
+
+_When = tuple[str, Product]
+
+
+@dataclass(frozen=True)
+class _Period(SettledPeriod):
+    settled: Sequence[Line]
+
+    def figures(self) -> dict[str, Any]:
+        return {"parties": Totals(self.settled).by_party()}
+
+    def lines(self) -> Sequence[Line]:
+        return self.settled
+
+
+def settle(files: Files) -> Settlement:
+    reader = _Reader(files)
+    return Settlement(len(reader.labels), reader.settled())
+
+
+class _Reader:
+    def __init__(self, files: Files) -> None:
+        self._keys = keys_in(files)
+        columns = [*_WHEN, ZONE, TSO, PRICE, _UNCONGESTED_AREA]
+        self._prices = reading.read(files[_PRICES.role], columns)
+        self._areas = reading.grouped(self._prices, _WHEN, [ZONE])
+        self._prices.raise_faults()
+        # For each pricing period, the row at which a fault of the whole period is reported.
+        self._places: dict[_When, tuple[Table, Row]] = {}
+        self._exchanges = self._read_exchanges(files)
+        self._selections = self._read_selections(files)
+        self._requests = self._read_requests(files)
+        self._netted = _netted(files)
+        labels = {label for label, _ in self._places} | self._netted.keys()
+        self.labels = sorted(labels, key=datetime.fromisoformat)
+
+    def settled(self) -> Iterator[_Period]:
+        for label in self.labels:
+            lines: list[Line] = []
+            for product in Product:
+                if place := self._places.get((label, product)):
+                    with reading.faults_at(*place, label):
+                        lines += self._lines(label, product)
+            yield _Period(label, lines + self._netted.get(label, []))
+        reading.raise_faults(*dict.fromkeys(table for table, _ in self._places.values()))
+
+    def _lines(self, label: str, product: Product) -> Iterator[Line]:
+        when = (label, product)
+        areas = {
+            zone: Area(row[TSO], row[PRICE], row.get(_UNCONGESTED_AREA))
+            for zone, row in self._areas[when].items()
+        }
+        period = PricingPeriod(
+            product,
+            areas,
+            self._exchanges.get(when, ()),
+            self._selections.get(when, ()),
+            self._requests.get(when, {}),
+            reading.day_in(label),
+        )
+        energy = _energy_details(period)
+        for party, components in settle_balancing(period, self._keys).items():
+            for component, amount in components.items():
+                details = energy[party] if component is Component.ENERGY else (None, None)
+                yield Line(party, component, product.value, amount, details)
+
+    def _read_exchanges(self, files: Files) -> dict[_When, list[Exchange]]:
+        columns = [*_WHEN, FROM, TO, _MW, _SECONDS, _TOTAL_MWH, LOSS_FACTOR]
+        table = reading.read(files[_EXCHANGES.role], columns)
+        exchanges: dict[_When, list[Exchange]] = defaultdict(list)
+        for rows in reading.grouped(table, _WHEN, [FROM, TO]).values():
+            for (source, sink), row in rows.items():
+                with reading.faults_at(table, row):
+                    _require_one_row_each_way(row, rows.get((sink, source)))
+                    for label, exchange in _exchanged(row):
+                        when = (label, row[_PRODUCT])
+                        self._require_prices(table, row, when, source, sink)
+                        exchanges[when].append(exchange)
+                        self._places.setdefault(when, (table, row))
+        table.raise_faults()
+        return exchanges
+
+    def _read_selections(self, files: Files) -> dict[_When, list[Selection]]:
+        selections: dict[_When, list[Selection]] = defaultdict(list)
+        if _SELECTIONS.role in files:
+            table = reading.read(files[_SELECTIONS.role], [*_WHEN, ZONE, _KIND, _MWH, PRICE])
+            for when, rows in reading.grouped(table, _WHEN, [ZONE, _KIND, PRICE]).items():
+                self._places[when] = (table, reading.first_row(rows))
+                for (zone, kind, price), row in rows.items():
+                    self._require_prices(table, row, when, zone)
+                    selections[when].append(Selection(zone, kind, row[_MWH], price))
+            table.raise_faults()
+        return selections
+
+    def _read_requests(self, files: Files) -> dict[_When, dict[str, Decimal]]:
+        requests = {}
+        if _REQUESTS.role in files:
+            table = reading.read(files[_REQUESTS.role], [*_WHEN, TSO, _IMPACT])
+            for when, rows in reading.grouped(table, _WHEN, [TSO]).items():
+                self._places[when] = (table, reading.first_row(rows))
+                tsos = {row[TSO] for row in self._areas.get(when, {}).values()}
+                for tso in (tso for tso in rows if tso not in tsos):
+                    cause = f"{self._prices.name} has no zone of {quoted(tso)} {_named(when)}."
+                    table.add_fault(rows[tso].number, TSO, cause, code="missing_row")
+                requests[when] = {tso: row[_IMPACT] for tso, row in rows.items()}
+            table.raise_faults()
+        return requests
+
+    def _require_prices(self, table: Table, row: Row, when: _When, *zones: str) -> None:
+        for zone in zones:
+            if zone not in self._areas.get(when, ()):
+                cause = f"{self._prices.name} has no price of {quoted(zone)} {_named(when)}."
+                table.add_fault(row.number, None, cause, code="missing_price")
+
+
+def _named(when: _When) -> str:
+    return f"for {when[1]} in period {when[0]}"
+
+
+def _require_one_row_each_way(row: Row, reverse: Row | None) -> None:
+    require_two_zones(row[FROM], row[TO])
+    if reverse and reverse.number < row.number and row[_MW] * reverse[_MW] < 0:
+        raise InputError("duplicate_row", f"Duplicate of row {reverse.number}, which flows alike.")
+
+
+def _exchanged(row: Row) -> Iterator[tuple[str, Exchange]]:
+    """Yield a row's energy with the period in which it is settled (Article 4)."""
+    label, mw, total_mwh = row[TIMED_PERIOD], abs(row[_MW]), row.get(_TOTAL_MWH)
+    source, sink = (row[TO], row[FROM]) if row[_MW] < 0 else (row[FROM], row[TO])
+    if (row[_PRODUCT] is Product.MFRR_DIRECT) != (total_mwh is not None):
+        raise InputError("invalid_volume", "A direct activation, and no other, has a total_mwh.")
+    if total_mwh is None:
+        volumes = {label: exchanged_mwh(mw, row.get(_SECONDS) or QUARTER_HOUR.seconds)}
+    else:
+        following = reading.label_of(datetime.fromisoformat(label) + QUARTER_HOUR)
+        volumes = dict(zip((label, following), direct_volumes(mw, total_mwh), strict=True))
+    for period, mwh in volumes.items():
+        yield period, Exchange(source, sink, mwh, row.get(LOSS_FACTOR) or 0)
+
+
+def _energy_details(period: PricingPeriod) -> Mapping[str, tuple[Decimal, Decimal | None]]:
+    """Return each operator's net import, and its price unless its zones have several."""
+    prices: dict[str, set[Exact]] = defaultdict(set)
+    for area in period.areas.values():
+        prices[area.tso].add(area.price)
+    return {
+        tso: (as_decimal(mwh), as_decimal(min(prices[tso]), 2) if len(prices[tso]) == 1 else None)
+        for tso, mwh in period.net_imports_mwh().items()
+    }
+
+
+def _netted(files: Files) -> dict[str, list[Line]]:
+    """Return the lines of Article 3(e)."""
+    if _NETTING.role not in files:
+        return {}
+    settlement = netting.settle({netting.TABLE.role: files[_NETTING.role]}, timed=True)
+    kept = [netting.DETAILS.index(name) for name in DETAILS]
+    return {
+        period.label: [
+            line._replace(details=[line.details[index] for index in kept])
+            for line in period.lines()
+        ]
+        for period in settlement.periods
+    }
