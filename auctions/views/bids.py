@@ -132,7 +132,8 @@ class Bids(_AuctionPage):
             expected_version=self.version,
             now=self.now,
         )
-        return acknowledge(self.request, receipt)
+        acknowledge(self.request, receipt)
+        return redirect("auctions:bids", self.auction.code)
 
     def _load(self, entries: list[BidEntry]) -> None:
         grid = _empty_grid(self.auction)
@@ -205,7 +206,7 @@ class Thresholds(ParticipantForm):
         return "Your thresholds are saved."
 
 
-def acknowledge(request: HttpRequest, receipt: Receipt) -> HttpResponse:
+def acknowledge(request: HttpRequest, receipt: Receipt) -> None:
     """Show the receipt and any warnings above the grid (Rule D8.5.2)."""
     bid_set, check = receipt.bid_set, receipt.check
     outcome = (
@@ -215,7 +216,6 @@ def acknowledge(request: HttpRequest, receipt: Receipt) -> HttpResponse:
     )
     messages.success(request, f"{outcome} Version {bid_set.version}, receipt {bid_set.receipt}.")
     _warn(request, bid_set.participant_id, check)
-    return redirect("auctions:bids", bid_set.auction.code)
 
 
 def _warn(request: HttpRequest, participant_id: int, check: BidCheck) -> None:

@@ -1,6 +1,6 @@
 from django.urls import include, path, re_path
 
-from auctions.views import bids, calendar, defaults, lists, portfolio, results, secondary
+from auctions.views import bids, calendar, defaults, files, lists, portfolio, results, secondary
 
 app_name = "auctions"
 
@@ -9,6 +9,9 @@ _AUCTION = [
     path("bids/", bids.Bids.as_view(), name="bids"),
     path("bids/status/", bids.BiddingStatus.as_view(), name="bidding_status"),
     path("bids/<int:version>/", bids.BidReceipt.as_view(), name="receipt"),
+    path("bids/upload/", files.UploadBids.as_view(), name="upload"),
+    path("files/<slug:name>/", files.PublicFile.as_view(), name="file"),
+    path("files/own/<slug:name>/", files.OwnFile.as_view(), name="own_file"),
     path("results/", results.AuctionResults.as_view(), name="results"),
     path("contest/", results.Contest.as_view(), name="contest"),
 ]

@@ -1,5 +1,5 @@
 from django.urls import path
 
-from participants.views.base import PublicPage
+from midsea.views.home import home
 
-urlpatterns = [path("", PublicPage.as_view(template_name="base.html"), name="home")]
+urlpatterns = [path("", home, name="home")]

@@ -28,10 +28,19 @@ class Sheet:
     nomination: Nomination | None
     gates: list[Gate]
     open_gate: Gate | None
+    next_gate: Gate | None
 
     @property
     def version(self) -> int:
         return self.nomination.version if self.nomination else 0
+
+    @property
+    def rights_mwh(self) -> int:
+        return sum(row.rights_mw for row in self.hours)
+
+    @property
+    def nominated_mwh(self) -> int:
+        return sum(row.nominated_mw for row in self.hours)
 
     @property
     def unused_mwh(self) -> int:
@@ -92,7 +101,9 @@ def nomination_sheet(
         SheetHour(number, hour, mw, nominated[hour], lock(hour))
         for number, (hour, mw) in enumerate(rights.items(), start=1)
     ]
-    return Sheet(day, timescale, direction_id, hours, nomination, gates, next(iter(opened), None))
+    coming = (gate for gate in gates if gate.opens_at > now and not gate.cancelled)
+    open_gate, next_gate = next(iter(opened), None), next(coming, None)
+    return Sheet(day, timescale, direction_id, hours, nomination, gates, open_gate, next_gate)
 
 
 def open_sheets(participant_id: int, *, now: datetime) -> list[Sheet]:

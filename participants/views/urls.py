@@ -1,6 +1,6 @@
 from django.urls import path
 
-from participants.views import automation, notices
+from participants.views import automation, files, notices
 
 app_name = "participants"
 urlpatterns = [
@@ -12,4 +12,5 @@ urlpatterns = [
     path("webhooks/", automation.Webhooks.as_view(), name="webhooks"),
     path("webhooks/<int:pk>/ping/", automation.PingWebhook.as_view(), name="ping_webhook"),
     path("webhooks/<int:pk>/remove/", automation.RemoveWebhook.as_view(), name="remove_webhook"),
+    path("documents/<uuid:receipt>/", files.Acknowledgement.as_view(), name="acknowledgement"),
 ]

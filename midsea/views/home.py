@@ -1,0 +1,85 @@
+"""The first page: a participant's dashboard, or the market at a glance for anyone else."""
+
+from datetime import datetime
+from typing import Any
+
+from django.http import HttpRequest, HttpResponseBase
+
+from auctions.models import Auction
+from auctions.selectors.auctions import coming_auctions, open_auctions
+from auctions.selectors.credit import credit_limit
+from auctions.selectors.overview import result_summaries
+from auctions.selectors.results import public_result
+from auctions.selectors.rights import pending_transfers
+from auctions.views.lists import with_own_bids
+from auctions.views.results import price_chart
+from market.charts import Chart
+from market.models import CapabilityChange
+from market.rules.periods import Period
+from market.rules.terms import Timescale
+from market.selectors import capability_mw, directions, interconnector
+from nominations.selectors.gates import coming_gates
+from nominations.selectors.nominations import open_sheets
+from participants.rules.credit import total
+from participants.selectors.notices import unread_notices
+from participants.views.base import ParticipantPage, PublicPage
+
+_LINES = 4
+
+
+def home(request: HttpRequest) -> HttpResponseBase:
+    page = _Dashboard if getattr(request.user, "participant_id", None) else _PublicHome
+    return page.as_view()(request)
+
+
+class _PublicHome(PublicPage):
+    template_name = "home/public.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        hour = Period(self.now, self.now + self.now.resolution).widened()
+        return super().get_context_data(
+            cable=interconnector(),
+            capability={each: capability_mw(each, hour)[hour.starts_at] for each in directions()},
+            prices=_latest_day_ahead_prices(),
+            **_market(self.now, None),
+        )
+
+
+class _Dashboard(ParticipantPage):
+    template_name = "home/dashboard.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        own, now = self.participant.pk, self.now
+        limit, sheets = credit_limit(own, now=now), open_sheets(own, now=now)
+        offered = pending_transfers(now).filter(transferee_id=own).select_related("transferor")
+        gates = coming_gates(now).filter(opens_at__gt=now)
+        next_gates = (gates.filter(timescale=timescale).first() for timescale in Timescale)
+        return super().get_context_data(
+            credit_limit=limit.amount,
+            collateral=total(limit.position.collateral),
+            sheets=sheets,
+            unused_mwh=sum(sheet.unused_mwh for sheet in sheets),
+            next_gates=sorted(filter(None, next_gates), key=lambda gate: gate.opens_at),
+            transfers=offered,
+            notices=unread_notices(own)[:_LINES],
+            unread_count=unread_notices(own).count(),
+            **_market(now, own),
+        )
+
+
+def _market(now: datetime, participant_id: int | None) -> dict[str, Any]:
+    published = Auction.objects.filter(status__in=Auction.PUBLISHED).order_by("-closes_at", "code")
+    outages = CapabilityChange.objects.filter(ends_at__gt=now).order_by("starts_at", "id")
+    return {
+        "rows": with_own_bids(
+            [*open_auctions(now), *coming_auctions(now)[:_LINES]], participant_id
+        ),
+        "results": result_summaries(list(published[:_LINES])),
+        "outages": outages[:_LINES],
+    }
+
+
+def _latest_day_ahead_prices() -> list[tuple[Auction, Chart]]:
+    published = Auction.objects.filter(timescale=Timescale.DAY_AHEAD, status__in=Auction.PUBLISHED)
+    latest = (published.filter(direction=direction).last() for direction in directions())
+    return [(each, price_chart(each, public_result(each).bands)) for each in latest if each]

@@ -1,0 +1,44 @@
+"""Whose nominations a page shows: the firm's own, or those of one that appointed it (Rule A3)."""
+
+from typing import Any
+
+from django.urls import reverse
+
+from market.actors import Role
+from market.errors import NotFound
+from nominations.selectors.nominations import Sheet
+from participants.models import Participant
+from participants.selectors.nominators import principals
+from participants.views.base import ParticipantView
+
+
+class HolderView(ParticipantView):
+    holder: Participant
+
+    def prepare(self) -> None:
+        self.holders = [self.participant]
+        if self.actor.has_role(Role.NOMINATOR):
+            self.holders += principals(self.participant.pk, now=self.now)
+        eic = self.request.GET.get("holder") or self.participant.eic
+        holder = next((holder for holder in self.holders if holder.eic == eic), None)
+        if holder is None:
+            raise NotFound("unknown_holder", "You do not nominate for that participant.", rule="A3")
+        self.holder = holder
+
+    @property
+    def on_behalf(self) -> bool:
+        return self.holder != self.participant
+
+    @property
+    def holder_query(self) -> str:
+        """Return what a link needs in order to stay with this holder."""
+        return f"?holder={self.holder.eic}" if self.on_behalf else ""
+
+    def sheet_url(self, sheet: Sheet) -> str:
+        args = [sheet.day, sheet.timescale, sheet.direction_id]
+        return reverse("nominations:sheet", args=args) + self.holder_query
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            holder=self.holder, holders=self.holders, holder_query=self.holder_query, **kwargs
+        )

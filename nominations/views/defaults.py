@@ -1,0 +1,36 @@
+"""Default Nominations (Rule E3.4)."""
+
+from typing import Any
+
+from django.urls import reverse
+from django.views.generic import TemplateView
+
+from market.rules.terms import Timescale
+from nominations.selectors.nominations import default_timescales
+from nominations.services.nominating import set_default_nomination
+from nominations.views.base import HolderView
+from participants.views.base import ParticipantButton
+
+
+class DefaultNominations(HolderView, TemplateView):
+    template_name = "nominations/defaults.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        active = default_timescales(self.holder.pk)
+        return super().get_context_data(defaults={scale: scale in active for scale in Timescale})
+
+
+class SwitchDefault(HolderView, ParticipantButton):
+    def perform(self) -> str:
+        timescale, state = Timescale(self.kwargs["timescale"]), self.kwargs["state"]
+        set_default_nomination(
+            actor=self.actor,
+            participant=self.holder,
+            timescale=timescale,
+            active=state == "on",
+            now=self.now,
+        )
+        return f"The {timescale} Default Nomination is {state} for gates that open from now on."
+
+    def get_success_url(self) -> str:
+        return reverse("nominations:defaults") + self.holder_query
