@@ -11,11 +11,13 @@ MEGAWATT = "MAW"
 MEGAWATT_HOUR = "MWH"
 EURO = "EUR"
 EXPLICIT_AUCTION = "A02"
+BY_PARTY = "A03"
 YES, NO = "A01", "A02"
 
 
 class DocumentType(StrEnum):
     SCHEDULE = "A01"
+    INTERMEDIATE_CONFIRMATION = "A07"
     FINAL_CONFIRMATION = "A08"
     BID = "A24"
     ALLOCATION_RESULT = "A25"
@@ -118,7 +120,7 @@ _FAULTS = {
     Reason.GATE_NOT_OPEN: "auction_not_open gate_not_open hour_firm",
     Reason.CURRENCY: "wrong_currency",
     Reason.MISSING: "missing_element",
-    Reason.CURTAILMENT: "hour_curtailed",
+    Reason.CURTAILMENT: "hour_frozen",
     Reason.AGREEMENT: "unknown_auction wrong_auction unknown_contract",
     Reason.SENDER: "wrong_sender role_required not_your_organisation",
     Reason.PROCESS: "unknown_process",

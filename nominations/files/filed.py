@@ -17,6 +17,20 @@ class Subject(NamedTuple):
         return f"{self.timescale} {self.direction} on {self.day}"
 
 
+class Setting(NamedTuple):
+    """What a file was sent for. A table may leave these out, and no file may contradict them."""
+
+    day: date | None = None
+    timescale: Timescale | None = None
+    direction: str | None = None
+
+    def contradiction(self, subject: Subject) -> str | None:
+        for wanted, found in zip(self, subject, strict=True):
+            if wanted and wanted != found:
+                return f"the file was sent for {wanted}, and this is for {found}."
+        return None
+
+
 class FiledNomination(NamedTuple):
     """A nomination as a file gives it, before the rules have checked it."""
 

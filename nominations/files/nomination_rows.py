@@ -3,8 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection
-from datetime import date, datetime
-from typing import NamedTuple
+from datetime import datetime
 
 from auctions.files.columns import DAY, DIRECTION, HOUR_ALIASES, MW, direction_code
 from market import tables
@@ -14,7 +13,7 @@ from market.raw_files import file_error, quoted
 from market.rules.periods import day_of, hour_number
 from market.rules.terms import Timescale
 from market.tables import Cell, CellError, Column, Context, Row, Table
-from nominations.files.filed import MAX_NOMINATIONS, FiledNomination, Subject
+from nominations.files.filed import MAX_NOMINATIONS, FiledNomination, Setting, Subject
 
 _TIMESCALES = {
     **{timescale.replace("-", ""): timescale for timescale in Timescale},
@@ -22,20 +21,6 @@ _TIMESCALES = {
     "da": Timescale.DAY_AHEAD,
     "id": Timescale.INTRADAY,
 }
-
-
-class Setting(NamedTuple):
-    """What a file was sent for. A table may leave these out, and may not contradict them."""
-
-    day: date | None = None
-    timescale: Timescale | None = None
-    direction: str | None = None
-
-    def contradiction(self, subject: Subject) -> str | None:
-        for wanted, found in zip(self, subject, strict=True):
-            if wanted and wanted != found:
-                return f"the file was sent for {wanted}, and this is for {found}."
-        return None
 
 
 def _timescale(cell: Cell, context: Context) -> Timescale:

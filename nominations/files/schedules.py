@@ -12,7 +12,7 @@ from market.entsoe.series import day_lengths, read_interval, read_mw, read_serie
 from market.raw_files import file_error, quoted
 from market.rules.periods import Period, contract_day, day_of, hour_number
 from market.rules.terms import Timescale
-from nominations.files.filed import MAX_NOMINATIONS, FiledNomination, Subject
+from nominations.files.filed import MAX_NOMINATIONS, FiledNomination, Setting, Subject
 
 _NAMESPACES = [f"urn:iec62325.351:tc57wg16:451-2:scheduledocument:5:{minor}" for minor in range(3)]
 _ESS_ROOTS = ("ScheduleMessage", "ScheduleDocument")
@@ -30,7 +30,7 @@ def require_schedule(root: Node) -> None:
 
 
 def read_schedule(
-    root: Node, *, holder_eic: str, directions: Mapping[tuple[str, str], str]
+    root: Node, *, holder_eic: str, setting: Setting, directions: Mapping[tuple[str, str], str]
 ) -> list[Draft[FiledNomination]]:
     """Return a nomination for each series and day. `directions` go by the EICs (from, to)."""
     root.expect([codes.DocumentType.SCHEDULE], "type", "MessageType", code="wrong_document")
@@ -47,7 +47,9 @@ def read_schedule(
             continue
         for day, mw in _by_day(bands).items():
             subject = Subject(day, timescale, direction)
-            if subject in drafts:
+            if contradiction := setting.contradiction(subject):
+                series.fault("wrong_subject", contradiction)
+            elif subject in drafts:
                 cause = f"{subject} is given twice; first at {drafts[subject].place}."
                 series.fault("repeated_series", f"{cause} Series are never summed.")
             elif len(drafts) == MAX_NOMINATIONS:

@@ -46,7 +46,9 @@ UPLOAD = {
 ACKNOWLEDGEMENTS = {(status, XML): _ACKNOWLEDGEMENT for status in (200, 400, 403, 409)}
 
 
-def gives_file(*, xml: bool = False, table: bool = False, parameters: Any = ()) -> Callable[[_Handler], _Handler]:
+def gives_file(
+    *, xml: bool = False, table: bool = False, parameters: Any = ()
+) -> Callable[[_Handler], _Handler]:
     """Describe a download. The first format is the default."""
     types = ([XML] if xml else []) + (_TABLE_TYPES if table else [])
     formats = _formats(xml=xml, table=table)

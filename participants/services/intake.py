@@ -49,7 +49,8 @@ class Intake(ABC, Generic[_Content, _Stored]):
     sender_role: ClassVar[MarketRole]
 
     actor: Actor
-    # Whose submissions a table holds. A document says for itself.
+    # Whose submissions a table holds. A document says for itself, and may not contradict a
+    # principal that is named here.
     participant: Participant
     name: str
     now: datetime
@@ -70,7 +71,7 @@ class Intake(ABC, Generic[_Content, _Stored]):
     def store(self, holder: Participant, content: _Content) -> _Stored:
         """Make one submission through its service."""
 
-    def principals(self) -> Iterable[Participant]:
+    def principals(self, caller: Participant) -> Iterable[Participant]:
         """Return the others for which the caller may send this kind of document."""
         return ()
 
@@ -114,7 +115,7 @@ class Intake(ABC, Generic[_Content, _Stored]):
 
     def _holder(self, root: Node, header: Header, caller: Participant) -> Participant:
         """Return the document's subject, or else its sender. Both must be the caller's to name."""
-        parties = {party.eic: party for party in (caller, *self.principals())}
+        parties = {party.eic: party for party in (caller, *self.principals(caller))}
         operator_eic = interconnector().operator_eic
         if header.receiver and header.receiver != operator_eic:
             cause = f"the receiver is {quoted(header.receiver)}; it must be {operator_eic}."
@@ -128,7 +129,11 @@ class Intake(ABC, Generic[_Content, _Stored]):
             root.fault(f"wrong_{role}", cause)
         if strangers:
             raise NotAllowed.of(root.faults)
-        return parties.get(header.subject or header.sender, caller)
+        holder = parties.get(header.subject or header.sender, caller)
+        if self.participant not in (caller, holder):
+            cause = f"the file was sent for {self.participant}, and its subject is {holder}."
+            root.fault("wrong_party", cause)
+        return holder
 
     def _store_all(
         self, holder: Participant, drafts: Sequence[Draft[_Content]], file_faults: Sequence[Fault]

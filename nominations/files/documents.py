@@ -1,0 +1,159 @@
+"""A participant's rights and firm nominations for a Contract Day, as ENTSO-E documents."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+from itertools import product
+
+from market.downloads import Download
+from market.entsoe import codes
+from market.entsoe.building import (
+    Eic,
+    Element,
+    Party,
+    areas,
+    build,
+    content_id,
+    curve,
+    party,
+    reason,
+)
+from market.entsoe.codes import Business, Contract, DocumentType, MarketRole, Reason, Status
+from market.errors import NotFound
+from market.models import Direction
+from market.rules.periods import contract_day
+from market.rules.terms import Timescale
+from market.selectors import directions, interconnector
+from nominations.models import Gate
+from nominations.selectors.gates import gates_of_day
+from nominations.selectors.nominations import firm_flows, rights_document
+from participants.models import Participant
+
+
+def rights_file(
+    participant: Participant, *, day: date, timescale: Timescale | None = None, now: datetime
+) -> Download:
+    """Return the Rights Document (Rule E2.3), with a series wherever the participant has rights.
+
+    It is intermediate until the first gate of each timescale in it has opened.
+    """
+    gates = _gates(day, timescale)
+    series = list(_rights_series(participant, day, list(gates)))
+    opened = all(any(gate.opens_at <= now for gate in own) for own in gates.values())
+    status = Status.FINAL if opened else Status.INTERMEDIATE
+    border = interconnector()
+    content = build(
+        "Rights_MarketDocument",
+        "451-3:rightsdocument:7:1",
+        [
+            ("mRID", content_id("rights", participant.eic, day, timescale, status, series)),
+            ("revisionNumber", 1),
+            ("type", DocumentType.RIGHTS),
+            *party("sender", Party(border.operator_eic, MarketRole.CAPACITY_ALLOCATOR)),
+            *party("receiver", Party(participant.eic, MarketRole.TRADE_RESPONSIBLE)),
+            ("createdDateTime", now),
+            ("period.timeInterval", contract_day(day)),
+            ("domain.mRID", Eic(border.border_eic)),
+            ("docStatus", [("value", status)]),
+            *series,
+        ],
+    )
+    return Download.of_xml(f"rights-{day}-{timescale or 'all'}", content)
+
+
+def confirmation_file(
+    participant: Participant, *, day: date, timescale: Timescale | None = None, now: datetime
+) -> Download:
+    """Return the firm hours (Rule E3.1.3). It is final once all its gates are closed."""
+    gates = _gates(day, timescale)
+    closed = [gate.closed for own in gates.values() for gate in own]
+    if not any(closed):
+        raise NotFound("not_firm", f"No gate has closed for {day}, so nothing is firm yet.")
+    series = list(_confirmed_series(participant, day, gates))
+    kind = (
+        DocumentType.FINAL_CONFIRMATION if all(closed) else DocumentType.INTERMEDIATE_CONFIRMATION
+    )
+    border, holder = interconnector(), Party(participant.eic, MarketRole.TRADE_RESPONSIBLE)
+    content = build(
+        "Confirmation_MarketDocument",
+        "451-2:confirmationdocument:5:3",
+        [
+            ("mRID", content_id(kind, participant.eic, day, timescale, series)),
+            ("type", kind),
+            ("createdDateTime", now),
+            *party("sender", Party(border.operator_eic, MarketRole.NOMINATION_VALIDATOR)),
+            *party("receiver", holder),
+            ("schedule_Period.timeInterval", contract_day(day)),
+            ("domain.mRID", Eic(border.border_eic)),
+            *party("subject", holder),
+            ("process.processType", codes.PROCESSES[timescale] if timescale else None),
+            reason(Reason.SCHEDULE_ACCEPTED),
+            *series,
+        ],
+    )
+    return Download.of_xml(f"confirmation-{day}-{timescale or 'all'}", content)
+
+
+def _gates(day: date, timescale: Timescale | None) -> dict[Timescale, list[Gate]]:
+    return {each: list(gates_of_day(day, each)) for each in Timescale if timescale in (None, each)}
+
+
+def _rights_series(
+    participant: Participant, day: date, timescales: Sequence[Timescale]
+) -> Iterator[Element]:
+    for timescale, direction in product(timescales, directions()):
+        mw = rights_document(
+            participant.pk, day=day, timescale=timescale, direction_id=direction.code
+        )
+        if any(mw.values()):
+            series: list[Element] = [
+                ("mRID", f"{timescale}_{direction}"),
+                ("businessType", Business.AUTHORISED),
+                *_areas(direction),
+                ("holder_Rights_MarketParticipant.mRID", Eic(participant.eic)),
+                ("marketAgreement.mRID", _agreement(participant, timescale, direction)),
+                ("marketAgreement.type", Contract.of(timescale)),
+                ("quantity_Measurement_Unit.name", codes.MEGAWATT),
+                *_quantities(mw),
+            ]
+            yield "TimeSeries", series
+
+
+def _confirmed_series(
+    participant: Participant, day: date, gates: Mapping[Timescale, Sequence[Gate]]
+) -> Iterator[Element]:
+    for timescale, direction in product(gates, directions()):
+        firm, _ = firm_flows(
+            direction.code, contract_day(day), participant=participant, timescale=timescale
+        )
+        mw = {
+            at: firm[at] for gate in gates[timescale] if gate.closed for at in gate.period.hours()
+        }
+        if any(mw.values()):
+            series: list[Element] = [
+                ("mRID", f"{timescale}_{direction}"),
+                ("version", 1),
+                ("businessType", Business.EXPLICIT_TRADE),
+                ("product", codes.ACTIVE_POWER),
+                ("objectAggregation", codes.BY_PARTY),
+                *_areas(direction),
+                ("in_MarketParticipant.mRID", Eic(participant.eic)),
+                ("out_MarketParticipant.mRID", Eic(participant.eic)),
+                ("marketAgreement.type", Contract.of(timescale)),
+                ("marketAgreement.mRID", _agreement(participant, timescale, direction)),
+                ("measurement_Unit.name", codes.MEGAWATT),
+                *_quantities(mw),
+            ]
+            yield "Confirmed_TimeSeries", series
+
+
+def _agreement(participant: Participant, timescale: Timescale, direction: Direction) -> str:
+    """Rights are pooled by timescale, so one name serves for those of all its auctions."""
+    return f"{participant.eic}_{direction}_{Contract.of(timescale)}"
+
+
+def _areas(direction: Direction) -> list[Element]:
+    return areas(from_eic=direction.from_zone.eic, to_eic=direction.to_zone.eic)
+
+
+def _quantities(mw: Mapping[datetime, int]) -> list[Element]:
+    return curve({starts_at: {"quantity": value} for starts_at, value in mw.items()})
