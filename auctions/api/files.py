@@ -54,13 +54,14 @@ class BidFiles(FileView, ParticipantView):
         The file replaces your set in each auction that it names; with any fault, in none. XML is
         answered with an acknowledgement, and a table in JSON.
         """
-        code = self.validated(BidFileQuerySerializer, request.query_params).get("auction")
+        upload = self.upload()
+        code = self.query(BidFileQuerySerializer).get("auction")
         result = submit_bid_file(
             actor=self.actor,
             participant=self.participant,
             auction=auction_coded(code) if code else None,
             now=self.now,
-            **self.upload(),
+            **upload,
         )
         return self.answer(result)
 

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from nominations.api import capability, deemed, gates, nominations
+from nominations.api import capability, deemed, files, gates, nominations
 
 _SHEET = "nominations/<str:day>/<str:timescale>/<str:direction>"
 _VOLUMES = "deemed-volumes/<str:day>/<str:zone>"
 
 urlpatterns = [
+    *files.urlpatterns,
     path("calendar/", gates.Calendar.as_view(), name="calendar"),
     path("gates/", gates.GateList.as_view(), name="gates"),
     path(

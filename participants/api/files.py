@@ -17,6 +17,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from market.api.errors import status_of
+from market.api.serializers import InputSerializer
 from market.api.views import BaseView
 from market.downloads import Download
 from market.entsoe.building import CONTENT_TYPE as XML
@@ -68,6 +69,12 @@ class FileView(BaseView):
     content_negotiation_class = _AnyAccept
     parser_classes = (MultiPartParser,)
 
+    def query(self, serializer_class: type[InputSerializer]) -> dict[str, Any]:
+        """Return the query's parameters, other than the format."""
+        asked = self.request.query_params.dict()
+        asked.pop("format", None)
+        return dict(self.validated(serializer_class, asked))
+
     def table_format(self) -> TableFormat:
         return TableFormat(self._format(xml=False))
 
@@ -77,7 +84,10 @@ class FileView(BaseView):
         return None if asked == "xml" else TableFormat(asked)
 
     def upload(self) -> dict[str, Any]:
-        """Return the `content` and `name` of the form field `file`, or else of the body itself."""
+        """Return the `content` and `name` of the form field `file`, or else of the body itself.
+
+        Call this before reading the clock: a file has not arrived until its last byte has.
+        """
         if not self.request.content_type.startswith("multipart/"):
             body = self.request.stream
             return {"content": body.read(MAX_BYTES + 1) if body else b"", "name": "file"}
