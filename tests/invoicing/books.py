@@ -1,10 +1,14 @@
 """Short ways to fill the account ledger and invoice it."""
 
+import csv
+import io
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import count
 
+from invoicing.files.tables import background_table
 from invoicing.services.payments import record_payment
 from invoicing.services.runs import run_invoices
 from invoicing.steps import HANDLERS
@@ -12,6 +16,7 @@ from market.locks import market_lock
 from market.rules.periods import Period
 from market.rules.terms import Form
 from market.selectors import pending_steps
+from market.tables import TableFormat
 from participants.models import AccountEntry
 from participants.rules.accounts import EntryKind, Usage
 from participants.selectors.credit import credit_position
@@ -80,3 +85,15 @@ def headroom(participant):
 
 def hours(first, last, mw, price, form=Form.BASE):
     return Usage(Period(at(first), at(last)), mw, Fraction(price), form)
+
+
+def background(invoice):
+    content = background_table(invoice, TableFormat.CSV).decode("utf-8-sig")
+    return list(csv.DictReader(io.StringIO(content)))
+
+
+def by_part(invoice):
+    sums = Counter()
+    for row in background(invoice):
+        sums[row["part"]] += Decimal(row["amount"])
+    return dict(sums)

@@ -1,6 +1,4 @@
-import csv
 import io
-from collections import Counter
 from decimal import Decimal as D
 from fractions import Fraction
 
@@ -18,7 +16,7 @@ from market.services import outbox
 from market.tables import TableFormat
 from participants.models import Participant
 from tests.factories import ACCOUNTANT, at, make_participant
-from tests.invoicing.books import book, hours, invoiced, pay, run
+from tests.invoicing.books import background, book, by_part, hours, invoiced, pay, run
 
 pytestmark = pytest.mark.django_db
 
@@ -27,18 +25,6 @@ BY_FINANCE = {"actor": ACCOUNTANT, "reason": "Wrong address", "now": at("2027-11
 
 def pages(invoice):
     return [page.extract_text() for page in PdfReader(io.BytesIO(invoice_pdf(invoice))).pages]
-
-
-def background(invoice):
-    content = background_table(invoice, TableFormat.CSV).decode("utf-8-sig")
-    return list(csv.DictReader(io.StringIO(content)))
-
-
-def by_part(invoice):
-    sums = Counter()
-    for row in background(invoice):
-        sums[row["part"]] += D(row["amount"])
-    return dict(sums)
 
 
 def test_the_pdf_has_what_an_invoice_must_state():
