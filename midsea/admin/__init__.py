@@ -1,0 +1,3 @@
+from midsea.admin import access
+
+__all__ = ["access"]
