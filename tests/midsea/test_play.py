@@ -143,3 +143,9 @@ def test_what_the_rules_forbid_is_a_refusal_and_no_fault_of_the_file(db, scenari
     output = play(scenario(text))
     assert output["refused"] == ["1", "2", "3"]
     assert output["accounts"] == {"Alder": {}, "Birch": {}}
+
+
+def test_the_manual_s_scenario_ends_as_it_expects(db, scenario):
+    manual = (Path(__file__).parents[2] / "docs/commands.md").read_text()
+    example = scenario(manual.split("```yaml\n")[1].split("```")[0])
+    assert differences(example.expect, play(example)) == []

@@ -1,0 +1,104 @@
+import json
+import os
+import re
+import shlex
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+from urllib.request import Request, urlopen
+
+import pytest
+import time_machine
+
+from auctions.models import Allocation, Auction
+from auctions.selectors.auctions import open_auctions
+from invoicing.models import Invoice
+from market import clock
+from market.errors import Conflict
+from market.rules.terms import Timescale
+from midsea.cli import main
+from midsea.demo.market import open_market
+from nominations.models import Cut, FirmNomination
+from tests.factories import at, make_participant
+
+
+@pytest.fixture
+def training(db, settings, tmp_path):
+    settings.TRAINING, settings.DATA_DIR = True, tmp_path
+
+
+@contextmanager
+def demo(folder):
+    """Start the real command, and yield what it prints before it serves."""
+    with subprocess.Popen(
+        [sys.executable, "-m", "midsea", "demo", "--port", "0"],
+        cwd=folder,
+        env={**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])},
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as process:
+        try:
+            printed = ""
+            while "Ctrl-C" not in printed:
+                line = process.stdout.readline()
+                assert line, printed
+                printed += line
+            yield printed
+        finally:
+            process.terminate()
+
+
+def run_curl_line(printed):
+    _, _, header, address = shlex.split(re.search(r"curl .*", printed)[0])
+    with urlopen(Request(address, headers=dict([header.split(": ")]))) as response:
+        return json.load(response)
+
+
+def test_the_demo_serves_and_a_second_start_resumes_with_the_same_key(tmp_path):
+    with demo(tmp_path) as first:
+        address = re.search(r"serving at (\S+)", first)[1]
+        with urlopen(address) as page:
+            assert b"Midsea" in page.read()
+        with urlopen(f"{address}static/midsea/css/tokens.css") as sheet:
+            assert sheet.headers.get_content_type() == "text/css"
+        rights = run_curl_line(first)
+        assert rights["results"]
+    with demo(tmp_path) as second:
+        assert run_curl_line(second)["count"] == rights["count"]
+    assert re.search(r"API key: \S+", first)[0] in second
+
+
+# New Year, Easter, a clock change, and the month whose invoice run is the latest.
+@pytest.mark.parametrize("today", ["2027-01-20 23:30", "2027-04-15 03:00", "2027-05-31 12:00"])
+def test_any_day_gives_a_history_up_to_an_invoice_and_an_open_auction(training, today):
+    with time_machine.travel(at(today)):
+        welcome = open_market()
+        opened = {auction.timescale for auction in open_auctions(clock.now())}
+    assert opened == {Timescale.LONG_TERM, Timescale.DAY_AHEAD}
+    won = Allocation.objects.filter(participant__name__startswith="Alder", amount__gt=0)
+    assert set(won.values_list("auction__timescale", flat=True)) == set(Timescale)
+    assert set(FirmNomination.objects.values_list("timescale", flat=True)) == set(Timescale)
+    assert Invoice.objects.count() == 4
+    assert Cut.objects.exists()
+
+    with time_machine.travel(at(today) + timedelta(days=90)):
+        resumed = open_market()
+    assert resumed.open_auctions == welcome.open_auctions
+    assert not Auction.objects.filter(status=Auction.Status.CANCELLED).exists()
+
+
+def test_a_real_market_is_never_turned_into_a_demo(training):
+    make_participant()
+    with pytest.raises(Conflict, match="no demo"):
+        open_market()
+
+
+def test_a_port_in_use_is_named_before_anything_is_made(tmp_path, capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = str(taken.getsockname()[1])
+        assert main(["demo", "--port", port, "--data", str(tmp_path / "demo")]) == 2
+    assert f"Cannot serve on port {port}" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == []
