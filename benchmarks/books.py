@@ -1,5 +1,6 @@
 """The large book: 200 participants, each with 20 bids in each of 24 hours, for 1,000 MW."""
 
+import json
 from random import Random
 
 from auctions.rules.bids import Bid
@@ -18,3 +19,8 @@ def bids_of(participant: int) -> list[Bid]:
         for hour in HOURS
         for price_cents in sorted(dice.sample(range(1, 5001), _BIDS_AN_HOUR), reverse=True)
     ]
+
+
+def body_of(participant: int) -> bytes:
+    bids = [{"hour": b.hour, "price": str(b.price), "mw": b.mw} for b in bids_of(participant)]
+    return json.dumps({"bids": bids}).encode()
