@@ -88,6 +88,8 @@ def _step_metrics(now: datetime) -> Iterator[Gauge]:
         _age(due["oldest"], now),
     )
     yield Gauge("midsea_steps_due", "Steps that are due and not done.", due["count"])
+    coming = Step.objects.filter(done_at=None, due_at__gt=now).count()
+    yield Gauge("midsea_steps_coming", "Steps not yet due; 0 if the timetable never ran.", coming)
     yield Gauge("midsea_steps_failing", "Steps whose last attempt failed.", due["failing"])
     delays = Gauge(
         "midsea_step_start_delay_seconds",
