@@ -70,15 +70,14 @@ class Trader:
         self._address = urlsplit(site.url).netloc
 
     def bid(self, price, mw):
-        body = f"auction,hour,price,mw\n{DAY_AHEAD},1,{price},{mw}\n"
-        status, answer = self._send("POST", "files/bids/", body)
-        return status, answer["bid_sets"][0] if status == 200 else answer
+        bids = [{"hour": 1, "price": price, "mw": mw}]
+        return self.put(f"auctions/{DAY_AHEAD}/bids/", {"bids": bids})
 
-    def _send(self, method, path, body):
-        headers = {"Authorization": f"Bearer {self._key}", "Content-Type": "text/csv"}
+    def put(self, path, body):
+        headers = {"Authorization": f"Bearer {self._key}", "Content-Type": "application/json"}
         link = HTTPConnection(self._address, timeout=PATIENCE_SECONDS)
         try:
-            link.request(method, f"/api/v1/{path}", body, headers)
+            link.request("PUT", f"/api/v1/{path}", json.dumps(body), headers)
             response = link.getresponse()
             return response.status, json.load(response)
         finally:

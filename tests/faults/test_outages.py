@@ -2,6 +2,7 @@ from decimal import Decimal
 
 from auctions.models import Auction
 from market.models import Step
+from nominations.models import FirmNomination
 from tests.factories import at, make_participant
 from tests.faults.market import (
     Trader,
@@ -14,10 +15,11 @@ from tests.faults.market import (
 )
 
 
-def test_bids_are_taken_while_redis_is_down_and_count_afterwards(site):
+def test_bids_and_nominations_are_taken_while_redis_is_down_and_count_afterwards(site):
     alder = Trader(site, "Alder")
     run_market("2027-02-24 05:00", "2027-02-24 06:00")
     bid(alder.participant, Auction.objects.get(code="NL-GB-ID2-20270224"), "1.00", 50, hour=12)
+    run_market("2027-02-24 06:00", "2027-02-24 08:35")
     auction = open_day_ahead()
     redis = site.start_redis()
     site.start_web()
@@ -27,6 +29,7 @@ def test_bids_are_taken_while_redis_is_down_and_count_afterwards(site):
 
     site.kill(redis)
     assert alder.bid("5.00", 600)[0] == 200
+    assert alder.put("nominations/2027-02-24/intraday/NL-GB/", {"mw": {"12": 30}})[0] == 200
     set_clock("2027-02-24 10:00")
     status, answer = alder.bid("9.00", 900)
     assert (status, answer["errors"][0]["code"]) == (409, "auction_not_open")
@@ -35,6 +38,8 @@ def test_bids_are_taken_while_redis_is_down_and_count_afterwards(site):
     site.start_redis()
     let_workers_reach("2027-02-24 10:00")
     assert first_hour(auction) == (0, {"Alder": 600})
+    firm = FirmNomination.objects.get()
+    assert (firm.starts_at, firm.mw) == (at("2027-02-24 11:00"), 30)
 
 
 def test_after_hours_of_downtime_steps_run_in_order_and_a_missed_auction_is_cancelled(
