@@ -12,7 +12,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from market.actors import Desk, Role
 from market.models import AuditRecord
 from market.services import outbox
-from midsea.admin import LiftLockout, ResetTwoFactor
+from midsea.admin.access import LiftLockout, ResetTwoFactor
 from tests.factories import PASSWORD, at, make_participant, make_staff, make_user
 
 PRIVATE = "/notices/"

@@ -8,7 +8,7 @@ from market.actors import Role
 from market.admin.outbox import Retry
 from market.models import OutboxEntry
 from market.services.mail import queue_mail
-from midsea.admin import RevokeKey
+from midsea.admin.access import RevokeKey
 from participants.models import ApiKey, Notice, Topic, Webhook
 from participants.selectors.notices import mail_topics_of, unread_notices
 from participants.services import webhook_transport
