@@ -5,7 +5,7 @@ from django.views.generic import RedirectView
 from midsea import monitoring
 from midsea.views import errors, logins
 
-_APPS = ("participants", "auctions", "nominations", "invoicing")
+_APPS = ("participants", "auctions", "nominations", "invoicing", "settlement_rules")
 
 urlpatterns = [
     path("health/", monitoring.health, name="health"),

@@ -1,7 +1,14 @@
+from typing import Self
+
 from django.db import models
 
 from market.db import AppendOnly, euro_field
 from settlement_rules.rules.kinds import Kind
+
+
+class _Runs(models.QuerySet["SettlementRun"]):
+    def unfinished(self) -> Self:
+        return self.filter(finished_at=None)
 
 
 class SettlementRun(models.Model):
@@ -20,11 +27,14 @@ class SettlementRun(models.Model):
     requested_at = models.DateTimeField()
     state = models.CharField(max_length=10, choices=State, default=State.WAITING)
     periods_done = models.PositiveIntegerField(default=0)
-    period_count = models.PositiveIntegerField(default=0)
+    period_count = models.PositiveIntegerField("periods", default=0)
     finished_at = models.DateTimeField(null=True, blank=True)
     faults = models.JSONField(default=list, blank=True)
     # The CSV of Article 6, compressed.
     publication = models.BinaryField(default=bytes)
+    published_at = models.DateTimeField(null=True, blank=True)
+
+    objects = _Runs.as_manager()
 
     class Meta:
         ordering = ["-id"]
@@ -34,7 +44,7 @@ class SettlementRun(models.Model):
 
     @property
     def is_finished(self) -> bool:
-        return self.state in (self.State.SETTLED, self.State.REFUSED)
+        return self.finished_at is not None
 
 
 class RunInput(models.Model):
@@ -63,6 +73,7 @@ class Statement(models.Model):
     run = models.ForeignKey(SettlementRun, models.PROTECT, related_name="statements")
     party = models.CharField(max_length=200)
     total = euro_field()
+    components = models.JSONField(default=dict)
     # Packed, so that a year of quarter hours is stored in one short transaction.
     packed_lines = models.BinaryField()
 

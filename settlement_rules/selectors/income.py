@@ -2,6 +2,10 @@ from decimal import Decimal
 from typing import TypedDict
 
 from invoicing.models import IncomeStatement
+from market.downloads import Download
+from market.rules.periods import day_of
+from market.tables import TableFormat, Value
+from settlement_rules.models import IncomeShare
 
 
 class MonthlyIncome(TypedDict):
@@ -22,3 +26,19 @@ def income_by_month() -> dict[str, MonthlyIncome]:
         )
         for statement in IncomeStatement.objects.order_by("month").prefetch_related("shares")
     }
+
+
+def owner_statement_file(share: IncomeShare, table_format: TableFormat) -> Download:
+    income = share.statement
+    figures: dict[str, Value] = {
+        "owner": share.party,
+        "month": f"{income.month:%Y-%m}",
+        "gross": income.gross.amount,
+        "compensation": income.compensation.amount,
+        "net": income.net.amount,
+        "owners_share": share.amount.amount,
+        "settled_on": day_of(income.closed_at),
+        "transfer_by": share.transfer_by,
+    }
+    stem = f"income-{income.month:%Y-%m}-{share.party}"
+    return Download.of_table(stem, list(figures), [list(figures.values())], table_format)

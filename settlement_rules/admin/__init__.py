@@ -1,0 +1,3 @@
+from settlement_rules.admin import income, keys, runs
+
+__all__ = ["income", "keys", "runs"]

@@ -1,0 +1,98 @@
+"""Sharing keys. A change affects no month already shared and no run already stored."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from market.actors import Desk
+from market.backoffice import AuditedAdmin, AuditedInline, Delete
+from market.errors import InputError
+from market.forms import DayField
+from market.raw_files import printable
+from market.tables.cells import tidied
+from settlement_rules.models import KeyShare, SharingKey
+from settlement_rules.rules.keys import read_share
+
+
+class _NamesForm(forms.ModelForm[Any]):
+    """Tidies names as a table's are, so that a run's copy of the keys reads back the same."""
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        for name, value in list(self.cleaned_data.items()):
+            if isinstance(value, str):
+                self.cleaned_data[name] = " ".join(printable(tidied(value)).split())
+        return self.cleaned_data
+
+
+class _ShareForm(_NamesForm):
+    def clean_share(self) -> str:
+        share: str = self.cleaned_data["share"]
+        try:
+            read_share(share)
+        except InputError as error:
+            raise ValidationError(str(error)) from None
+        return share
+
+
+class _KeyForm(_NamesForm):
+    valid_from = DayField(
+        required=False, help_text="It holds until a later key. Leave empty for always."
+    )
+
+
+class _SharesFormSet(forms.BaseInlineFormSet[KeyShare, SharingKey, _ShareForm]):
+    def clean(self) -> None:
+        super().clean()
+        if any(self.errors) or not (self.instance.first_zone and self.instance.second_zone):
+            return
+        kept = [row for row in self.cleaned_data if row and not row.get("DELETE")]
+        shares = {row["party"]: read_share(row["share"]) for row in kept}
+        if len(shares) < len(kept):
+            raise ValidationError("A party is named twice.")
+        try:
+            key = self.instance.as_key(shares)
+        except InputError as error:
+            raise ValidationError(str(error)) from None
+        for other in SharingKey.objects.exclude(pk=self.instance.pk).prefetch_related("shares"):
+            if other.as_key().scope == key.scope:
+                raise ValidationError(
+                    f"There is a key for {other} already. Change it, or give this one a later date."
+                )
+
+
+class _Shares(AuditedInline[KeyShare, SharingKey]):
+    model = KeyShare
+    form = _ShareForm
+    formset = _SharesFormSet
+    fields = ["party", "share"]
+
+    def get_extra(self, request: HttpRequest, obj: SharingKey | None = None, **kwargs: Any) -> int:
+        return 0 if obj else 2
+
+
+class DeleteKey(Delete):
+    desks = tuple(Desk)
+
+    def consequences(self) -> list[str]:
+        return ["Its flows fall back to an earlier key, to the border's key, or to 50–50."]
+
+
+@admin.register(SharingKey)
+class SharingKeyAdmin(AuditedAdmin[SharingKey]):
+    editing_desks = tuple(Desk)
+    form = _KeyForm
+    inlines = [_Shares]
+    object_actions = [DeleteKey]
+    list_display = ["__str__", "shares", "contribution"]
+    search_fields = ["first_zone", "second_zone", "interconnector", "shares__party"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[SharingKey]:
+        return super().get_queryset(request).prefetch_related("shares")
+
+    def shares(self, key: SharingKey) -> str:
+        return "; ".join(f"{row.party}: {row.share}" for row in key.shares.all())

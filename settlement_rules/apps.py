@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class SettlementRulesConfig(AppConfig):
+    name = "settlement_rules"
+    verbose_name = "Settlement"
