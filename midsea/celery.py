@@ -3,8 +3,14 @@
 import os
 
 from celery import Celery
+from celery.signals import setup_logging
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "midsea.settings")
 
 app = Celery("midsea", include=["midsea.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
+
+
+@setup_logging.connect
+def _keep_djangos_logging(**_: object) -> None:
+    """Celery leaves the log's level and format alone if anything listens here."""
