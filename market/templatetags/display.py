@@ -95,7 +95,7 @@ def number(value: Exact | None, places: int = 0) -> str:
 @register.filter
 def label(value: object) -> str:
     """Turn a stored word into words for people."""
-    text = str(value).replace("_", " ")
+    text = str(value).replace("_", " ").replace("uiosi", "UIOSI")
     return str(getattr(value, "label", text[:1].upper() + text[1:]))
 
 

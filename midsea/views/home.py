@@ -13,9 +13,10 @@ from auctions.selectors.results import public_result
 from auctions.selectors.rights import pending_transfers
 from auctions.views.lists import with_own_bids
 from auctions.views.results import price_chart
+from invoicing.selectors.invoices import invoices_of, open_amounts
 from market.charts import Chart
 from market.models import CapabilityChange
-from market.rules.periods import Period
+from market.rules.periods import Period, day_of
 from market.rules.terms import Timescale
 from market.selectors import capability_mw, directions, interconnector
 from nominations.selectors.gates import coming_gates
@@ -61,6 +62,8 @@ class _Dashboard(ParticipantPage):
             unused_mwh=sum(sheet.unused_mwh for sheet in sheets),
             next_gates=sorted(filter(None, next_gates), key=lambda gate: gate.opens_at),
             transfers=offered,
+            owed=open_amounts(own, day_of(now)),
+            invoices=invoices_of(own).filter(balance__gt=0).order_by("due_on")[:_LINES],
             notices=unread_notices(own)[:_LINES],
             unread_count=unread_notices(own).count(),
             **_market(now, own),

@@ -1,17 +1,20 @@
 from django.urls import include, path, re_path
 
 from market.rules.terms import Timescale
-from nominations.views import defaults, outages, sheets, volumes
+from nominations.views import defaults, files, outages, sheets, volumes
 
 app_name = "nominations"
 
 _SHEET = [
     path("", sheets.Nominating.as_view(), name="sheet"),
     path("status/", sheets.GateStatus.as_view(), name="gate_status"),
+    path("upload/", files.UploadSheet.as_view(), name="upload_sheet"),
+    path("files/<slug:name>/", files.SheetFile.as_view(), name="file"),
 ]
 
 urlpatterns = [
     path("nominations/", sheets.Nominations.as_view(), name="nominations"),
+    path("nominations/upload/", files.UploadNominations.as_view(), name="upload"),
     path("nominations/<slug:day>/<slug:timescale>/<slug:direction>/", include(_SHEET)),
     path("default-nominations/", defaults.DefaultNominations.as_view(), name="defaults"),
     re_path(
@@ -20,6 +23,13 @@ urlpatterns = [
         name="switch_default",
     ),
     path("volumes/", volumes.Volumes.as_view(), name="volumes"),
+    path("volumes/<slug:name>/", volumes.VolumeFile.as_view(), name="volume_file"),
+    path(
+        "volumes/<slug:name>/month/",
+        volumes.VolumeFile.as_view(),
+        {"whole_month": True},
+        name="month_file",
+    ),
     path("curtailments/", outages.Curtailments.as_view(), name="curtailments"),
     path("outages/", outages.Outages.as_view(), name="outages"),
 ]

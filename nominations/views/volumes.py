@@ -1,15 +1,26 @@
 """Deemed Metered Volumes (Schedule 3), by each zone's own settlement day."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
+from django.http import HttpRequest, HttpResponse
 
+from market.errors import InputError
 from market.forms import DayField, chosen
 from market.models import Zone
-from market.rules.periods import day_of
+from market.rules.periods import DAY, add_months, day_of, month_of
+from nominations.files.volumes import VolumeReport, volume_file
 from nominations.rules.deemed import settlement_day
 from nominations.selectors.deemed import deemed_table
-from participants.views.base import ParticipantPage
+from participants.views.base import ParticipantPage, ParticipantView
+from participants.views.files import send_named
+
+_REPORTS = {
+    VolumeReport.METERED_VOLUMES: "GB metered volumes",
+    VolumeReport.PHYSICAL_NOTIFICATIONS: "GB physical notifications",
+    VolumeReport.PROGRAMME: "Continental programme",
+}
 
 
 class _ChoiceForm(forms.Form):
@@ -17,13 +28,15 @@ class _ChoiceForm(forms.Form):
     day = DayField(label="Settlement day")
 
 
-class Volumes(ParticipantPage):
-    template_name = "nominations/volumes.html"
-
+class _DayView(ParticipantView):
     def prepare(self) -> None:
         defaults = {"zone": Zone.objects.first(), "day": day_of(self.now)}
         self.form, choice = chosen(_ChoiceForm, self.request.GET, **defaults)
         self.zone, self.day = choice["zone"], choice["day"]
+
+
+class Volumes(_DayView, ParticipantPage):
+    template_name = "nominations/volumes.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         period = settlement_day(self.day, self.zone.time_zone)
@@ -33,7 +46,19 @@ class Volumes(ParticipantPage):
             zone=self.zone,
             day=self.day,
             volumes=volumes,
+            reports=_REPORTS,
             places=3 if self.zone.unit == Zone.Unit.MWH else 0,
             delivered=sum(max(row.volume, 0) for row in volumes),
             taken=sum(max(-row.volume, 0) for row in volumes),
         )
+
+
+class VolumeFile(_DayView):
+    def get(self, request: HttpRequest, name: str, whole_month: bool = False) -> HttpResponse:
+        if not self.form.is_valid():
+            raise InputError("invalid_day", "Choose the day on the page first.", field="day")
+        month = month_of(self.day)
+        first, last = (month, add_months(month, 1) - DAY) if whole_month else (self.day, self.day)
+        own = partial(volume_file, first_day=first, last_day=last, participants=[self.participant])
+        tables = {report.value: partial(own, report) for report in VolumeReport}
+        return send_named(request, name, tables=tables, documents={})

@@ -12,3 +12,16 @@ def serious_findings(page):
 
 def scrolls_sideways(page):
     return page.evaluate("document.documentElement.scrollWidth > innerWidth")
+
+
+def check(page):
+    page.wait_for_load_state()
+    assert (serious_findings(page), scrolls_sideways(page)) == ([], False), page.url
+
+
+def paste(cell, text):
+    """Paste through the real clipboard, as from a spreadsheet."""
+    cell.page.context.grant_permissions(["clipboard-write"])
+    cell.click()
+    cell.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    cell.page.keyboard.press("Control+v")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from participants.models import Topic
 from participants.services.notices import Message, notify
-from tests.browser.checks import scrolls_sideways, serious_findings
+from tests.browser.checks import check
 from tests.factories import PASSWORD, at, make_participant, make_user
 
 
@@ -18,7 +18,7 @@ def test_a_newcomer_sets_up_two_factor_login_makes_a_key_and_tries_the_api(open_
     page = open_page()
 
     def press(name):
-        assert (serious_findings(page), scrolls_sideways(page)) == ([], False)
+        check(page)
         page.get_by_role("main").get_by_role("button", name=name).click()
 
     page.goto("/keys/")

@@ -1,0 +1,74 @@
+"""Nomination files in; templates, Rights Documents and confirmations out."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+
+from market.actors import Role
+from nominations.files.documents import confirmation_file, rights_file
+from nominations.files.intake import submit_nomination_file
+from nominations.files.templates import nomination_template
+from nominations.models import Nomination
+from nominations.views.base import HolderView
+from nominations.views.sheets import SheetView, receipt_text
+from participants.services.intake import Result
+from participants.views.files import UploadForm, send_named
+
+
+class UploadNominations(HolderView, UploadForm[Nomination]):
+    """Takes a file for any days, timescales and directions."""
+
+    role = Role.NOMINATOR
+    intro = "The file replaces each nomination that it names, whoever made it."
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.subject: dict[str, Any] = {}
+        self.title = f"Upload nominations for {self.holder}"
+        self.success_url = reverse("nominations:nominations") + self.holder_query
+
+    def receive(self, content: bytes, name: str) -> Result[Nomination]:
+        return submit_nomination_file(
+            actor=self.actor,
+            participant=self.holder,
+            content=content,
+            name=name,
+            now=self.now,
+            **self.subject,
+        )
+
+    def acknowledge(self, stored: Sequence[Nomination]) -> None:
+        for nomination in stored:
+            messages.success(self.request, receipt_text(nomination))
+
+
+class UploadSheet(SheetView, UploadNominations):
+    """Takes a file for one sheet, which a table need therefore not name."""
+
+    def prepare(self) -> None:
+        super().prepare()
+        sheet = self.sheet
+        self.intro = (
+            f"The file replaces the {sheet.timescale} nomination {sheet.direction_id} for "
+            f"{sheet.day}, whoever made it. A table needs only the columns hour and mw."
+        )
+        self.success_url = self.sheet_url(sheet)
+
+
+class SheetFile(SheetView):
+    def get(self, request: HttpRequest, name: str, **kwargs: Any) -> HttpResponse:
+        both_ways = {"day": self.sheet.day, "timescale": self.sheet.timescale}
+        template = partial(nomination_template, self.holder, now=self.now, **self.subject)
+        return send_named(
+            request,
+            name,
+            tables={"template": template},
+            documents={
+                "rights": partial(rights_file, self.holder, now=self.now, **both_ways),
+                "confirmation": partial(confirmation_file, self.holder, now=self.now, **both_ways),
+            },
+        )
