@@ -11,6 +11,7 @@ from market.errors import NotFound
 from market.raw_files import quoted
 from market.rules.money import ZERO, rounded
 from market.rules.periods import DAY, add_months, local_instant, month_of
+from participants.models import AccountEntry
 
 
 class OpenAmounts(NamedTuple):
@@ -69,6 +70,13 @@ def balance_of(invoice: Invoice) -> Decimal:
 
 def lines_of(invoice: Invoice) -> QuerySet[InvoiceLine]:
     return invoice.lines.select_related("entry", "corrects__entry")
+
+
+def replaced_entries(invoice: Invoice) -> list[AccountEntry]:
+    """Return the entries that a replacement bills anew. Its instalments are known by these."""
+    if invoice.kind != Invoice.Kind.REPLACEMENT:
+        return []
+    return list(AccountEntry.objects.filter(invoice_line__corrections__invoice=invoice))
 
 
 def document_in_force(invoice: Invoice) -> Invoice:

@@ -9,7 +9,7 @@ from invoicing.models import Invoice, Match, Payment, PaymentIncident
 from invoicing.rules.interest import MINIMUM, interest_percent, late_interest
 from invoicing.rules.invoices import numbers_in
 from invoicing.rules.payments import allocate, overlap
-from invoicing.selectors.invoices import balance_of, invoices
+from invoicing.selectors.invoices import balance_of, invoices, replaced_entries
 from invoicing.selectors.payments import reference_rates, standing_matches
 from invoicing.services.delivery import notice_about
 from market.rules.money import ZERO, euro_text, rounded
@@ -92,10 +92,11 @@ def _secure(invoice: Invoice, balance: Decimal, *, was_owed: bool) -> None:
     if was_owed:
         mark_paid(number=invoice.number, still_secured=secured)
     elif secured:
+        own = AccountEntry.objects.filter(invoice_line__invoice=invoice)
         mark_invoiced(
             participant_id=invoice.participant_id,
             number=invoice.number,
-            entries=list(AccountEntry.objects.filter(invoice_line__invoice=invoice)),
+            entries=[*own, *replaced_entries(invoice)],
             secured=secured,
         )
 

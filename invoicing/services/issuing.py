@@ -10,6 +10,7 @@ from django.db.models import Max
 from invoicing.deadlines import payment_due
 from invoicing.models import Invoice, InvoiceLine, Party
 from invoicing.rules import invoices as rules
+from invoicing.selectors.invoices import replaced_entries
 from invoicing.services.delivery import deliver
 from market.models import Interconnector
 from market.rules.business_days import BusinessCalendar
@@ -68,7 +69,7 @@ def issue(drafts: Sequence[Draft], *, now: datetime) -> list[Invoice]:
         mark_invoiced(
             participant_id=invoice.participant_id,
             number=invoice.number,
-            entries=draft.entries,
+            entries=[*draft.entries, *replaced_entries(invoice)],
             secured=invoice.totals.secured(invoice.euros),
         )
     schedule(payment_due(i, after=i.due_on, calendar=calendar) for i in invoices if i.euros > 0)

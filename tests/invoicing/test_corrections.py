@@ -3,16 +3,17 @@ from decimal import Decimal as D
 
 import pytest
 
-from invoicing.models import Dispute, IncomeStatement, Invoice
+from invoicing.models import Dispute, IncomeStatement, Invoice, Match
 from invoicing.selectors.invoices import balance_of, fees
 from invoicing.services import disputes
 from invoicing.services.corrections import adjust_invoice, reissue_invoice
 from invoicing.services.fees import announce_fee, charge_fee
+from invoicing.services.payments import undo_match
 from market.actors import Role
 from market.errors import Conflict, InputError, NotAllowed
 from participants.models import Notice, Participant, TaxRate
 from tests.factories import ACCOUNTANT, acting_for, at, make_participant
-from tests.invoicing.books import advance, headroom, interest, invoiced, pay, run
+from tests.invoicing.books import advance, book, headroom, interest, invoiced, pay, run
 
 pytestmark = pytest.mark.django_db
 
@@ -74,6 +75,16 @@ def test_a_reissued_invoice_has_new_details_and_keeps_its_payments():
     assert headroom(alder) == 1300
     with pytest.raises(Conflict, match="Correct IC-2027-000003 instead"):
         adjust(invoice, 1)
+
+
+def test_a_reissued_instalment_is_still_one_of_the_two_that_are_secured():
+    alder = make_participant(cash=1000)
+    book(alder, 300, "long_term", "2027-04", months=3)
+    reissue_invoice(invoice=run()[0], **BY_FINANCE)
+    assert headroom(alder) == 800
+    payment = pay(100, "2027-03-10", "IC-2027-000003")
+    undo_match(match=Match.objects.get(payment=payment), **BY_FINANCE)
+    assert headroom(alder) == 800
 
 
 def test_a_cancellation_takes_back_exactly_the_tax_that_was_charged():

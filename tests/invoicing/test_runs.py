@@ -133,6 +133,19 @@ def test_an_issued_invoice_never_changes():
             change()
 
 
+def test_each_further_participant_costs_a_run_two_queries():
+    firms = [make_participant(f"Firm {number}") for number in range(6)]
+    run("2027-02-05 09:00")
+    counts = []
+    for size, delivery, now in ((1, "2027-02", "2027-03-05"), (6, "2027-03", "2027-04-07")):
+        for firm in firms[:size]:
+            book(firm, 1, delivery=delivery)
+        with CaptureQueriesContext(connection) as queries:
+            run(f"{now} 09:00")
+        counts.append(len(queries))
+    assert counts[1] - counts[0] == 2 * 5
+
+
 def test_more_entries_cost_a_run_no_more_queries():
     alder = make_participant()
     run("2027-02-05 09:00")
