@@ -6,6 +6,7 @@ from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.html import format_html
 
 from invoicing.admin import invoice_actions as actions
 from invoicing.admin import reports
@@ -56,15 +57,7 @@ class _Balance(admin.SimpleListFilter):
 
 @admin.register(Invoice)
 class InvoiceAdmin(FinanceAdmin[Invoice]):
-    list_display = (
-        "__str__",
-        "participant",
-        "kind",
-        "issued_on",
-        "due_on",
-        "total",
-        money("balance"),
-    )
+    list_display = ("document", "customer_name", "due_on", "total", money("balance"))
     list_filter = (_Balance, "kind", "participant")
     search_fields = ("number", "participant__name")
     date_hierarchy = "issued_on"
@@ -101,6 +94,14 @@ class InvoiceAdmin(FinanceAdmin[Invoice]):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
         return invoices().select_related("participant")
+
+    @admin.display(ordering="sequence")
+    def document(self, invoice: Invoice) -> str:
+        return format_html('{} <span class="nowrap">{}</span>', invoice.title, invoice.number)
+
+    @admin.display(description="participant", ordering="participant__name")
+    def customer_name(self, invoice: Invoice) -> str:
+        return invoice.participant.name
 
     def open_balance(self, invoice: Invoice) -> str:
         return euro_text(invoice.balance)

@@ -10,6 +10,7 @@ from invoicing.models import IncomeLine, IncomeStatement
 from invoicing.rules.income import apply_cap, monthly_cap
 from invoicing.selectors.income import Income, unstated_income
 from market.rules.money import ZERO, euro_text
+from market.rules.periods import day_of
 from market.rules.terms import Timescale
 from nominations.selectors.curtailment import long_term_claims
 from participants.models import AccountEntry, Participant, Topic
@@ -59,13 +60,14 @@ def _compensate(month: date, cap: Decimal, now: datetime) -> Decimal:
     for index, claim in enumerate(claims):
         name = names[claim.participant_id]
         capped = ", capped" if paid[name][index] != owed[name][index] else ""
+        first_day = day_of(min(part.period.starts_at for part in claim.usage))
         postings.append(
             Posting(
                 participant_id=claim.participant_id,
                 kind=EntryKind.CURTAILMENT,
                 cause=f"curtailment {claim.curtailment_id} {claim.direction_id} {month:%Y-%m}",
                 description=(
-                    f"Long-term curtailment {claim.curtailment_id}, {claim.direction_id}{capped}"
+                    f"Curtailment of long-term rights, {claim.direction_id} {first_day}{capped}"
                 ),
                 amount=-paid[name][index],
                 delivery_month=month,

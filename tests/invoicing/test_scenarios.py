@@ -92,6 +92,7 @@ def test_the_cap_binds_in_one_month_of_a_curtailment_and_not_in_the_other(played
     assert column(output, "Birch", "net") == {"2027-04": "74700.00", "2027-05": "-291.43"}
     note = Invoice.objects.get(participant__name="Alder", month=date(2027, 5, 1))
     assert by_part(note) == {"hour": -6_040, "cap": D("5651.43"), "vat": D("-81.60")}
+    assert shown_lines(note)[-1].entry.description.endswith("NL-GB 2027-04-01, capped")
     assert note.due_on == date(2027, 5, 21)
     assert Notice.objects.filter(subject__endswith="April 2027 is capped").count() == 2
 
