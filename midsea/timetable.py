@@ -23,6 +23,8 @@ from market.services import audit, steps
 from market.services.steps import Handler, StepKind
 from market.services.training import set_training_clock
 from midsea.operations import first_gate_has_passed, retest_capacity
+from midsea.standing import carry_out_termination
+from participants.services.terminations import TERMINATION_DUE, termination_named
 from nominations.models import Gate
 from nominations.selectors.nominations import capacity_left
 from nominations.services import scheduling as gate_steps
@@ -161,6 +163,9 @@ _HANDLERS: dict[StepKind, Handler] = {
     gate_steps.REMIND: _on_gate(lambda gate, now: send_reminders(gate, now=now)),
     gate_steps.CLOSE_GATE: _on_gate(lambda gate, now: close_gate(gate, now=now)),
     gate_steps.PAY_UIOSI: _on_auction(lambda auction, now: pay_uiosi(auction, now=now)),
+    TERMINATION_DUE: lambda subject, now: carry_out_termination(
+        actor=TIMETABLE, termination=termination_named(subject), now=now
+    ),
     **collateral_steps.HANDLERS,
     **invoicing_steps.HANDLERS,
     invoicing_steps.INVOICE_RUN: _run_invoices,

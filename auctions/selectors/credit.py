@@ -59,3 +59,7 @@ def credit_limit(
 ) -> CreditLimit:
     auctions = [auction] if auction else []
     return credit_limits([participant_id], now=now, auctions=auctions)[participant_id]
+
+
+def open_bid_obligations(participant_id: int, now: datetime) -> Fraction:
+    return total(credit_limit(participant_id, now=now).open_bids)

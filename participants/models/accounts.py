@@ -59,6 +59,12 @@ class AccountEntry(models.Model):
         return euros
 
     @property
+    def state(self) -> str:
+        if not hasattr(self, "unbilled"):
+            return "invoiced"
+        return "uninvoiced" if self.unbilled.invoice_month else "provisional"
+
+    @property
     def usage(self) -> list[Usage]:
         """Return the hours behind the entry; for an instalment, those of the whole product."""
         return [Usage.from_json(stored) for stored in self.background]

@@ -73,3 +73,24 @@ def requirements(held: Credentials, activity: Activity, timescale: Timescale) ->
         ):
             need("not_registered", description, "B2.3.1", met)
     return needed
+
+
+@dataclass(frozen=True)
+class Eligibility:
+    """One cell of Table 1."""
+
+    activity: Activity
+    timescale: Timescale
+    requirements: list[Requirement]
+
+    @property
+    def eligible(self) -> bool:
+        return all(requirement.met for requirement in self.requirements)
+
+
+def checklist(held: Credentials) -> list[Eligibility]:
+    cells = [
+        *((activity, scale) for activity in (Activity.BID, Activity.NOMINATE) for scale in Timescale),
+        (Activity.TRADE_RIGHTS, Timescale.LONG_TERM),
+    ]
+    return [Eligibility(*cell, requirements(held, *cell)) for cell in cells]

@@ -1,7 +1,9 @@
 """The grounds on which an agreement ends, and what follows from each (Rules F5.4, F6)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from decimal import Decimal
+from itertools import accumulate
 
 from market.rules.periods import DAY, Period, add_months, day_of
 from market.rules.terms import Term
@@ -54,6 +56,11 @@ _BY_OPERATOR = ("F6.10", 0)
 
 PARTICIPANT_GROUNDS = tuple(_TERMS)
 OPERATOR_GROUNDS = (*(ground for ground in Ground if ground not in _TERMS), Ground.FORCE_MAJEURE)
+
+
+def instalments_to_release(uninvoiced: Sequence[Decimal], refund: Decimal) -> int:
+    """Return how many of the instalments, given last first, a refund covers in full."""
+    return sum(total <= refund for total in accumulate(uninvoiced))
 
 
 def has_lasted_six_months(periods: Iterable[Period], now: datetime) -> bool:

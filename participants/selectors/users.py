@@ -3,6 +3,7 @@ from datetime import datetime
 from django.db.models import QuerySet
 
 from market.actors import Actor, Role
+from market.errors import Conflict
 from market.selectors import staff_actor
 from participants.models import Invitation, User
 
@@ -20,3 +21,13 @@ def users_of(participant_id: int) -> QuerySet[User]:
 
 def open_invitations(now: datetime) -> QuerySet[Invitation]:
     return Invitation.objects.filter(ended_at=None, expires_at__gt=now)
+
+
+def require_open(invitation: Invitation, now: datetime) -> None:
+    if not open_invitations(now).filter(pk=invitation.pk).exists():
+        raise Conflict("invitation_ended", "This invitation is used, revoked or expired.")
+
+
+def invitations_of(participant_id: int, *, actor: Actor, now: datetime) -> QuerySet[Invitation]:
+    actor.require_role(Role.ADMIN, participant_id)
+    return open_invitations(now).filter(participant_id=participant_id)

@@ -35,6 +35,7 @@ _MOST_OPEN_APPLICATIONS = 200
 _APPLICANTS = 2**31 - 1
 _PARTICULARS = [field.name for field in Particulars._meta.fields]
 _Status = Application.Status
+CHANGEABLE = (_Status.SUBMITTED, _Status.QUERIED, _Status.OFFERED)
 
 
 def submit_application(
@@ -74,7 +75,7 @@ def add_to_application(
     """Answer a request, or report a change (Rules B4.1.3, B4.4.3). It is reviewed again."""
     corrected = checked_details(corrections or {})
     with participant_lock(_APPLICANTS):
-        require_status(application, [_Status.SUBMITTED, _Status.QUERIED, _Status.OFFERED])
+        require_status(application, CHANGEABLE)
         lines = [text.strip()] if text.strip() else []
         for name, value in corrected.items():
             if value != getattr(application, name):

@@ -1,14 +1,14 @@
 """A participant's standing (Rule F6). `midsea.operations` adds the effects on the market."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from market.actors import Actor, Desk
-from market.errors import Conflict, require_reason
-from market.locks import market_lock
-from market.services import audit
+from market.errors import Conflict, InputError
+from market.locks import market_lock, participant_lock
+from market.rules.periods import day_of
 from participants.models import Participant, Topic
 from participants.rules.eligibility import Standing
-from participants.services.notices import Message, notify
+from participants.services.changes import Change
 
 _REACHED_FROM = {
     Standing.SUSPENDED: (Standing.ACTIVE,),
@@ -20,22 +20,30 @@ _REACHED_FROM = {
 def change_standing(
     *, actor: Actor, participant: Participant, standing: Standing, reason: str, now: datetime
 ) -> None:
-    actor.require_desk(Desk.OPERATIONS)
-    reason = require_reason(reason)
+    change = Change.by_staff(actor, participant.pk, Desk.OPERATIONS, now, reason)
     with market_lock():
         participant.refresh_from_db()
         if participant.standing not in _REACHED_FROM[standing]:
             raise Conflict("wrong_standing", f"{participant} is {participant.standing}.", rule="F6")
         participant.standing, participant.standing_changed_at = standing, now
         participant.save(update_fields=["standing", "standing_changed_at"])
-        audit.record(
-            actor=actor,
-            action=f"participant.{standing}",
-            subject=participant,
-            participant_id=participant.pk,
-            now=now,
-            reason=reason,
-        )
+        change.record(f"participant.{standing}", participant)
         subject = f"Your participation is now {standing}"
-        data = {"standing": standing}
-        notify([Message(participant.pk, Topic.ORGANISATION, subject, reason, data)], now=now)
+        change.tell(Topic.ORGANISATION, subject, change.reason, standing=standing)
+
+
+def demand_remedy(
+    *, actor: Actor, participant: Participant, remedy_by: date, reason: str, now: datetime
+) -> None:
+    """Give notice of a minor breach (Rule F6.2). An operator judges whether it was remedied."""
+    change = Change.by_staff(actor, participant.pk, Desk.OPERATIONS, now, reason)
+    if remedy_by <= day_of(now):
+        raise InputError("in_the_past", "Give a day after today.", field="remedy_by")
+    with participant_lock(participant.pk):
+        change.record("participant.remedy_demanded", participant, remedy_by=remedy_by)
+        change.tell(
+            Topic.ORGANISATION,
+            f"Remedy a breach of the Access Rules by {remedy_by}",
+            f"{change.reason}\nOtherwise your participation will be suspended (Rule F6.2).",
+            remedy_by=remedy_by,
+        )

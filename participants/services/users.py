@@ -16,7 +16,7 @@ from market.rules.periods import local_text
 from market.services.mail import queue_mail, site_link
 from participants.links import private_path
 from participants.models import Invitation, Participant, Topic, User
-from participants.selectors.users import open_invitations
+from participants.selectors.users import open_invitations, require_open
 from participants.services.changes import Change
 
 _INVITATION_LIFETIME = timedelta(days=14)
@@ -178,8 +178,9 @@ def _invite(
 
 
 def _use_up(invitation: Invitation, now: datetime) -> None:
-    if not open_invitations(now).filter(pk=invitation.pk).update(ended_at=now):
-        raise Conflict("invitation_ended", "This invitation is used, revoked or expired.")
+    require_open(invitation, now)
+    invitation.ended_at = now
+    invitation.save(update_fields=["ended_at"])
 
 
 def _require_sound_login(user: User, password: str) -> None:

@@ -93,7 +93,7 @@ class ParticipantList(ParticipantView, generic.ListView[_Row]):
     paginate_by = PAGE_SIZE
 
 
-class ParticipantForm(ParticipantView, generic.FormView[Any]):
+class PublicForm(PublicView, generic.FormView[Any]):
     """A form for one service. A refusal comes back on the form, with what was typed."""
 
     template_name = "forms/page.html"
@@ -118,6 +118,10 @@ class ParticipantForm(ParticipantView, generic.FormView[Any]):
 
     def get_success_url(self) -> str:
         return str(self.success_url or self.request.get_full_path())
+
+
+class ParticipantForm(ParticipantView, PublicForm):
+    pass
 
 
 class ParticipantButton(ParticipantView):

@@ -1,0 +1,136 @@
+"""Forms and fields that the pages and the admin share. The services check codes and rules."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from market.actors import Role
+from market.forms import AmountField, DayField, InstantField
+from participants.models import Application, CollateralRequest, Guarantee, Participant
+from participants.rules.documents import LARGEST_BYTES, LARGEST_MIB, Upload
+from participants.selectors.collateral import accepted_guarantees
+
+# Room for a code that is typed with spaces.
+LONGEST_CODE = 60
+_CODES = {
+    "eic": "Your 16-character party code.",
+    "country": "Two letters, such as NL or GB.",
+    "vat_number": "With its country's letters.",
+    "iban": "Where credits and released collateral are paid.",
+    "bic": "",
+    "production_bm_unit": "",
+    "consumption_bm_unit": "",
+    "ean": "Of the Programme Responsible Party: 13 or 18 digits.",
+}
+_REQUIRED = ("company_number", "address", "country", "email", "iban", "bic")
+
+
+def particular_fields(
+    model: type[Application | Participant], names: Iterable[str]
+) -> dict[str, forms.Field]:
+    """Return form fields for these of a firm's details."""
+    fields: dict[str, Any] = forms.fields_for_model(model, list(names))
+    for name, field in fields.items():
+        required = field.required or name in _REQUIRED
+        if name in _CODES:
+            fields[name] = forms.CharField(
+                label=field.label, max_length=LONGEST_CODE, help_text=_CODES[name]
+            )
+        elif name == "address":
+            field.widget.attrs["rows"] = 3
+        fields[name].required = required
+    return fields
+
+
+def upload_of(file: UploadedFile) -> Upload:
+    # One byte more than is allowed is enough to refuse it.
+    return Upload(file.name or "", file.read(LARGEST_BYTES + 1))
+
+
+class DocumentField(forms.FileField):
+    widget = forms.FileInput(attrs={"accept": ".pdf,.png,.jpg,.jpeg"})
+
+    def __init__(self, *, help_text: str = "", **options: Any) -> None:
+        limits = f"PDF, PNG or JPEG, up to {LARGEST_MIB} MiB a file."
+        super().__init__(help_text=f"{help_text} {limits}".strip(), **options)
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        file = super().clean(data)
+        return upload_of(file) if file else None
+
+
+class _SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class DocumentsField(DocumentField):
+    widget = _SeveralFiles(attrs=DocumentField.widget.attrs)
+
+    def clean(self, data: Any, initial: Any = None) -> list[Upload]:
+        clean_one = super().clean
+        return [upload for file in data or [None] if (upload := clean_one(file))]
+
+
+class ChecklistField(forms.MultipleChoiceField):
+    widget = forms.CheckboxSelectMultiple
+
+
+class RolesForm(forms.Form):
+    roles = ChecklistField(
+        choices=[
+            (Role.ADMIN, "Admin: everything, including users and the organisation"),
+            (Role.TRADER, "Trader: bids, returns and transfers"),
+            (Role.NOMINATOR, "Nominator: nominations"),
+            (Role.FINANCE, "Finance: collateral, bank details and disputes"),
+            (Role.VIEWER, "Viewer: reads only"),
+        ]
+    )
+
+
+class InvitationForm(RolesForm):
+    email = forms.EmailField(label="E-mail address to invite", max_length=254)
+    field_order = ["email"]
+
+
+class AppointmentForm(forms.Form):
+    nominator_eic = forms.CharField(label="EIC of the firm to appoint", max_length=LONGEST_CODE)
+    starts_at = InstantField(label="From", required=False, help_text="In CE(S)T; empty for now.")
+    ends_at = InstantField(label="Until", required=False, help_text="In CE(S)T; empty for no end.")
+
+
+class ForceMajeureForm(forms.Form):
+    starts_at = InstantField(label="From")
+    ends_at = InstantField(label="Expected end")
+    description = forms.CharField(
+        max_length=2000,
+        widget=forms.Textarea(attrs={"rows": 4}),
+        help_text="Its nature and extent, and what is being done about it.",
+    )
+
+
+class GuaranteeForm(forms.Form):
+    amount = AmountField(label="Amount in euros")
+    expires_on = DayField(help_text="It secures delivery up to sixty days before this day.")
+    copy = DocumentField(label="Copy of the guarantee", required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        bank = ["bank_name", "bank_country", "agency", "rating"]
+        ties = ["rating_is_of_group", "has_parental_guarantee", "is_affiliate"]
+        self.fields |= forms.fields_for_model(Guarantee, ["number", *bank, *ties])
+        self.order_fields(["number", "amount", "expires_on", *bank, *ties])
+
+
+class CollateralRequestForm(forms.Form):
+    kind = forms.ChoiceField(label="Change", choices=CollateralRequest.Kind.choices)
+    guarantee = forms.ModelChoiceField(
+        Guarantee.objects.none(), label="Of", required=False, empty_label="The cash deposit"
+    )
+    amount = AmountField(label="By, in euros")
+
+    def __init__(self, *args: Any, participant: Participant, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["guarantee"]
+        field.queryset = accepted_guarantees().filter(participant=participant)

@@ -1,0 +1,53 @@
+"""The account ledger."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+
+from market.forms import DayField, chosen
+from market.tables import TableFormat
+from participants.models import AccountEntry
+from participants.rules.accounts import EntryKind
+from participants.selectors.accounts import account_entries, account_file, net_amount, statement
+from participants.views.base import ParticipantList, ParticipantPage, download
+
+
+class _Filters(forms.Form):
+    month = DayField(
+        label="Delivery month",
+        required=False,
+        input_formats=["%Y-%m"],
+        widget=forms.TextInput({"type": "month", "placeholder": "2027-02"}),
+    )
+    kind = forms.ChoiceField(choices=[("", "All"), *EntryKind.choices()], required=False)
+
+
+class Account(ParticipantList[AccountEntry]):
+    template_name = "participants/account.html"
+
+    def prepare(self) -> None:
+        self.filters, wanted = chosen(_Filters, self.request.GET, month=None, kind="")
+        self.entries = statement(self.participant.pk, now=self.now, **wanted)
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if (name := request.GET.get("format")) in list(TableFormat):
+            return download(**account_file(self.entries, TableFormat(str(name)))._asdict())
+        return super().get(request, *args, **kwargs)
+
+    def get_queryset(self) -> QuerySet[AccountEntry]:
+        return self.entries
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(form=self.filters, net=net_amount(self.entries), **context)
+
+
+class Entry(ParticipantPage):
+    template_name = "participants/account_entry.html"
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        entries = account_entries(self.participant.pk, now=self.now)
+        entry = get_object_or_404(entries, pk=self.kwargs["pk"])
+        return super().get_context_data(entry=entry, **context)
