@@ -1,0 +1,113 @@
+"""Cash collateral, Collateral Incidents and the account ledger."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest
+
+from market.actors import Desk
+from market.backoffice import Preview, Waiting
+from market.forms import AmountField, ReasonForm
+from market.rules.money import euro_text
+from participants.admin.base import AffairsAdmin, Decision
+from participants.forms import MonthField, ReferenceForm
+from participants.models import AccountEntry, CashMovement, CollateralIncident
+from participants.selectors.collateral import cash_balance, cash_interest
+from participants.services import collateral
+from participants.services.incidents import waive_incident
+
+
+class _DepositForm(ReferenceForm):
+    amount = AmountField(label="Amount in euros")
+    field_order = ["amount"]
+
+
+class _InterestForm(ReasonForm):
+    month = MonthField()
+    percent = forms.DecimalField(
+        label="Yearly rate in percent", max_digits=6, decimal_places=4, help_text="Can be negative."
+    )
+    deductions = AmountField(label="Taxes and bank charges", initial=Decimal(0), min_value=0)
+    field_order = ["month", "percent", "deductions"]
+
+
+class RecordDeposit(Decision):
+    label = "Record a deposit"
+    desks = [Desk.FINANCE]
+    form_class = _DepositForm
+    service = collateral.deposit_cash
+    effects = ["It raises the Credit Limit at once. Record only cash that is in the account."]
+
+    def preview(self, data: dict[str, Any]) -> Preview:
+        before = cash_balance(self.object.pk)
+        after = before + data["amount"]
+        return Preview([f"The cash goes from {euro_text(before)} to {euro_text(after)}."])
+
+
+class BookInterest(Decision):
+    label = "Book interest"
+    desks = [Desk.FINANCE]
+    form_class = _InterestForm
+    service = collateral.book_interest
+    effects = ["Interest runs on each day's closing balance, over 360 days (Rule C3.3.12)."]
+
+    def preview(self, data: dict[str, Any]) -> Preview:
+        gross = cash_interest(self.object.pk, month=data["month"], percent=data["percent"])
+        net = gross - data["deductions"]
+        return Preview([f"Interest is {euro_text(gross)}, and {euro_text(net)} after deductions."])
+
+
+class Reverse(Decision):
+    label = "Reverse"
+    desks = [Desk.FINANCE]
+    irreversible = True
+    argument = "movement"
+    service = collateral.reverse_cash
+    effects = ["An opposite movement is added, and the Credit Limit changes at once."]
+
+    @classmethod
+    def applies_to(cls, row: CashMovement, now: datetime) -> bool:
+        return row.kind in collateral.REVERSIBLE and not hasattr(row, "reversal")
+
+
+@admin.register(CashMovement)
+class CashMovementAdmin(AffairsAdmin[CashMovement]):
+    object_actions = [Reverse]
+    list_display = ["recorded_at", "participant", "kind", "amount", "reference"]
+    list_filter = ["kind", "participant"]
+    search_fields = ["participant__name", "reference"]
+
+
+class Waive(Decision):
+    label = "Waive"
+    desks = [Desk.FINANCE]
+    argument = "incident"
+    statuses = CollateralIncident.UNRESOLVED
+    service = waive_incident
+    effects = ["It ends unremedied. If the next payment is not covered, another will follow."]
+
+
+@admin.register(CollateralIncident)
+class CollateralIncidentAdmin(AffairsAdmin[CollateralIncident]):
+    object_actions = [Waive]
+    list_display = ["notified_at", "participant", "cause", "shortfall", "remedy_by", "status"]
+    list_filter = ["status", "cause"]
+
+    def waiting(self, request: HttpRequest, now: datetime) -> Iterator[Waiting]:
+        for incident in self.with_status(CollateralIncident.Status.OVERDUE):
+            yield Waiting.on(incident, "Overdue collateral: suspend or waive", incident.remedy_by)
+
+
+@admin.register(AccountEntry)
+class AccountEntryAdmin(AffairsAdmin[AccountEntry]):
+    list_display = ["posted_at", "participant", "description", "delivery_month", "amount", "state"]
+    list_filter = ["kind", "participant"]
+    list_select_related = ["participant", "unbilled"]
+    search_fields = ["participant__name", "description", "auction_code"]
+    date_hierarchy = "delivery_month"
+    ordering = ["-id"]
+    exclude = ["background"]

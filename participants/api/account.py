@@ -1,0 +1,94 @@
+"""The account ledger."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.generics import RetrieveAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from market.api.serializers import EuroField
+from participants.api.base import ParticipantView
+from participants.api.files import FileView, gives_file
+from participants.models import AccountEntry
+from participants.rules.accounts import EntryKind
+from participants.selectors.accounts import account_entries, account_file, statement
+
+
+class AccountFilterSerializer(serializers.Serializer[Any]):
+    month = serializers.DateField(required=False, help_text="Any day of the delivery month.")
+    kind = serializers.ChoiceField(EntryKind.choices(), required=False)
+
+
+class AccountEntrySerializer(serializers.ModelSerializer[AccountEntry]):
+    amount = EuroField(help_text="Before tax. You owe a positive amount.")
+    state = serializers.CharField(help_text="`provisional`, `uninvoiced` or `invoiced`.")
+
+    class Meta:
+        model = AccountEntry
+        fields = [
+            *("id", "kind", "description", "amount", "taxable", "state", "delivery_month"),
+            *("instalment", "instalment_count", "auction_code", "reverses", "posted_at"),
+        ]
+
+
+class UsageSerializer(serializers.Serializer[Any]):
+    starts_at = serializers.DateTimeField(source="period.starts_at")
+    ends_at = serializers.DateTimeField(source="period.ends_at")
+    form = serializers.CharField()
+    mw = serializers.CharField(help_text="Exact: a whole number, or a fraction such as 10/3.")
+    price = serializers.CharField(help_text="In euros per MWh, exact like `mw`.")
+
+
+class AccountEntryDetailSerializer(AccountEntrySerializer):
+    usage = UsageSerializer(many=True, help_text="For an instalment, of the whole product.")
+
+    class Meta(AccountEntrySerializer.Meta):
+        fields = [*AccountEntrySerializer.Meta.fields, "usage"]
+
+
+class _Statement(ParticipantView):
+    serializer_class = AccountEntrySerializer
+    filter_backends = ()
+
+    def entries(self) -> QuerySet[AccountEntry]:
+        wanted = self.validated(AccountFilterSerializer, self.request.query_params)
+        return statement(self.participant.pk, now=self.now, **wanted)
+
+
+class EntryList(_Statement):
+    @extend_schema(
+        parameters=[AccountFilterSerializer],
+        responses=AccountEntrySerializer(many=True),
+        operation_id="account_list",
+    )
+    def get(self, request: Request) -> Response:
+        """Every charge and credit, newest first."""
+        return self.page_of(self.entries())
+
+
+class EntryFile(FileView, _Statement):
+    @gives_file(table=True, parameters=[AccountFilterSerializer])
+    def get(self, request: Request) -> HttpResponse:
+        """Your account's entries as a table."""
+        return self.send(account_file(self.entries(), self.table_format()))
+
+
+class EntryDetail(ParticipantView, RetrieveAPIView[Any]):
+    """An entry, with the megawatts and prices behind it."""
+
+    serializer_class = AccountEntryDetailSerializer
+
+    def get_queryset(self) -> QuerySet[AccountEntry]:
+        return account_entries(self.participant.pk, now=self.now)
+
+
+urlpatterns = [
+    path("account/", EntryList.as_view(), name="account"),
+    path("account/<int:pk>/", EntryDetail.as_view(), name="account_entry"),
+    path("files/account/", EntryFile.as_view(), name="account_file"),
+]
