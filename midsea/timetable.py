@@ -24,7 +24,6 @@ from market.services.steps import Handler, StepKind
 from market.services.training import set_training_clock
 from midsea.operations import first_gate_has_passed, retest_capacity
 from midsea.standing import carry_out_termination
-from participants.services.terminations import TERMINATION_DUE, termination_named
 from nominations.models import Gate
 from nominations.selectors.nominations import capacity_left
 from nominations.services import scheduling as gate_steps
@@ -32,6 +31,7 @@ from nominations.services.gate_closure import close_gate
 from nominations.services.gate_opening import open_gate, send_reminders
 from nominations.services.uiosi import pay_uiosi
 from participants import steps as collateral_steps
+from participants.services.terminations import TERMINATION_DUE, termination_named
 from settlement_rules.services.income import share_closed_months
 
 PLAN = StepKind("plan_ahead", rank=0)

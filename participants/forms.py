@@ -10,10 +10,9 @@ from market.actors import Role
 from market.forms import AmountField, DayField, InstantField
 from participants.models import Application, CollateralRequest, Guarantee, Participant
 from participants.rules.documents import LARGEST_BYTES, LARGEST_MIB, Upload
+from participants.rules.identifiers import LONGEST_CODE
 from participants.selectors.collateral import accepted_guarantees
 
-# Room for a code that is typed with spaces.
-LONGEST_CODE = 60
 _CODES = {
     "eic": "Your 16-character party code.",
     "country": "Two letters, such as NL or GB.",
@@ -75,6 +74,15 @@ class DocumentsField(DocumentField):
 
 class ChecklistField(forms.MultipleChoiceField):
     widget = forms.CheckboxSelectMultiple
+
+
+class MonthField(DayField):
+    widget = forms.TextInput({"type": "month", "placeholder": "2027-02"})
+    input_formats = ["%Y-%m"]
+
+
+class ReferenceForm(forms.Form):
+    reference = forms.CharField(max_length=200, help_text="The bank's, for the audit trail.")
 
 
 class RolesForm(forms.Form):

@@ -1,3 +1,5 @@
-from midsea.admin import access
+"""The admins whose actions span several apps."""
 
-__all__ = ["access"]
+from midsea.admin import access, collateral_requests, participants, standing
+
+__all__ = ["access", "collateral_requests", "participants", "standing"]

@@ -1,6 +1,5 @@
 """The endpoints on collateral that need to know of open bids (Rules C3.5 and C3.7)."""
 
-from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -15,25 +14,19 @@ from rest_framework.response import Response
 from auctions.models import Auction
 from auctions.selectors.credit import credit_limit, open_bid_obligations
 from market.api.serializers import EuroField, InputSerializer
-from market.rules.money import rounded
 from participants.api.base import ParticipantView
 from participants.models import CollateralRequest, Guarantee, Scope
 from participants.selectors.collateral import collateral_requests_of, guarantees_of
 from participants.services.collateral_requests import request_change, withdraw_request
 
 
-class _RoundedField(EuroField):
-    def to_representation(self, value: Fraction) -> Any:
-        return super().to_representation(rounded(value))
-
-
 class CreditItemSerializer(serializers.Serializer[Any]):
     description = serializers.CharField()
-    amount = _RoundedField()
+    amount = EuroField()
 
 
 class CreditLimitSerializer(serializers.Serializer[Any]):
-    amount = _RoundedField(help_text="Collateral less the three other lists, rounded once.")
+    amount = EuroField(help_text="Collateral less the three other lists, rounded once.")
     tax_percent = serializers.DecimalField(5, 2, source="position.tax_percent")
     collateral = CreditItemSerializer(many=True, source="position.collateral")
     invoices = CreditItemSerializer(many=True, source="position.invoices")

@@ -1,6 +1,7 @@
 from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
+from midsea.api import credit
 from midsea.api.views import Schema, no_such_endpoint
 
 _APPS = ("participants", "auctions", "nominations", "invoicing")
@@ -9,6 +10,7 @@ app_name = "api"
 urlpatterns = [
     path("schema/", Schema.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    *credit.urlpatterns,
     *(path("", include(f"{app}.api.urls")) for app in _APPS),
     # This one takes whatever is left, so it stays last.
     re_path("", no_such_endpoint),

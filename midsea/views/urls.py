@@ -1,5 +1,14 @@
 from django.urls import path
 
+from midsea.views import credit
 from midsea.views.home import home
 
-urlpatterns = [path("", home, name="home")]
+urlpatterns = [
+    path("", home, name="home"),
+    path("credit/", credit.Credit.as_view(), name="credit"),
+    path(
+        "collateral/request/",
+        credit.RequestCollateralChange.as_view(),
+        name="request_collateral_change",
+    ),
+]

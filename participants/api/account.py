@@ -11,7 +11,7 @@ from rest_framework.generics import RetrieveAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from market.api.serializers import EuroField
+from market.api.serializers import DayField, EuroField, PeriodSerializer
 from participants.api.base import ParticipantView
 from participants.api.files import FileView, gives_file
 from participants.models import AccountEntry
@@ -20,7 +20,7 @@ from participants.selectors.accounts import account_entries, account_file, state
 
 
 class AccountFilterSerializer(serializers.Serializer[Any]):
-    month = serializers.DateField(required=False, help_text="Any day of the delivery month.")
+    month = DayField(required=False, help_text="Any day of the delivery month.")
     kind = serializers.ChoiceField(EntryKind.choices(), required=False)
 
 
@@ -36,9 +36,7 @@ class AccountEntrySerializer(serializers.ModelSerializer[AccountEntry]):
         ]
 
 
-class UsageSerializer(serializers.Serializer[Any]):
-    starts_at = serializers.DateTimeField(source="period.starts_at")
-    ends_at = serializers.DateTimeField(source="period.ends_at")
+class UsageSerializer(PeriodSerializer):
     form = serializers.CharField()
     mw = serializers.CharField(help_text="Exact: a whole number, or a fraction such as 10/3.")
     price = serializers.CharField(help_text="In euros per MWh, exact like `mw`.")

@@ -6,6 +6,8 @@ from typing import Any, cast
 
 from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
 from rest_framework.throttling import UserRateThrottle
 
 from market import clock
@@ -60,6 +62,14 @@ class ParticipantView(BaseView):
     @property
     def participant(self) -> Participant:
         return cast(Participant, self.user.participant)
+
+    def create_with(
+        self, service: Callable[..., Any], reader: type[BaseSerializer[Any]]
+    ) -> Response:
+        """Pass the body's fields to a service of this participant, and present what it made."""
+        fields = self.validated(reader)
+        made = service(actor=self.actor, participant=self.participant, now=self.now, **fields)
+        return Response(self.get_serializer(made).data, status=201)
 
     def scope_for(self, method: str) -> Scope:
         return Scope.READ if method in SAFE_METHODS else self.write_scope

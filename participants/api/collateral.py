@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from market.api.formats import JSONParser
-from market.api.serializers import EuroField, InputSerializer
+from market.api.serializers import DayField, EuroField, InputSerializer
 from participants.api.base import ParticipantView
 from participants.forms import upload_of
 from participants.models import (
@@ -71,6 +71,7 @@ class GuaranteeSerializer(serializers.ModelSerializer[Guarantee]):
 
 class NewGuaranteeSerializer(InputSerializer, serializers.ModelSerializer[Guarantee]):
     amount = EuroField()
+    expires_on = DayField()
     copy = serializers.FileField(required=False, help_text="A PDF, PNG or JPEG, in a form only.")
 
     class Meta:

@@ -1,9 +1,24 @@
-from django.urls import path
+from django.urls import include, path
 
-from participants.api import files, keys, notices, webhooks
+from participants.api import (
+    account,
+    collateral,
+    files,
+    keys,
+    notices,
+    organisation,
+    standing,
+    users,
+    webhooks,
+)
 
 urlpatterns = [
     *files.urlpatterns,
+    *account.urlpatterns,
+    path("organisation/", include(organisation.urlpatterns)),
+    path("organisation/", include(users.urlpatterns)),
+    path("organisation/", include(standing.urlpatterns)),
+    path("collateral/", include(collateral.urlpatterns)),
     path("notices/", notices.NoticeList.as_view(), name="notices"),
     path("notices/<int:pk>/", notices.NoticeDetail.as_view(), name="notice"),
     path("notices/read/", notices.MarkRead.as_view(), name="mark_read"),

@@ -89,7 +89,9 @@ class UserDetail(_Users, RetrieveAPIView[Any]):
     def put(self, request: Request, pk: int) -> Response:
         """Replace a user's roles. There must always be an admin."""
         user = self.get_object()
-        users.set_roles(actor=self.actor, user=user, now=self.now, **self.validated(RolesSerializer))
+        users.set_roles(
+            actor=self.actor, user=user, now=self.now, **self.validated(RolesSerializer)
+        )
         return Response(self.get_serializer(user).data)
 
     def delete(self, request: Request, pk: int) -> Response:

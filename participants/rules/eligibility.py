@@ -90,7 +90,11 @@ class Eligibility:
 
 def checklist(held: Credentials) -> list[Eligibility]:
     cells = [
-        *((activity, scale) for activity in (Activity.BID, Activity.NOMINATE) for scale in Timescale),
+        *(
+            (activity, scale)
+            for activity in (Activity.BID, Activity.NOMINATE)
+            for scale in Timescale
+        ),
         (Activity.TRADE_RIGHTS, Timescale.LONG_TERM),
     ]
     return [Eligibility(*cell, requirements(held, *cell)) for cell in cells]

@@ -9,6 +9,8 @@ from stdnum.exceptions import InvalidChecksum, InvalidComponent, InvalidFormat, 
 
 from market.errors import Fault, InputError
 
+# Room for a code that is typed with spaces.
+LONGEST_CODE = 60
 _PARTY_EAN_LENGTHS = (13, 18)
 
 

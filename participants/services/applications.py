@@ -33,7 +33,7 @@ MOST_DOCUMENTS = 20
 _MOST_OPEN_APPLICATIONS = 200
 # Applicants share a lock and an audit chain, so that a stranger never holds the market still.
 _APPLICANTS = 2**31 - 1
-_PARTICULARS = [field.name for field in Particulars._meta.fields]
+PARTICULARS = [field.name for field in Particulars._meta.fields]
 _Status = Application.Status
 CHANGEABLE = (_Status.SUBMITTED, _Status.QUERIED, _Status.OFFERED)
 
@@ -165,7 +165,7 @@ def countersign_agreement(
     with market_lock():
         require_status(application, [_Status.SIGNED], rule="B4.2.4")
         _require_newcomer(application)
-        stated = {name: getattr(application, name) for name in ("name", *_PARTICULARS)}
+        stated = {name: getattr(application, name) for name in ("name", *PARTICULARS)}
         participant, _ = Participant.objects.update_or_create(
             eic=application.eic,
             defaults=stated | {"standing": Standing.ACTIVE, "standing_changed_at": now},

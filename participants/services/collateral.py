@@ -21,6 +21,7 @@ from participants.services.incidents import end_remedied_incidents, require_rest
 _REFERENCE_LENGTH = 200
 _LARGEST_PERCENT = 25
 _Kind = CashMovement.Kind
+REVERSIBLE = (_Kind.DEPOSIT, _Kind.INTEREST)
 
 
 def deposit_cash(
@@ -43,7 +44,7 @@ def reverse_cash(*, actor: Actor, movement: CashMovement, reason: str, now: date
     """Undo a deposit or interest that was recorded by mistake."""
     change = Change.by_staff(actor, movement.participant_id, Desk.FINANCE, now, reason)
     with participant_lock(movement.participant_id):
-        if movement.kind not in (_Kind.DEPOSIT, _Kind.INTEREST):
+        if movement.kind not in REVERSIBLE:
             raise Conflict("not_reversible", "Only a deposit or interest can be reversed.")
         if CashMovement.objects.filter(reverses=movement).exists():
             raise Conflict("already_reversed", f"{movement} is already reversed.")

@@ -7,8 +7,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from market.forms import DayField, chosen
+from market.forms import chosen
 from market.tables import TableFormat
+from participants.forms import MonthField
 from participants.models import AccountEntry
 from participants.rules.accounts import EntryKind
 from participants.selectors.accounts import account_entries, account_file, net_amount, statement
@@ -16,12 +17,7 @@ from participants.views.base import ParticipantList, ParticipantPage, download
 
 
 class _Filters(forms.Form):
-    month = DayField(
-        label="Delivery month",
-        required=False,
-        input_formats=["%Y-%m"],
-        widget=forms.TextInput({"type": "month", "placeholder": "2027-02"}),
-    )
+    month = MonthField(label="Delivery month", required=False)
     kind = forms.ChoiceField(choices=[("", "All"), *EntryKind.choices()], required=False)
 
 

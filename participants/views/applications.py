@@ -73,7 +73,7 @@ class Apply(PublicForm):
     form_class = _ApplicationForm
     template_name = "participants/application_form.html"
     title = "Become a participant"
-    intro = "Applying is free. The operator reviews your application and sends an agreement to sign."
+    intro = "Applying is free. After its review, the operator sends you an agreement to sign."
     submit_label = "Apply"
 
     def perform(self, data: dict[str, Any]) -> HttpResponse:
@@ -118,7 +118,7 @@ class AddToApplication(_ApplicantView, PublicForm):
     form_class = _AdditionForm
     template_name = "participants/application_form.html"
     title = "Answer or correct"
-    intro = "Write a message, attach documents or change a detail. The application is reviewed again."
+    intro = "Write a message, attach documents or change a detail. It is then reviewed again."
     submit_label = "Send"
 
     def get_initial(self) -> dict[str, Any]:

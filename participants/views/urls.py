@@ -1,32 +1,72 @@
 from django.urls import path
 
-from participants.views import account, applications, automation, collateral, files, notices, organisation, standing, users
+from participants.views import (
+    account,
+    applications,
+    automation,
+    collateral,
+    files,
+    notices,
+    organisation,
+    standing,
+    users,
+)
 
 app_name = "participants"
 urlpatterns = [
     path("apply/", applications.Apply.as_view(), name="apply"),
     path("application/<token>/", applications.FollowApplication.as_view(), name="application"),
-    path("application/<token>/add/", applications.AddToApplication.as_view(), name="add_to_application"),
-    path("application/<token>/withdraw/", applications.WithdrawApplication.as_view(), name="withdraw_application"),
-    path("application/<token>/documents/<int:pk>/", applications.ApplicationDocument.as_view(), name="application_document"),
+    path(
+        "application/<token>/add/",
+        applications.AddToApplication.as_view(),
+        name="add_to_application",
+    ),
+    path(
+        "application/<token>/withdraw/",
+        applications.WithdrawApplication.as_view(),
+        name="withdraw_application",
+    ),
+    path(
+        "application/<token>/documents/<int:pk>/",
+        applications.ApplicationDocument.as_view(),
+        name="application_document",
+    ),
     path("invitation/<token>/", users.AcceptInvitation.as_view(), name="invitation"),
     path("organisation/", organisation.Organisation.as_view(), name="organisation"),
     path("organisation/contact/", organisation.ChangeContact.as_view(), name="change_contact"),
     path("organisation/bank/", organisation.ChangeBank.as_view(), name="change_bank"),
-    path("organisation/bank/<int:pk>/withdraw/", organisation.WithdrawBankChange.as_view(), name="withdraw_bank_change"),
+    path(
+        "organisation/bank/<int:pk>/withdraw/",
+        organisation.WithdrawBankChange.as_view(),
+        name="withdraw_bank_change",
+    ),
     path("organisation/documents/<int:pk>/", organisation.DocumentFile.as_view(), name="document"),
-    path("organisation/force-majeure/", standing.NotifyForceMajeure.as_view(), name="force_majeure"),
+    path(
+        "organisation/force-majeure/", standing.NotifyForceMajeure.as_view(), name="force_majeure"
+    ),
     path("organisation/termination/", standing.NotifyTermination.as_view(), name="termination"),
-    path("organisation/termination/<int:pk>/withdraw/", standing.WithdrawTermination.as_view(), name="withdraw_termination"),
+    path(
+        "organisation/termination/<int:pk>/withdraw/",
+        standing.WithdrawTermination.as_view(),
+        name="withdraw_termination",
+    ),
     path("users/", users.Users.as_view(), name="users"),
     path("users/<int:pk>/", users.ChangeRoles.as_view(), name="change_roles"),
     path("users/<int:pk>/remove/", users.RemoveUser.as_view(), name="remove_user"),
-    path("users/invitations/<int:pk>/revoke/", users.RevokeInvitation.as_view(), name="revoke_invitation"),
+    path(
+        "users/invitations/<int:pk>/revoke/",
+        users.RevokeInvitation.as_view(),
+        name="revoke_invitation",
+    ),
     path("nominators/", organisation.Nominators.as_view(), name="nominators"),
     path("nominators/<int:pk>/end/", organisation.EndAppointment.as_view(), name="end_appointment"),
     path("collateral/", collateral.Collateral.as_view(), name="collateral"),
     path("collateral/guarantee/", collateral.SubmitGuarantee.as_view(), name="submit_guarantee"),
-    path("collateral/requests/<int:pk>/withdraw/", collateral.WithdrawRequest.as_view(), name="withdraw_request"),
+    path(
+        "collateral/requests/<int:pk>/withdraw/",
+        collateral.WithdrawRequest.as_view(),
+        name="withdraw_request",
+    ),
     path("account/", account.Account.as_view(), name="account"),
     path("account/<int:pk>/", account.Entry.as_view(), name="account_entry"),
     path("notices/", notices.Notices.as_view(), name="notices"),

@@ -1,0 +1,68 @@
+"""Deciding on requests to change collateral. A decrease is checked against open bids."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from functools import partial
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from auctions.selectors.credit import open_bid_obligations
+from market.actors import Desk
+from market.backoffice import Waiting
+from market.backoffice.access import works_at
+from participants.admin.base import AffairsAdmin, Decision
+from participants.forms import ReferenceForm
+from participants.models import CollateralRequest
+from participants.services import collateral_requests
+
+
+class _OnRequest(Decision):
+    desks = [Desk.FINANCE]
+    argument = "request"
+
+
+class Accept(_OnRequest):
+    label = "Accept"
+    statuses = [CollateralRequest.Status.PENDING]
+    service = partial(collateral_requests.accept_request, open_bids=open_bid_obligations)
+    effects = ["Nothing changes yet. Carry it out within ten Business Days (Rule C3.5.6)."]
+
+
+class CarryOut(_OnRequest):
+    label = "Carry out"
+    irreversible = True
+    form_class = ReferenceForm
+    statuses = CollateralRequest.OPEN
+    service = partial(collateral_requests.complete_request, open_bids=open_bid_obligations)
+
+    def consequences(self) -> list[str]:
+        asked, firm = self.object, self.object.participant
+        if asked.kind == CollateralRequest.Kind.INCREASE:
+            advice = "Do this only when the cash, or the bank's amendment, has arrived."
+        elif asked.guarantee_id:
+            advice = "Do this first, and release the bank afterwards."
+        else:
+            advice = f"Do this first, and then pay {firm} at {firm.iban or 'its approved account'}."
+        return ["The Credit Limit changes now.", advice]
+
+
+class Refuse(_OnRequest):
+    label = "Refuse"
+    statuses = CollateralRequest.OPEN
+    service = collateral_requests.refuse_request
+    effects = ["The participant is mailed the reason."]
+
+
+@admin.register(CollateralRequest)
+class CollateralRequestAdmin(AffairsAdmin[CollateralRequest]):
+    object_actions = [Accept, CarryOut, Refuse]
+    list_display = ["__str__", "participant", "requested_at", "status", "due_at"]
+    list_filter = ["status", "kind"]
+    list_select_related = ["participant", "guarantee"]
+
+    def waiting(self, request: HttpRequest, now: datetime) -> Iterator[Waiting]:
+        if works_at(request, Accept.desks):
+            for asked in self.with_status(*CollateralRequest.OPEN):
+                what = f"Collateral of {asked.participant}, {asked.status}"
+                yield Waiting.on(asked, what, asked.due_at)

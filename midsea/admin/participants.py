@@ -1,0 +1,132 @@
+"""A participant's page in the admin, with all that staff can do to it."""
+
+from datetime import datetime
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.html import format_html_join
+from django.utils.text import capfirst
+
+from market import clock
+from market.backoffice import ReadOnlyAdmin
+from market.backoffice.actions import admin_url
+from market.forms import DayField, ReasonForm
+from market.models import AuditRecord
+from market.rules.money import euro_text
+from midsea.admin.standing import NotifyForceMajeure, Terminate
+from midsea.operations import reinstate_participant, suspend_participant
+from participants import models
+from participants.admin import cash, guarantees, organisations, users
+from participants.admin.base import Decision
+from participants.models import Participant
+from participants.rules.credit import total
+from participants.rules.eligibility import Standing, checklist
+from participants.selectors.credit import credit_position
+from participants.selectors.eligibility import credentials
+from participants.services.organisations import CONTACT_FIELDS, IDENTITY_FIELDS, REGISTRATION_FIELDS
+from participants.services.standing import demand_remedy
+
+_RECORDS = (
+    models.AccountEntry,
+    models.CashMovement,
+    models.Guarantee,
+    models.CollateralRequest,
+    models.CollateralIncident,
+    models.BankChange,
+)
+
+
+class _RemedyForm(ReasonForm):
+    remedy_by = DayField()
+    field_order = ["remedy_by"]
+
+
+class _OnActive(Decision):
+    @classmethod
+    def applies_to(cls, row: Participant, now: datetime) -> bool:
+        return row.standing == Standing.ACTIVE
+
+
+class DemandRemedy(_OnActive):
+    label = "Demand a remedy"
+    form_class = _RemedyForm
+    service = demand_remedy
+    effects = ["It is mailed your reason as notice of a minor breach (Rule F6.2)."]
+
+
+class Suspend(_OnActive):
+    label = "Suspend"
+    irreversible = True
+    service = suspend_participant
+    effects = [
+        "Its bids in open auctions, and its nominations that are not yet firm, lapse for good.",
+        "Until it is reinstated it cannot bid, nominate, return or transfer.",
+        "Rights whose gate closes meanwhile are lost without compensation, and still paid for.",
+        "It is mailed your reason (Rule F6.1).",
+    ]
+
+
+class Reinstate(Decision):
+    label = "Reinstate"
+    service = reinstate_participant
+    effects = ["It can bid again, and use the rights whose gates have not closed (Rule F6.5)."]
+
+    @classmethod
+    def applies_to(cls, row: Participant, now: datetime) -> bool:
+        return row.standing == Standing.SUSPENDED
+
+
+@admin.register(Participant)
+class ParticipantAdmin(ReadOnlyAdmin[Participant]):
+    object_actions = [
+        organisations.ChangeDetails,
+        organisations.RecordAgreement,
+        organisations.EndThirdPartyAgreement,
+        organisations.AppointNominator,
+        users.InviteUser,
+        organisations.SetTaxRate,
+        cash.RecordDeposit,
+        cash.BookInterest,
+        guarantees.EnterGuarantee,
+        NotifyForceMajeure,
+        DemandRemedy,
+        Suspend,
+        Reinstate,
+        Terminate,
+    ]
+    list_display = ["name", "eic", "country", "standing", "standing_changed_at"]
+    list_filter = ["standing"]
+    search_fields = ["name", "eic"]
+    inlines = [organisations.Agreements, organisations.TaxRates]
+    fields = [
+        *("standing", "standing_changed_at", "missing", "credit", "records"),
+        *(*IDENTITY_FIELDS, *CONTACT_FIELDS, "iban", "bic", *REGISTRATION_FIELDS),
+    ]
+
+    @admin.display(description="still needs")
+    def missing(self, firm: Participant) -> str:
+        cells = checklist(credentials(firm.pk, now=clock.now()))
+        needs = (need.description for cell in cells for need in cell.requirements if not need.met)
+        return capfirst("; ".join(dict.fromkeys(needs))) or "Nothing"
+
+    @admin.display(description="Credit Limit before bids")
+    def credit(self, firm: Participant) -> str:
+        # Open bids are secret, also from staff, and their obligation would give them away.
+        position = credit_position(firm.pk, now=clock.now())
+        return f"{euro_text(position.headroom)} of {euro_text(total(position.collateral))}"
+
+    def records(self, firm: Participant) -> str:
+        links = (
+            (admin_url(model, "changelist"), firm.pk, capfirst(model._meta.verbose_name_plural))
+            for model in _RECORDS
+        )
+        return format_html_join(" · ", '<a href="{}?participant__id__exact={}">{}</a>', links)
+
+    def history_view(
+        self, request: HttpRequest, object_id: str, extra_context: Any = None
+    ) -> HttpResponse:
+        """Show the participant's whole chain of the audit trail."""
+        return redirect(f"{admin_url(AuditRecord, 'changelist')}?{urlencode({'chain': object_id})}")

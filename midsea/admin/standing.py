@@ -1,0 +1,136 @@
+"""Termination and Force Majeure, with a preview of the rights that each takes."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest
+
+from market.backoffice import Preview, Table, Waiting
+from market.backoffice.access import works_at
+from market.forms import InstantField, ReasonForm
+from market.rules.money import euro_text
+from midsea import standing
+from participants.admin.base import AffairsAdmin, Decision
+from participants.forms import ForceMajeureForm
+from participants.models import ForceMajeure, Participant, Termination
+from participants.rules.eligibility import Standing
+from participants.rules.termination import OPERATOR_GROUNDS, Ground
+from participants.services import force_majeure, terminations
+
+
+class _TerminationForm(ReasonForm):
+    ground = forms.ChoiceField(choices=[(each.value, each.label) for each in OPERATOR_GROUNDS])
+    not_before = InstantField(required=False, help_text="In CE(S)T; empty for as soon as possible.")
+    field_order = ["ground", "not_before"]
+
+
+def _preview(note: str, taken: list[standing.UnusedRights]) -> Preview:
+    if not taken:
+        return Preview(["It holds no long-term rights that this would take."])
+    rows = [(each.source.code, f"{each.mwh:,}", euro_text(each.value)) for each in taken]
+    return Preview([note], [Table("Rights taken, as of now", ["Auction", "MWh", "Price"], rows)])
+
+
+class _OnUnterminated(Decision):
+    @classmethod
+    def applies_to(cls, row: Participant, now: datetime) -> bool:
+        return row.standing != Standing.TERMINATED
+
+
+class Terminate(_OnUnterminated):
+    label = "Terminate"
+    irreversible = True
+    form_class = _TerminationForm
+    service = standing.terminate_participant
+    effects = [
+        "It takes effect at once, or for Force Majeure after ten Business Days.",
+        "Open bids, nominations not yet firm, and pending transfers and returns lapse.",
+        "Its agreements end, and its unused rights are freed for later auctions (Rule F6.11).",
+        "To come back, it must apply again.",
+    ]
+
+    def preview(self, data: dict[str, Any]) -> Preview:
+        refunded = Ground(data["ground"]).releases_instalments
+        return _preview(
+            "Their price is refunded." if refunded else "It still pays for them (Rule F6.12).",
+            standing.unused_rights(self.object.pk, standing.time_to_come(self.now), now=self.now),
+        )
+
+
+class NotifyForceMajeure(_OnUnterminated):
+    label = "Notify Force Majeure"
+    form_class = ForceMajeureForm
+    service = force_majeure.notify_force_majeure
+    effects = ["This is the operator's own notice. Accept it once the participant agrees."]
+
+
+class Withdraw(Decision):
+    label = "Withdraw"
+    argument = "termination"
+    service = terminations.withdraw_termination
+
+    @classmethod
+    def applies_to(cls, row: Termination, now: datetime) -> bool:
+        return row.status == Termination.Status.PENDING and row.by_operator
+
+
+class Dismiss(Decision):
+    label = "Record the remedy"
+    argument = "termination"
+    service = terminations.dismiss_termination
+    effects = ["The breach is remedied, or was none, so the agreement goes on (Rule F6.9)."]
+
+    @classmethod
+    def applies_to(cls, row: Termination, now: datetime) -> bool:
+        return row.status == Termination.Status.PENDING and row.ground == Ground.OPERATOR_BREACH
+
+
+@admin.register(Termination)
+class TerminationAdmin(AffairsAdmin[Termination]):
+    object_actions = [Withdraw, Dismiss]
+    list_display = ["participant", "ground", "by_operator", "notified_at", "due_at", "status"]
+    list_filter = ["status"]
+
+    def waiting(self, request: HttpRequest, now: datetime) -> Iterator[Waiting]:
+        for notice in self.with_status(Termination.Status.PENDING):
+            yield Waiting.on(notice, notice.get_ground_display(), notice.due_at)
+
+
+class Accept(Decision):
+    label = "Accept and reimburse"
+    irreversible = True
+    argument = "event"
+    statuses = force_majeure.UNACCEPTED
+    service = standing.accept_force_majeure
+    effects = [
+        "Long-term rights for that time whose gates have not closed are freed for later auctions.",
+        "Pending transfers and returns for that time are cancelled, and their rights taken too.",
+    ]
+
+    def preview(self, data: dict[str, Any]) -> Preview:
+        event = self.object
+        taken = standing.unused_rights(event.participant_id, event.period, now=self.now)
+        return _preview("Their price is credited, month by month (Rule F5.3).", taken)
+
+
+class Contest(Decision):
+    label = "Contest"
+    argument = "event"
+    statuses = [ForceMajeure.Status.NOTIFIED]
+    service = force_majeure.contest_force_majeure
+    effects = ["Nothing is taken or reimbursed. It can still be accepted later."]
+
+
+@admin.register(ForceMajeure)
+class ForceMajeureAdmin(AffairsAdmin[ForceMajeure]):
+    object_actions = [Accept, Contest]
+    list_display = ["participant", "starts_at", "ends_at", "by_operator", "status", "reimbursed"]
+    list_filter = ["status"]
+
+    def waiting(self, request: HttpRequest, now: datetime) -> Iterator[Waiting]:
+        if works_at(request, Accept.desks):
+            for event in self.with_status(ForceMajeure.Status.NOTIFIED):
+                yield Waiting.on(event, "Force Majeure")
