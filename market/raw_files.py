@@ -26,6 +26,8 @@ _WINDOWS_1252 = {
 }
 # Western words have no four such letters in a row; Cyrillic or Chinese in a code page has.
 _OTHER_SCRIPT = re.compile(r"[^\x00-\x7f]{4,}")
+# Shift JIS pairs these bytes with ASCII letters, so it shows no such run.
+_KANA = re.compile(r"(?:[\udc82\udc83].){2}")
 _SAMPLE_BYTES = 512
 _QUOTED_CHARACTERS = 40
 
@@ -91,6 +93,8 @@ def _legacy_text(content: bytes, declared: str | None) -> str | None:
             return content.decode(declared)
     # Byte by byte, so that a UTF-8 file with a line pasted from Windows keeps both.
     text = content.decode("UTF-8", "surrogateescape")
+    if _KANA.search(text):
+        return None
     for word in _OTHER_SCRIPT.finditer(text):
         if len(set(word[0])) > 2 and word[0] != word[0].translate(_WINDOWS_1252):
             return None

@@ -21,7 +21,8 @@ MAX_FAULTS = 1_000
 
 _START = re.compile(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff|[\0\s]){0,1000}<")
 _DECLARED_ENCODING = re.compile(
-    rb"""\s{0,100}<\?xml[^>]{1,100}encoding=["']((?:iso|windows|latin|cp)[-_0-9]{1,10})["']""",
+    rb"""\s{0,100}<\?xml[^>]{1,100}encoding=["']"""
+    rb"""((?:iso|windows|latin|cp|koi|gb|big|euc|shift)[-\w]{1,10})["']""",
     re.IGNORECASE,
 )
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")

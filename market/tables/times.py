@@ -1,6 +1,7 @@
 """Days, instants and the hours of a Contract Day. A time that occurs twice is never guessed."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from decimal import Decimal
@@ -18,6 +19,7 @@ from market.rules.periods import (
 )
 from market.tables.cells import Cell, CellError, Context
 from market.tables.dates import read_date
+from market.tables.numbers import whole_number
 
 _NAMED_ZONES = {
     name: timezone(timedelta(hours=hours))
@@ -39,6 +41,7 @@ _CLOCK_HOUR = re.compile(rf"{_CLOCK}(?: ?(?:-|–|to) ?(?P<until>[0-9]{{1,2}}):0
 # A cell that has lost its format shows days, with the time as their fraction.
 _SERIAL = re.compile(r"([0-9]{5})[.,]([0-9]+)")
 _POSITION = re.compile(r"(?:h|he|hour|uur)? ?([0-9]{1,4})(?:[.,]0{1,2})?")
+_SCIENTIFIC = re.compile(r"[1-9](?:[.,][0-9]{1,15})?e\+?0{0,2}[0-3]")
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,8 @@ def hour(cell: Cell, context: Context) -> Hour:
     spelled = _spelled(cell)
     if found := _POSITION.fullmatch(spelled):
         return Hour(int(found[1]))
+    if _SCIENTIFIC.fullmatch(spelled):
+        return Hour(whole_number(cell, context))
     if found := _CLOCK_HOUR.fullmatch(spelled):
         since_midnight = _clock(found, cell)
         hours, rest = divmod(since_midnight, MTU)
@@ -104,7 +109,7 @@ def hour(cell: Cell, context: Context) -> Hour:
         if found["until"] and (int(found["until"]) - hours) % 24 != 1:
             raise CellError(f"{quoted(cell)} is not one hour. Give each hour a row.")
         return Hour(time(hours, tzinfo=_zone(found, context)))
-    if _INSTANT.fullmatch(spelled):
+    if _INSTANT.fullmatch(spelled) or _SERIAL.fullmatch(spelled):
         return Hour(instant(cell, context))
     raise CellError(f"{quoted(cell)} is not an hour. Give its number from 1, or its start.")
 
@@ -124,7 +129,7 @@ def _on(day: date, clock: time) -> datetime:
 
 
 def _spelled(cell: Cell) -> str:
-    spelled = " ".join(str(cell).lower().split()).removeprefix("'")
+    spelled = " ".join(unicodedata.normalize("NFKC", str(cell)).lower().split()).removeprefix("'")
     if len(spelled) > _MAX_LENGTH:
         raise CellError(f"{quoted(cell)} is too long to be a date or a time.")
     return spelled

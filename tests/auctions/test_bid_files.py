@@ -61,6 +61,7 @@ def test_the_test_documents_and_both_kinds_of_answer_fit_the_schemas(alder, auct
         lambda text: text.encode("utf-16"),
         lambda text: "\n" + text.replace("BIDS", "Enchère"),
         lambda text: text.replace("UTF-8", "ISO-8859-15").replace("BIDS", "€").encode("iso8859-15"),
+        lambda text: text.replace("UTF-8", "GBK").replace("BIDS", "日前投标").encode("gbk"),
         lambda text: text.replace("<quantity>10", "<quantity> 1<!-- ten -->0.000 "),
     ],
 )

@@ -13,6 +13,7 @@ from auctions.files.result_documents import (
 from auctions.files.result_tables import allocation_table, bid_curve_table, results_table
 from auctions.models import ReductionPeriod
 from market.db import columns_of
+from market.entsoe.parsing import MAX_BYTES
 from market.errors import NotFound
 from market.rules.periods import contract_day
 from market.tables import TableFormat
@@ -129,6 +130,23 @@ def test_the_bid_curve_replays_to_the_published_price(
         }
 
 
+def test_a_tie_above_a_reserve_price_replays_to_the_published_result(
+    alder, birch, tmp_path, capsys
+):
+    auction = open_monthly_auction(reserve_price=Decimal(2))
+    send(alder, "price,mw\n9,35\n4,50\n1.99,15", auction=auction)
+    send(birch, "price,mw\n4,10", auction=auction)
+    send(make_participant("Cedar"), "price,mw\n4,50", auction=auction)
+    publish(auction)
+    (path := tmp_path / "curve.csv").write_bytes(bid_curve_table(auction, TableFormat.CSV).content)
+    main(["clear", str(path), "--offered", str(path), "--json"])
+    replayed, published = json.loads(capsys.readouterr().out)["hours"]["1"], auction.results.get()
+    # 65 MW are left at 4.00. Birch takes its 10, and the others 27 each of the 55.
+    assert sorted(replayed["allocations"].values()) == [10, 27, 27, 35]
+    assert (replayed["price"], replayed["requested"], replayed["allocated"]) == ("4.00", 145, 99)
+    assert (published.price, published.requested_mw, published.allocated_mw) == (4, 145, 99)
+
+
 def test_no_offer_is_given_before_the_specification(db):
     with pytest.raises(NotFound):
         offered_capacity_document(open_auction(status="planned", offered_by_hour={}), now=NOW)
@@ -184,3 +202,22 @@ def test_a_table_by_api_is_answered_in_json(alder, time_machine):
     assert error_of(upload(b"hour;price;mw\n1;1,000;10")) == (400, "invalid_cell")
     assert error_of(api.post("/api/v1/files/bids/")) == (400, "unreadable_file")
     assert bids_of(alder, auction) == [(1, "100.90", 10)]
+
+
+@pytest.mark.parametrize("headers", [{}, {"Idempotency-Key": "one"}])
+@pytest.mark.parametrize("as_form", [False, True])
+def test_the_api_takes_a_file_up_to_the_stated_limit(alder, time_machine, headers, as_form):
+    time_machine.move_to(NOW, tick=False)
+    auction, api = open_auction(), client_for(make_user(alder))
+
+    def upload(size):
+        content = document_for(alder, auction, ["10@5"] * 24).encode()
+        padded = content.replace(b"</Point>", b" " * (size // 24) + b"</Point>")
+        if as_form:
+            form = {"file": io.BytesIO(padded)}
+            return api.post("/api/v1/files/bids/", form, format="multipart", headers=headers)
+        return api.post("/api/v1/files/bids/", padded, content_type="text/xml", headers=headers)
+
+    assert upload(MAX_BYTES + 24).status_code in (400, 413)
+    headers = dict.fromkeys(headers, "two")
+    assert upload(MAX_BYTES - 10_000).status_code == 200

@@ -78,6 +78,36 @@ def test_an_ess_schedule_is_registered(alder):
     assert (reasons(send(alder, ess_schedule(alder, 7))), nominated(alder)) == (["A01"], [7] * 24)
 
 
+def test_a_real_ess_schedule_is_registered_once_it_is_about_this_border(alder, shared):
+    text = (shared / "entsoe/samples/ess-4.1-schedule.xml").read_text()
+    first_series, end, _ = text.partition("</ScheduleTimeSeries>")
+    text = f"{first_series}{end}</ScheduleDocument>"
+    for theirs, ours in {
+        "FINGRID": alder.eic,
+        "11X000000100741R": alder.eic,
+        "0X1001A1001A264": OPERATOR_EIC,
+        "12Y000002347651H": GB,
+        "12YRWENET------Q": NL,
+        "2001-06-02T22:00Z/2001-06-03T22:00Z": "2027-02-24T23:00Z/2027-02-25T23:00Z",
+        'Qty v="40"': 'Qty v="45"',
+    }.items():
+        text = text.replace(theirs, ours)
+    assert (reasons(send(alder, text)), nominated(alder)) == (["A01"], [45] * 24)
+
+
+def test_each_real_document_about_something_else_gets_a_valid_refusal(alder, shared):
+    answers = set()
+    for path in (shared / "entsoe/samples").iterdir():
+        result = send(alder, path.read_bytes())
+        assert_valid(shared, result.document.acknowledgement.encode())
+        answers.add((path.name.partition("-")[0], *reasons(result)[:3]))
+    assert answers == {
+        ("acknowledgement", "A02", "A94"),
+        ("publication", "A02", "A94"),
+        ("ess", "A02", "A53", "A78"),
+    }
+
+
 @pytest.mark.parametrize(
     ("old", "new", "reason", "cause"),
     [
