@@ -19,6 +19,10 @@ class BaseView(GenericAPIView[Any]):
         """The market's time, read once per request."""
         return clock.now()
 
+    @cached_property
+    def raw_body(self) -> bytes:
+        return bytes(self.request.body)
+
     def validated(self, serializer_class: type[BaseSerializer[Any]], data: Any = None) -> Any:
         """Return the request's body, or other data, as this serializer reads it."""
         serializer = serializer_class(

@@ -89,7 +89,7 @@ class ParticipantView(BaseView):
         def write() -> Any:
             return self.finalize_response(request, handler(request, **kwargs))
 
-        fingerprint = idempotency.fingerprint_of(request)
+        fingerprint = idempotency.fingerprint_of(request, lambda: self.raw_body)
         # The whole body is here. Waiting to claim the key must not make a bid late.
         self.now = clock.now()
         return idempotency.respond_once(

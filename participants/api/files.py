@@ -1,6 +1,7 @@
 """What the endpoints that take and give files share, and the record of documents received."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, TypeVar
 from uuid import UUID
 
@@ -69,6 +70,12 @@ class FileView(BaseView):
     content_negotiation_class = _AnyAccept
     parser_classes = (MultiPartParser,)
 
+    @cached_property
+    def raw_body(self) -> bytes:
+        """A file may be larger than other bodies. Its reader refuses the byte over the limit."""
+        stream = self.request.stream
+        return bytes(stream.read(MAX_BYTES + 1)) if stream else b""
+
     def query(self, serializer_class: type[InputSerializer]) -> dict[str, Any]:
         """Return the query's parameters, other than the format."""
         asked = self.request.query_params.dict()
@@ -89,12 +96,11 @@ class FileView(BaseView):
         Call this before reading the clock: a file has not arrived until its last byte has.
         """
         if not self.request.content_type.startswith("multipart/"):
-            body = self.request.stream
-            return {"content": body.read(MAX_BYTES + 1) if body else b"", "name": "file"}
+            return {"content": self.raw_body, "name": "file"}
         files = self.request.FILES.getlist("file")
         if len(files) != 1:
             raise InputError("required", "Send one file, in the field 'file'.", field="file")
-        return {"content": files[0].read(), "name": files[0].name}
+        return {"content": files[0].read(MAX_BYTES + 1), "name": files[0].name}
 
     def answer(self, result: Result[Any]) -> HttpResponse:
         """Answer a document with its acknowledgement, and a table in JSON."""

@@ -56,7 +56,7 @@ def respond_once(
     return HttpResponse(stored.body, status=stored.status, headers=headers)
 
 
-def fingerprint_of(request: Request) -> str:
+def fingerprint_of(request: Request, raw_body: Callable[[], bytes]) -> str:
     parts: list[object] = [request.method, request.get_full_path(), request.headers.get("If-Match")]
     if request.content_type.startswith("multipart/"):
         # A client draws a new boundary for each attempt, so the raw bodies differ.
@@ -66,5 +66,5 @@ def fingerprint_of(request: Request) -> str:
                 parts += [name, upload.name, hashlib.sha256(upload.read()).hexdigest()]
                 upload.seek(0)
     else:
-        parts.append(hashlib.sha256(request.body).hexdigest())
+        parts.append(hashlib.sha256(raw_body()).hexdigest())
     return hashlib.sha256(ascii(parts).encode()).hexdigest()

@@ -218,6 +218,6 @@ def test_the_api_takes_a_file_up_to_the_stated_limit(alder, time_machine, header
             return api.post("/api/v1/files/bids/", form, format="multipart", headers=headers)
         return api.post("/api/v1/files/bids/", padded, content_type="text/xml", headers=headers)
 
-    assert upload(MAX_BYTES + 24).status_code in (400, 413)
+    assert b"limit of 10 MiB" in upload(MAX_BYTES).content
     headers = dict.fromkeys(headers, "two")
     assert upload(MAX_BYTES - 10_000).status_code == 200

@@ -62,7 +62,8 @@ def test_a_real_ess_2_3_schedule_is_read_and_its_fractions_are_refused(sample):
     fractional, whole, *_ = root.all("ScheduleTimeSeries")
     hours = by_hour([whole], read_mw)
     assert (min(hours), list(hours.values())) == (at("2024-10-22 00:00"), [32] * 24)
-    assert (root.faults, by_hour([fractional], read_mw)) == ([], {})
+    assert not root.faults
+    assert by_hour([fractional], read_mw) == {}
     assert "'22.500' is not a whole number" in root.faults[0].message
 
 
