@@ -117,9 +117,14 @@ class RegionTables:
         )
 
     def _factors(self, row: Row) -> dict[str, Decimal]:
+        """Return the row's PTDFs. It has one for each of the period's zones, or none."""
         zones = self._zone_rows[row[PERIOD]]
         given = ((name, row.get(column)) for name, column in self._ptdfs.items())
         factors = {name: factor for name, factor in given if factor is not None}
+        for name in zones if factors else ():
+            if name not in factors:
+                cause = "the cell is empty. Write 0 if this zone has no effect."
+                self.borders.add_fault(row.number, self._ptdfs[name], cause)
         # A factor for a zone that this period lacks is refused later, unless it is zero.
         return {name: factor for name, factor in factors.items() if factor or name in zones}
 

@@ -160,7 +160,8 @@ class KeyTable:
             if key.valid_from and day is None:
                 raise InputError(
                     "day_needed",
-                    f"The keys of {from_zone}-{to_zone} are dated, so the period needs a date.",
+                    f"The keys of {from_zone}-{to_zone} are dated, so the period needs a date "
+                    "in its name, such as 2027-03-01 14:00.",
                 )
             begun = (key.valid_from or date.min) <= (day or date.min)
             if begun and (not key.one_way or plain_name(key.zones[0]) == source):

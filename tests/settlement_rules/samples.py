@@ -12,7 +12,7 @@ P1,60,C,TSO-C,60,-600
 """
 BORDERS = """period,from,to,ptdf_A,ptdf_B,ptdf_C
 P1,A,B,0.3,-0.3,0
-P1,A,C,0.55,0.3,
+P1,A,C,0.55,0.3,0
 P1,B,C,0.3,0.6,0
 """
 

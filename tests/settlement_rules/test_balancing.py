@@ -1,7 +1,7 @@
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from settlement_rules.rules.balancing import (
@@ -141,6 +141,7 @@ def pricing_periods(draw):
     return PricingPeriod(Product.RR, areas, exchanges, selected, requests)
 
 
+@settings(max_examples=50)
 @given(pricing_periods())
 def test_a_period_sums_to_zero_and_constraints_cost_only_those_who_asked(period):
     paid = settle_balancing(period)

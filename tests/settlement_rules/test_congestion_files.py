@@ -123,6 +123,7 @@ def test_the_rows_of_a_border_s_interconnectors_are_joined(settle):
         (ZONES, f"{BORDERS}P1,A,B,1,0,0\n", "borders.csv, row 5: duplicate of row 2"),
         (ZONES, f"{BORDERS}P1,B,A,1,0,0\n", "the border B-A is given twice"),
         (ZONES, f"{BORDERS}P1,A,D,1,0,0\n", "C5 (to): main.csv has no price for 'D'"),
+        (ZONES, BORDERS.replace("0.55", ""), "D3 (ptdf_A): the cell is empty"),
         (ZONES, BORDERS.replace("ptdf_B", "pdtf_B"), "there is no column 'ptdf_B'"),
         (ZONES, BORDERS.replace("0.3,0.6,0", ",,"), "borders.csv, row 4: a border has either"),
     ],
