@@ -57,9 +57,9 @@ def read_nomination_table(
         if first != row.number:
             cause = f"hour {hour} of {subject} is in row {first} too. Rows are never summed."
             table.add_fault(row.number, _HOUR, cause, code="repeated_series")
-    if len(rows) > MAX_NOMINATIONS:
-        cause = f"the file holds more than the limit of {MAX_NOMINATIONS} nominations."
-        raise file_error(table.name, cause, code="file_too_large")
+        if len(rows) > MAX_NOMINATIONS:
+            cause = f"the file holds more than the limit of {MAX_NOMINATIONS} nominations."
+            raise file_error(table.name, cause, code="file_too_large")
     drafts = [
         Draft(
             FiledNomination(subject, {hour: mw for hour, (_, mw) in hours.items()}),

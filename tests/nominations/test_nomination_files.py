@@ -111,6 +111,11 @@ def test_an_hour_that_a_clock_change_removes_or_doubles_is_refused(alder, day, h
     assert cause in str(result.refusal)
 
 
+def test_a_file_holds_at_most_100_nominations(alder):
+    rows = (f"{DAY + MTU * 24 * days},DA,NL-GB,1,0" for days in range(101))
+    assert "limit of 100 nominations" in str(send(alder, "\n".join([HEADER, *rows])).refusal)
+
+
 def test_only_an_appointed_firm_sends_a_table_for_another(alder, birch):
     table = f"{HEADER}\n{DAY},DA,NL-GB,1,5"
     assert send(alder, table, actor=acting_for(birch)).refusal.code == "not_your_organisation"
