@@ -14,6 +14,7 @@ from market.rules.periods import DAY, Period, add_months, contract_day, local_in
 from market.rules.terms import Timescale
 from market.selectors import business_calendar, directions, timetable
 from midsea import operations
+from midsea.demo.billing import add_billing_details
 from midsea.demo.firms import Firm, admit_firms
 from midsea.timetable import run_ahead
 from nominations.services.capability import change_capability
@@ -38,6 +39,7 @@ class History:
         self.now = local_instant(self.calendar.before(self.auction_day, 2), time(8))
         self.forward, self.back = directions()
         self.firms = admit_firms(self.now)
+        add_billing_details()
         self.newcomer, *self.rivals = self.firms
 
     def play(self) -> None:
