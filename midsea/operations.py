@@ -14,8 +14,9 @@ from market.locks import market_lock
 from market.rules.periods import Period, day_of, local_text
 from market.rules.terms import Timescale
 from market.rules.timetable import plan_gates
-from market.selectors import daily_times
+from market.selectors import daily_times, directions
 from nominations.selectors.gates import first_gate
+from nominations.selectors.shortage import frozen_against_flow_after
 from nominations.services.curtailment import curtail_as_needed
 from nominations.services.nominating import cut_to_rights, lapse_open_nominations
 from nominations.services.scheduling import plan_uiosi
@@ -113,6 +114,17 @@ def bar_from_market(*, actor: Actor, participant: Participant, reason: str, now:
     """Let open bids and nominations not yet firm lapse. The caller holds the market lock."""
     lapse_open_bids(actor=actor, participant=participant, reason=reason, now=now)
     lapse_open_nominations(actor=actor, participant=participant, reason=reason, now=now)
+    # Nominations that were frozen against the flow no longer relieve it (Rule E8.4.8).
+    if frozen := frozen_against_flow_after(now):
+        for direction in directions():
+            curtail_as_needed(
+                actor=actor,
+                direction=direction,
+                period=frozen,
+                reason="Nominations against the flow have lapsed.",
+                now=now,
+                retest=True,
+            )
 
 
 def retest_capacity(*, actor: Actor, auction: Auction, now: datetime) -> None:
@@ -123,6 +135,7 @@ def retest_capacity(*, actor: Actor, auction: Auction, now: datetime) -> None:
         period=auction.period,
         reason=f"After {auction}, rights exceed the capability.",
         now=now,
+        retest=True,
     )
 
 

@@ -6,7 +6,6 @@ from datetime import date, datetime, timedelta
 from auctions.models import Auction, Transfer
 from auctions.services import lifecycle
 from auctions.services import scheduling as auction_steps
-from auctions.services.fallback import reverse_auction
 from auctions.services.specifications import plan_daily_auctions, publish_final_specification
 from auctions.services.transfers import lapse_transfer
 from invoicing import steps as invoicing_steps
@@ -22,7 +21,7 @@ from market.selectors import daily_times, directions
 from market.services import audit, steps
 from market.services.steps import Handler, StepKind
 from market.services.training import set_training_clock
-from midsea.operations import first_gate_has_passed, retest_capacity
+from midsea.operations import cancel_auction, first_gate_has_passed, retest_capacity
 from midsea.standing import carry_out_termination
 from nominations.models import Gate
 from nominations.selectors.nominations import capacity_left
@@ -116,6 +115,14 @@ def _specify(auction: Auction, now: datetime) -> None:
     publish_final_specification(auction, available_mw=left)
 
 
+def _open(auction: Auction, now: datetime) -> None:
+    if lifecycle.was_missed(auction, now):
+        reason = "The platform was unavailable for the whole Bidding Period."
+        cancel_auction(actor=TIMETABLE, auction=auction, reason=reason, now=now)
+    else:
+        lifecycle.open_auction(auction, now=now)
+
+
 def _close(auction: Auction, now: datetime) -> None:
     if auction.status != Auction.Status.OPEN:
         return
@@ -124,7 +131,7 @@ def _close(auction: Auction, now: datetime) -> None:
         # Nobody should pay for rights that it can no longer nominate (Rules D7.7 and D8.13.3).
         if now > closing.closes_at and first_gate_has_passed(closing, now):
             reason = "The platform could not clear the auction before the gate for its rights."
-            reverse_auction(actor=TIMETABLE, auction=closing, reason=reason, now=now)
+            cancel_auction(actor=TIMETABLE, auction=closing, reason=reason, now=now)
         else:
             pool.append(closing)
     for allocating in lifecycle.close_auctions(pool, now=now):
@@ -150,7 +157,7 @@ def _on_gate(handler: Callable[[Gate, datetime], None]) -> Handler:
 _HANDLERS: dict[StepKind, Handler] = {
     PLAN: _plan_ahead,
     auction_steps.SPECIFY: _on_auction(_specify),
-    auction_steps.OPEN: _on_auction(lambda auction, now: lifecycle.open_auction(auction, now=now)),
+    auction_steps.OPEN: _on_auction(_open),
     auction_steps.CLOSE: _on_auction(_close),
     auction_steps.PUBLISH: _on_auction(
         lambda auction, now: lifecycle.publish_results(auction, now=now)

@@ -14,6 +14,12 @@ def current_bid_set(auction: Auction, participant_id: int) -> BidSet | None:
     return bid_set_versions(auction, participant_id).first()
 
 
+def bid_sets_since_opening(auction: Auction) -> QuerySet[BidSet]:
+    """Return what was submitted in the Bidding Period as it now stands, after any deferral."""
+    since = auction.bid_sets.filter(submitted_at__gte=auction.opens_at)
+    return since.exclude(origin=BidSet.Origin.LAPSED)
+
+
 def standing_bid_sets(auctions: Collection[Auction]) -> list[BidSet]:
     """Return everyone's current sets that hold bids. For services only: they are secret."""
     versions = BidSet.objects.filter(auction__in=auctions).order_by("version")

@@ -9,6 +9,7 @@ from fractions import Fraction
 from auctions.models import Auction, BidSet
 from auctions.rules.bids import Bid, BidEntry, checked_bids, trimmed
 from auctions.rules.credit import obligation
+from auctions.selectors.auctions import open_auctions
 from auctions.selectors.bids import bid_set_versions, standing_bid_sets
 from auctions.selectors.credit import CreditLimit, credit_limit
 from market.actors import Actor, Desk, Role
@@ -178,8 +179,8 @@ def lapse_bids(*, actor: Actor, bid_sets: Iterable[BidSet], reason: str, now: da
 
 
 def lapse_open_bids(*, actor: Actor, participant: Participant, reason: str, now: datetime) -> None:
-    """Withdraw all of a participant's bids in auctions not yet cleared (Rule F6.3)."""
-    standing = standing_bid_sets(list(Auction.objects.filter(status__in=Auction.BIDDABLE)))
+    """Withdraw all of a participant's bids in auctions that are still open (Rule F6.3)."""
+    standing = standing_bid_sets(list(open_auctions(now)))
     own = [bid_set for bid_set in standing if bid_set.participant_id == participant.pk]
     lapse_bids(actor=actor, bid_sets=own, reason=reason, now=now)
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from auctions.models import Auction, BidSet, DefaultBid
 from auctions.rules.bids import MAX_BIDS, MAX_MW, WHOLE_PERIOD, Bid, BidEntry, checked_bids, trimmed
 from auctions.rules.products import Product
+from auctions.selectors.bids import bid_sets_since_opening
 from auctions.services.bidding import assess, register
 from market.actors import TIMETABLE, Actor, Role
 from market.errors import Fault, InputError, Refusal
@@ -78,10 +79,7 @@ def submit_default_bids(auction: Auction, *, now: datetime) -> None:
         form=auction.form,
     )
     for default in defaults.select_related("participant").order_by("participant_id"):
-        own = auction.bid_sets.filter(
-            participant=default.participant, submitted_at__gte=auction.opens_at
-        )
-        if not own.exclude(origin=BidSet.Origin.LAPSED).exists():
+        if not bid_sets_since_opening(auction).filter(participant=default.participant).exists():
             _submit(default, auction, now)
 
 

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from auctions.models import Auction
+from auctions.selectors.bids import bid_sets_since_opening
 from auctions.services.closure import clear_auctions
 from auctions.services.default_bids import submit_default_bids
-from auctions.services.fallback import reverse_auction
-from market.actors import TIMETABLE
 from market.rules.money import euro_text
 from market.rules.periods import local_text
 from participants.models import Topic
@@ -15,16 +14,18 @@ from participants.services.accounts import finalise_entries
 from participants.services.notices import Message, notify
 
 
-def open_auction(auction: Auction, *, now: datetime) -> None:
-    if auction.status != Auction.Status.SPECIFIED:
-        return
+def was_missed(auction: Auction, now: datetime) -> bool:
+    """Tell whether the whole Bidding Period has passed without the platform."""
+    if auction.status != Auction.Status.SPECIFIED or now < auction.closes_at:
+        return False
     # Bids go by the clock, so if any came in, the platform was there to take them.
-    if now >= auction.closes_at and not auction.bid_sets.exists():
-        reason = "The platform was unavailable for the whole Bidding Period."
-        reverse_auction(actor=TIMETABLE, auction=auction, reason=reason, now=now)
-        return
-    _move(auction, Auction.Status.OPEN)
-    submit_default_bids(auction, now=now)
+    return not bid_sets_since_opening(auction).exists()
+
+
+def open_auction(auction: Auction, *, now: datetime) -> None:
+    if auction.status == Auction.Status.SPECIFIED:
+        _move(auction, Auction.Status.OPEN)
+        submit_default_bids(auction, now=now)
 
 
 def closing_pool(auction: Auction) -> list[Auction]:

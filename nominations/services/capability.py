@@ -13,7 +13,11 @@ from market.locks import market_lock
 from market.models import CapabilityChange, Direction
 from market.rules.periods import YEARS, Period
 from market.services import audit
-from nominations.services.curtailment import CurtailmentOutcome, curtail_as_needed
+from nominations.services.curtailment import (
+    CurtailmentOutcome,
+    curtail_as_needed,
+    freeze_against_flow,
+)
 from participants.models import Topic
 from participants.services.notices import notify_all
 
@@ -39,7 +43,6 @@ def change_capability(
     reason = require_reason(reason)
     _require_well_formed(period, capability_mw)
     with market_lock():
-        outcomes = {}
         for direction in directions:
             change = CapabilityChange.objects.create(
                 direction=direction,
@@ -50,9 +53,13 @@ def change_capability(
                 **columns_of(period),
             )
             _announce(actor, change, now)
-            outcomes[direction] = curtail_as_needed(
+            freeze_against_flow(direction, period, now=now)
+        outcomes = {
+            direction: curtail_as_needed(
                 actor=actor, direction=direction, period=period, reason=reason, now=now
             )
+            for direction in directions
+        }
         transaction.set_rollback(preview)
     return outcomes
 

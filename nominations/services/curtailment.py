@@ -44,9 +44,18 @@ class CurtailmentOutcome:
 
 
 def curtail_as_needed(
-    *, actor: Actor, direction: Direction, period: Period, reason: str, now: datetime
+    *,
+    actor: Actor,
+    direction: Direction,
+    period: Period,
+    reason: str,
+    now: datetime,
+    retest: bool = False,
 ) -> CurtailmentOutcome:
-    """Test every hour that the period touches, and cut rights until it fits or none are left."""
+    """Test every hour that the period touches, and cut rights until it fits or none are left.
+
+    A retest that finds nothing to cut records nothing, as the shortfall is known already.
+    """
     period = period.widened()
     close_overdue_gates(period, now=now)
     outcome = CurtailmentOutcome(cancelled_returns=_cancel_returns(direction, period, now))
@@ -57,6 +66,8 @@ def curtail_as_needed(
     span = Period(min(short), max(short) + MTU)
     held = _unfirm_holdings(direction, span)
     losses, shortfall_mw = _losses(held, short, entered_intraday_mw(direction.code, span))
+    if retest and not any(losses.values()):
+        return outcome
     outcome.shortfalls = [(part, mw) for part, mw in runs(shortfall_mw.items()) if mw]
     outcome.curtailment = curtailment = Curtailment.objects.create(
         direction=direction,
@@ -89,6 +100,15 @@ def curtail_as_needed(
         actor=actor, action="rights.curtailed", subject=curtailment, reason=reason, now=now
     )
     return outcome
+
+
+def freeze_against_flow(direction: Direction, period: Period, *, now: datetime) -> None:
+    """Freeze what counts as firm in a shortage, so that the other direction can rely on it."""
+    period = period.widened()
+    close_overdue_gates(period, now=now)
+    short = {hour: s for hour, s in shortages(direction, period).items() if s.against_flow}
+    if short:
+        _freeze(direction, _unfirm_holdings(direction, period)[Timescale.INTRADAY], short)
 
 
 def _cancel_returns(direction: Direction, period: Period, now: datetime) -> list[Return]:

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from auctions.models import Auction
+from auctions.rules.secondary import transfer_deadline
 from auctions.selectors.auctions import auctions_delivering
 from market.actors import Actor, Desk
 from market.errors import Conflict, InputError, require_reason
@@ -79,6 +80,8 @@ def _room_for(gate: Gate, now: datetime) -> tuple[datetime, datetime]:
     gone = (Auction.Status.CANCELLED, Auction.Status.NOT_HELD)
     sellers = auctions_delivering(timescale, gate.period).exclude(status__in=gone)
     known = [seller.closes_at if seller.is_long_term else seller.final_at for seller in sellers]
+    if timescale is Timescale.LONG_TERM:
+        known.append(transfer_deadline(gate.period))
     needed = [gate.starts_at]
     if timescale in _NEXT_TIMESCALE:
         buyers = auctions_delivering(_NEXT_TIMESCALE[timescale], gate.period)

@@ -84,8 +84,9 @@ def _close_direction(gate: Gate, direction_id: str, now: datetime) -> None:
 
 
 def _unused_by_cause(gate: Gate, held: Holdings, firm: _ByHolder) -> Mapping[Cause, _ByHolder]:
-    barred = Participant.objects.filter(id__in=held).exclude(standing=Standing.ACTIVE)
-    barred_ids = set(barred.values_list("id", flat=True))
+    barred_ids = {
+        holder.pk for holder in Participant.objects.filter(id__in=held) if _was_barred(holder, gate)
+    }
     usual = Cause.GATE_CANCELLED if gate.cancelled else Cause.LAPSED
     unused: dict[Cause, dict[int, dict[datetime, int]]] = defaultdict(dict)
     for holder_id, hours in held.items():
@@ -96,6 +97,14 @@ def _unused_by_cause(gate: Gate, held: Holdings, firm: _ByHolder) -> Mapping[Cau
             if holding.mw > firm[holder_id][hour]
         }
     return unused
+
+
+def _was_barred(holder: Participant, gate: Gate) -> bool:
+    """Judge by the standing at the closure, which a late step may find changed."""
+    changed_since = holder.standing_changed_at and holder.standing_changed_at >= gate.closes_at
+    if changed_since and holder.standing != Standing.TERMINATED:
+        return holder.standing == Standing.ACTIVE
+    return holder.standing != Standing.ACTIVE
 
 
 def _compensate(

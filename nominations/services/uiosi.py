@@ -23,6 +23,11 @@ def pay_uiosi(auction: Auction, *, now: datetime) -> None:
         Auction.Status.NOT_HELD,
     ):
         raise RuntimeError(f"UIOSI is due, but {auction} is still {auction.status}")
+    post(uiosi_postings(auction), now=now)
+
+
+def uiosi_postings(auction: Auction) -> list[Posting]:
+    """Work out what each holder is due, without posting it."""
     day = auction.period
     lost = rights_entries(
         day, direction_id=auction.direction_id, timescale=Timescale.LONG_TERM, cause__in=AT_THE_GATE
@@ -34,7 +39,7 @@ def pay_uiosi(auction: Auction, *, now: datetime) -> None:
         if entry.cause == Cause.LAPSED:
             payable[entry.holder_id].append(everyone[-1])
     if not payable:
-        return
+        return []
 
     resale = dict(_resale(auction, hourly_totals(everyone, day)))
     held = holdings(
@@ -67,7 +72,7 @@ def pay_uiosi(auction: Auction, *, now: datetime) -> None:
                 direction_id=auction.direction_id,
             )
         )
-    post(postings, now=now)
+    return postings
 
 
 def _resale(
