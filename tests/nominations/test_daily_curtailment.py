@@ -1,0 +1,125 @@
+import pytest
+
+from market.selectors import direction_named
+from nominations.services.capability import change_capability
+from tests.markets import DAY_AHEAD, INTRADAY, Market, refused
+
+pytestmark = pytest.mark.django_db
+
+WEST, EAST = "NL-GB", "GB-NL"
+
+
+@pytest.fixture
+def market():
+    return Market("2027-03-12 08:00")
+
+
+@pytest.fixture
+def flowing(market):
+    """600 MW are firm westward in hour 2, and the first intraday gate is open.
+
+    Westward, Birch has 300 MW and Cedar 100 MW at €2. Eastward, Dogwood has 1,000 MW and Elm
+    600 MW at €1.
+    """
+    market.clear(market.auction("DA"), Alder=(2, "5", 600))
+    market.go("2027-03-12 10:30")
+    market.nominate("Alder", DAY_AHEAD, {2: 600})
+    market.go("2027-03-12 19:30")
+    market.bid("Birch", market.auction("ID1"), (2, "3", 300), (3, "3", 300))
+    market.bid("Cedar", market.auction("ID1"), (2, "2", 300))
+    market.clear(market.auction("ID1", EAST), Dogwood=(2, "3", 1000), Elm=(2, "1", 1000))
+    market.go("2027-03-12 20:10")
+    return market
+
+
+def intraday(market, direction, *names):
+    return [market.held(name, 2, INTRADAY, direction) for name in names]
+
+
+def test_day_ahead_rights_are_cut_and_paid_at_once_at_each_hours_price(market):
+    bids = {"Alder": [(1, "9", 700), (2, "9", 700)], "Birch": [(1, "2", 700), (2, "3", 700)]}
+    market.clear(market.auction("DA"), **bids)
+    market.go("2027-03-12 10:30")
+    market.nominate("Alder", DAY_AHEAD, {1: 700, 2: 100})
+    market.limit(market.hours(1, 2), 455)
+    assert [market.held(name, 1, DAY_AHEAD) for name in bids] == [318, 136]
+    assert market.nominated("Alder", DAY_AHEAD) == {1: 318, 2: 100}
+    entry = market.who("Alder").account_entries.get(kind="curtailment")
+    assert entry.euros == -382 * (2 + 3)
+    # Unlike intraday, the hour is not frozen.
+    market.nominate("Alder", DAY_AHEAD, {1: 10})
+
+
+def test_rights_sold_into_a_shortage_are_curtailed_as_they_are_allocated(market):
+    market.go("2027-03-12 08:50")
+    market.limit(market.hours(1), 500)
+    auction = market.clear(market.auction("DA"), Alder=(1, "9", 700), Birch=(1, "2", 700))
+    assert market.result(auction) == ("2.00", {"Alder": 700, "Birch": 300})
+    market.go(auction.published_at)
+    assert market.held("Alder", 1, DAY_AHEAD) == 350
+    assert (market.owed("Alder", "day_ahead"), market.owed("Alder", "curtailment")) == (1400, -700)
+
+
+def test_intraday_rights_with_the_flow_are_cut_whether_or_not_nominated(flowing):
+    flowing.nominate("Birch", INTRADAY, {2: 300})
+    flowing.limit(flowing.hours(2), 800)
+    assert intraday(flowing, WEST, "Birch", "Cedar") == [150, 50]
+    assert flowing.nominated("Birch", INTRADAY) == {2: 150}
+    assert flowing.owed("Birch", "curtailment") == -300
+    assert intraday(flowing, EAST, "Dogwood", "Elm") == [1000, 600]
+
+
+def test_a_curtailed_hour_is_frozen_for_those_who_had_nominated_it(flowing):
+    flowing.nominate("Birch", INTRADAY, {2: 100, 3: 100})
+    flowing.limit(flowing.hours(2), 800)
+    with refused("hour_frozen", "E3.2.4"):
+        flowing.nominate("Birch", INTRADAY, {2: 150})
+    flowing.nominate("Birch", INTRADAY, {3: 300})
+    flowing.nominate("Cedar", INTRADAY, {2: 50})
+    flowing.go("2027-03-13 00:50")
+    assert (flowing.firm("Birch"), flowing.firm("Cedar")) == ({2: 100, 3: 300}, {2: 50})
+
+
+def test_firm_nominations_are_never_cut_and_the_rest_is_a_shortfall(flowing):
+    outcome = flowing.limit(flowing.hours(2), 450)
+    assert intraday(flowing, WEST, "Birch", "Cedar") == [0, 0]
+    assert outcome.shortfalls == [(flowing.hours(2), 150)]
+    assert flowing.firm("Alder") == {2: 600}
+
+
+def test_against_the_flow_what_is_entered_is_spared_and_frozen(flowing):
+    flowing.nominate("Dogwood", INTRADAY, {2: 400}, EAST)
+    # 600 MW fit against the flow. Of the 1,200 not entered, 200 remain.
+    flowing.limit(flowing.hours(2), 0, EAST)
+    assert intraday(flowing, EAST, "Dogwood", "Elm") == [500, 100]
+    assert flowing.owed("Elm", "curtailment") == -500
+    with refused("hour_frozen"):
+        flowing.nominate("Dogwood", INTRADAY, {2: 500}, EAST)
+
+
+@pytest.mark.parametrize("order", [(WEST, EAST), (EAST, WEST)])
+def test_in_an_outage_both_ways_what_is_frozen_counts_as_firm_in_either_order(flowing, order):
+    flowing.nominate("Dogwood", INTRADAY, {2: 400}, EAST)
+    directions = [direction_named(code) for code in order]
+    change_capability(
+        **flowing.staff, directions=directions, period=flowing.hours(2), capability_mw=400
+    )
+    # Westward, 400 + 400 frozen - 600 firm leaves 200.
+    assert intraday(flowing, WEST, "Birch", "Cedar") == [150, 50]
+    assert intraday(flowing, EAST, "Dogwood", "Elm") == [700, 300]
+
+
+def test_when_a_frozen_nomination_lapses_the_flow_that_it_relieved_is_tested_again(flowing):
+    flowing.nominate("Dogwood", INTRADAY, {2: 400}, EAST)
+    flowing.limit(flowing.hours(2), 0, EAST)
+    flowing.limit(flowing.hours(2), 700)
+    assert intraday(flowing, WEST, "Birch", "Cedar") == [300, 100]
+    flowing.suspend("Dogwood")
+    assert intraday(flowing, WEST, "Birch", "Cedar") == [75, 25]
+
+
+def test_an_intraday_hour_whose_gate_has_closed_is_left_alone(flowing):
+    flowing.nominate("Birch", INTRADAY, {2: 300, 3: 300})
+    flowing.go("2027-03-12 23:50")
+    flowing.limit(flowing.hours(2, 3), 100)
+    assert flowing.nominated("Birch", INTRADAY) == {2: 300, 3: 100}

@@ -1,0 +1,92 @@
+import pytest
+
+from nominations.services.gate_changes import cancel_gate, move_gate
+from participants.models import Topic
+from tests.factories import ACCOUNTANT, at
+from tests.markets import DAY_AHEAD, INTRADAY, LONG_TERM, Market, refused
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def market():
+    """Alder has 600 MW day-ahead for hour 1, at €2."""
+    market = Market("2027-03-12 08:00")
+    market.clear(market.auction("DA"), Alder=(1, "5", 600), Birch=(1, "2", 600))
+    return market
+
+
+def move(market, timescale, opens, closes):
+    gate = market.gate(timescale)
+    move_gate(**market.staff, gate=gate, opens_at=at(opens), closes_at=at(closes))
+
+
+def test_a_moved_gate_keeps_its_nominations_and_closes_at_its_new_time(market):
+    market.go("2027-03-12 11:00")
+    market.nominate("Alder", DAY_AHEAD, {1: 100})
+    move(market, DAY_AHEAD, "2027-03-12 10:30", "2027-03-12 15:00")
+    assert "is moved" in market.notices("Birch", Topic.GATES)[0].subject
+    market.go("2027-03-12 14:59")
+    market.nominate("Birch", DAY_AHEAD, {1: 50})
+    market.go("2027-03-12 15:00")
+    assert (market.firm("Alder"), market.firm("Birch")) == ({1: 100}, {1: 50})
+
+
+def test_a_gate_lies_between_final_results_and_the_next_specification(market):
+    with refused("invalid_times", "E3.1.2"):
+        move(market, DAY_AHEAD, "2027-03-12 09:44", "2027-03-12 13:30")
+    with refused("invalid_times", "E3.1.2"):
+        move(market, DAY_AHEAD, "2027-03-12 10:30", "2027-03-12 19:26")
+    move(market, DAY_AHEAD, "2027-03-12 09:45", "2027-03-12 19:25")
+
+
+def test_a_long_term_gate_cannot_open_while_its_rights_can_still_be_transferred():
+    market = Market("2027-03-10 09:00")
+    with refused("invalid_times"):
+        move(market, LONG_TERM, "2027-03-11 11:59", "2027-03-12 08:30")
+    move(market, LONG_TERM, "2027-03-11 12:00", "2027-03-12 08:30")
+
+
+def test_only_operators_change_a_gate_and_only_before_it_closes(market):
+    with refused("staff_only"):
+        cancel_gate(**market.staff | {"actor": ACCOUNTANT}, gate=market.gate(DAY_AHEAD))
+    market.now = at("2027-03-12 13:30")
+    with refused("gate_closed", "E3.5.1"):
+        cancel_gate(**market.staff, gate=market.gate(DAY_AHEAD))
+    with refused("gate_closed"):
+        move(market, DAY_AHEAD, "2027-03-12 10:30", "2027-03-12 15:00")
+
+
+def test_a_cancelled_day_ahead_gate_refunds_all_rights_at_their_price(market):
+    market.go("2027-03-12 11:00")
+    market.nominate("Alder", DAY_AHEAD, {1: 100})
+    cancel_gate(**market.staff, gate=market.gate(DAY_AHEAD))
+    with refused("gate_not_open", match="cancelled"):
+        market.nominate("Alder", DAY_AHEAD, {1: 100})
+    market.go("2027-03-12 13:30")
+    assert (market.firm("Alder"), market.owed("Alder", "cancelled_gate")) == ({}, -1200)
+
+
+def test_a_cancelled_long_term_gate_pays_the_average_price_and_no_uiosi():
+    market = Market("2027-02-15 09:00")
+    market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=200)
+    market.sell("WKND", "weekend", price=5, Alder=100)
+    cancel_gate(**market.staff, gate=market.gate(LONG_TERM))
+    market.clear(market.auction("DA"), Birch=(1, "9", 600), Cedar=(1, "8", 600))
+    market.go("2027-03-12 09:45")
+    assert market.owed("Alder", "cancelled_gate") == -24 * 300 * 3
+    assert market.owed("Alder", "uiosi") == 0
+
+
+def test_a_cancelled_intraday_gate_pays_only_for_what_can_no_longer_be_nominated():
+    market = Market("2027-03-12 19:00")
+    bids = {"Alder": [(h, "5", 600) for h in (1, 2)], "Birch": [(h, "2", 600) for h in (1, 2)]}
+    market.clear(market.auction("ID1"), **bids)
+    market.go("2027-03-12 20:10")
+    market.nominate("Alder", INTRADAY, {1: 100})
+    cancel_gate(**market.staff, gate=market.gate(INTRADAY, 1))
+    market.go("2027-03-12 22:55")
+    market.nominate("Alder", INTRADAY, {2: 50})
+    market.go("2027-03-12 23:50")
+    assert market.firm("Alder") == {1: 100, 2: 50}
+    assert market.owed("Alder", "cancelled_gate") == -500 * 2
