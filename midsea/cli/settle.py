@@ -42,19 +42,18 @@ def main(arguments: Sequence[str]) -> int:
     settlement = procedure.settle({role: File(p) for role, p in paths.items() if p is not None})
     # Nothing is printed until the last period has proved sound.
     periods: Iterable[SettledPeriod] = settlement.periods
-    if settlement.is_case or options.get("publication"):
-        periods = settled = list(periods)
-        if options.get("publication"):
-            _publish(settled, options["publication"])
-    case = settled[0].figures() if settlement.is_case else None
+    if options.get("publication"):
+        periods = list(periods)
+        _publish(periods, options["publication"])
+    case = settlement.case.figures() if settlement.case else {}
 
     if not options["json"]:
-        _print_tables(kind, periods, case or {})
+        _print_tables(kind, periods, case)
     elif case:
-        print(json.dumps(case, indent=2, default=_digits))
+        print(_json(case, indent=2))
     else:
         sys.stdout.writelines(list(_json_pieces(periods)))
-    mismatches = differences(settlement.expect or {}, json.loads(_json(case or {})))
+    mismatches = differences(settlement.expect or {}, case)
     for mismatch in mismatches:
         print(mismatch, file=sys.stderr)
     return 1 if mismatches else 0
@@ -90,8 +89,8 @@ def _digits(value: Decimal) -> str:
     return f"{value:f}"
 
 
-def _json(value: object) -> str:
-    return json.dumps(value, default=_digits)
+def _json(value: object, indent: int | None = None) -> str:
+    return json.dumps(value, indent=indent, default=_digits)
 
 
 def _json_pieces(periods: Iterable[SettledPeriod]) -> Iterator[str]:
@@ -101,7 +100,7 @@ def _json_pieces(periods: Iterable[SettledPeriod]) -> Iterator[str]:
     for index, period in enumerate(periods):
         totals.add(period.lines())
         yield f"{',' if index else ''}\n  {_json(period.label)}: {_json(period.figures())}"
-    yield f'\n}}, "totals": {json.dumps(totals.by_party(), indent=2, default=_digits)}}}\n'
+    yield f'\n}}, "totals": {_json(totals.by_party(), indent=2)}}}\n'
 
 
 def _print_tables(kind: Kind, periods: Iterable[SettledPeriod], case: dict[str, object]) -> None:

@@ -45,7 +45,7 @@ class _KeyForm(_NamesForm):
     )
 
 
-class _SharesFormSet(forms.BaseInlineFormSet[KeyShare, SharingKey, _ShareForm]):
+class _SharesFormSet(forms.BaseInlineFormSet[KeyShare, SharingKey, forms.ModelForm[KeyShare]]):
     def clean(self) -> None:
         super().clean()
         if any(self.errors) or not (self.instance.first_zone and self.instance.second_zone):

@@ -56,8 +56,10 @@ class SettlementRunAdmin(ReadOnlyAdmin[SettlementRun]):
     ) -> HttpResponse:
         run: SettlementRun = context["original"]
         kind = Kind(run.kind)
-        components = list(Component) if kind is Kind.BALANCING else []
         totals = party_totals(run) if run.state == SettlementRun.State.SETTLED else []
+        used = [each for each in Component if any(each in row.components for row in totals)]
+        # A single component would only repeat the total.
+        components = used if len(used) > 1 else []
         context |= {
             "title": str(run),
             "subtitle": None,

@@ -90,7 +90,7 @@ def settle(files: Files) -> Settlement:
 class _Reader:
     def __init__(self, files: Files) -> None:
         self._keys = keys_in(files)
-        columns = [*_WHEN, ZONE, TSO, PRICE, _UNCONGESTED_AREA]
+        columns = (*_WHEN, ZONE, TSO, PRICE, _UNCONGESTED_AREA)
         self._prices = reading.read(files[_PRICES.role], columns)
         self._areas = reading.grouped(self._prices, _WHEN, [ZONE])
         self._prices.raise_faults()
@@ -134,7 +134,7 @@ class _Reader:
                 yield Line(party, component, product.value, amount, details)
 
     def _read_exchanges(self, files: Files) -> dict[_When, list[Exchange]]:
-        columns = [*_WHEN, FROM, TO, _MW, _SECONDS, _TOTAL_MWH, LOSS_FACTOR]
+        columns = (*_WHEN, FROM, TO, _MW, _SECONDS, _TOTAL_MWH, LOSS_FACTOR)
         table = reading.read(files[_EXCHANGES.role], columns)
         exchanges: dict[_When, list[Exchange]] = defaultdict(list)
         for rows in reading.grouped(table, _WHEN, [FROM, TO]).values():
@@ -194,17 +194,18 @@ def _require_one_row_each_way(row: Row, reverse: Row | None) -> None:
 
 def _exchanged(row: Row) -> Iterator[tuple[str, Exchange]]:
     """Yield a row's energy with the period in which it is settled (Article 4)."""
-    label, mw, total_mwh = row[TIMED_PERIOD], abs(row[_MW]), row.get(_TOTAL_MWH)
-    source, sink = (row[TO], row[FROM]) if row[_MW] < 0 else (row[FROM], row[TO])
+    label, mw, total_mwh = row[TIMED_PERIOD], row[_MW], row.get(_TOTAL_MWH)
+    seconds, loss_factor = row.get(_SECONDS), row.get(LOSS_FACTOR)
+    source, sink = (row[TO], row[FROM]) if mw < 0 else (row[FROM], row[TO])
     if (row[_PRODUCT] is Product.MFRR_DIRECT) != (total_mwh is not None):
         raise InputError("invalid_volume", "A direct activation, and no other, has a total_mwh.")
     if total_mwh is None:
-        volumes = {label: exchanged_mwh(mw, row.get(_SECONDS) or QUARTER_HOUR.seconds)}
+        volumes = {label: exchanged_mwh(abs(mw), seconds or QUARTER_HOUR.seconds)}
     else:
         following = reading.label_of(datetime.fromisoformat(label) + QUARTER_HOUR)
-        volumes = dict(zip((label, following), direct_volumes(mw, total_mwh), strict=True))
+        volumes = dict(zip((label, following), direct_volumes(abs(mw), total_mwh), strict=True))
     for period, mwh in volumes.items():
-        yield period, Exchange(source, sink, mwh, row.get(LOSS_FACTOR) or 0)
+        yield period, Exchange(source, sink, mwh, loss_factor or 0)
 
 
 def _energy_details(period: PricingPeriod) -> Mapping[str, tuple[Decimal, Decimal | None]]:

@@ -94,7 +94,7 @@ def settle(files: Files) -> Settlement:
         raise file_error(name, "a table of zones needs a table of borders beside it.")
     case = read_case(file, keys)
     period = _Period(case.label, case.region, case.shared)
-    return Settlement(1, iter([period]), is_case=True, expect=case.expect)
+    return Settlement(1, iter([period]), case=period, expect=case.expect)
 
 
 def _settled(regions: RegionTables, keys: KeyTable) -> Iterator[_Period]:

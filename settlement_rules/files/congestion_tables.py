@@ -1,7 +1,7 @@
 """Many market time units of one region, as a table of zones and a table of borders."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -63,12 +63,12 @@ class RegionTables:
                 for name, row in rows.items()
             }
             minutes = reading.agreed(self.zones, rows, _MINUTES)
-            if (borders := self._borders(label)) is not None:
-                with reading.faults_at(
-                    self.borders, reading.first_row(self._border_rows[label]), label
-                ):
-                    region = Region(minutes, zones, borders, reading.day_in(label))
-                    yield label, reading.first_row(rows), region
+            if (borders := self._borders(label)) is None:
+                continue
+            first_border = reading.first_row(self._border_rows[label])
+            with reading.faults_at(self.borders, first_border, label):
+                region = Region(minutes, zones, borders, reading.day_in(label))
+                yield label, reading.first_row(rows), region
 
     def _check(self) -> None:
         # A misspelt heading must not count as a factor of zero.
@@ -100,15 +100,14 @@ class RegionTables:
                 borders.append(self._border(ends, lines))
         return borders if len(borders) == len(by_ends) else None
 
-    def _border(self, ends: Sequence[str], lines: Mapping[str, Row]) -> Border:
+    def _border(self, ends: tuple[str, str], lines: Mapping[str, Row]) -> Border:
         """Join the rows of a border's interconnectors."""
         flows, contributions = _all_or_none(lines, _FLOW), _all_or_none(lines, CONTRIBUTION)
         ptdfs = {name: self._factors(row) for name, row in lines.items()}
         if any(ptdfs.values()) and not all(ptdfs.values()):
             raise InputError("invalid_border", "Give factors in all of this border's rows or none.")
         return Border(
-            ends[0],
-            ends[1],
+            *ends,
             flow_mw=sum(map(Fraction, flows.values())) if flows else None,
             ptdfs=ptdfs if any(ptdfs.values()) else None,
             loss_factor=reading.agreed(self.borders, lines, LOSS_FACTOR) or 0,

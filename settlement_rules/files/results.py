@@ -44,7 +44,7 @@ class Settlement:
     period_count: int
     periods: Iterator[SettledPeriod]
     # A YAML case has one period, which is printed bare, and may say what it expects.
-    is_case: bool = False
+    case: SettledPeriod | None = None
     expect: Mapping[str, Any] | None = None
 
 
