@@ -1,6 +1,7 @@
 """Form fields and rendering that the pages and the admin share."""
 
 import re
+from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime
 from typing import Any
 
@@ -12,6 +13,8 @@ from django.http import QueryDict
 from market.errors import Refusal
 from market.models import Direction
 from market.rules.periods import MARKET_ZONE, YEARS, local_text
+
+PUBLIC_REASON = "This is published, and sent to every participant."
 
 _OFFSETS = {"CEST": "+02:00", "CET": "+01:00", "UTC": "+00:00"}
 _PICKER_VALUE = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d")
@@ -131,3 +134,48 @@ class ReasonField(forms.CharField):
 
 class ReasonForm(forms.Form):
     reason = ReasonField()
+
+
+class _HourlyInput(forms.MultiWidget):
+    template_name = "forms/hourly.html"
+
+    def __init__(self, hours: Mapping[int, datetime]) -> None:
+        self.hours = hours
+        cell = {"inputmode": "numeric", "class": "num"}
+        super().__init__({str(hour): forms.TextInput(cell) for hour in hours})
+
+    def decompress(self, value: Mapping[int, int] | None) -> list[int | None]:
+        return [(value or {}).get(hour) for hour in self.hours]
+
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        context = super().get_context(name, value, attrs)
+        context["cells"] = zip(self.hours.values(), context["widget"]["subwidgets"], strict=True)
+        return context
+
+
+class HourlyField(forms.MultiValueField):
+    """Megawatts by hour number, given those hours' starts. An empty hour is left out."""
+
+    def __init__(self, hours: Mapping[int, datetime], **options: Any) -> None:
+        self.hours = hours
+        cells = []
+        for hour in hours:
+            message = f"Hour {hour}: give whole megawatts, from 0."
+            messages = dict.fromkeys(["invalid", "min_value"], message)
+            cells.append(forms.IntegerField(min_value=0, required=False, error_messages=messages))
+        super().__init__(cells, widget=_HourlyInput(hours), require_all_fields=False, **options)
+
+    def compress(self, data_list: Sequence[int | None]) -> dict[int, int]:
+        return {hour: mw for hour, mw in zip(self.hours, data_list, strict=False) if mw is not None}
+
+
+class WindowForm(forms.Form):
+    """New times for a Bidding Period or a gate."""
+
+    opens_at = InstantField(label="Opens")
+    closes_at = InstantField(label="Closes")
+    reason = ReasonField(help_text=PUBLIC_REASON)
+
+
+class PublicReasonForm(forms.Form):
+    reason = ReasonField(help_text=PUBLIC_REASON)

@@ -50,7 +50,7 @@ class _OfAuction(serializers.Serializer[Any]):
 class _Band(PeriodSerializer):
     hour = _HourField()
     hour_count = serializers.IntegerField(
-        source="hours.__len__", help_text="The hours of the period that the product covers."
+        help_text="The hours of the period that the product covers."
     )
     price = EuroField(help_text="The Marginal Price, in euros per MWh.")
 
@@ -63,7 +63,7 @@ class HourResultSerializer(_Band):
 
 class PublicResultSerializer(_OfAuction):
     participant_count = serializers.IntegerField()
-    winner_count = serializers.IntegerField(source="winners.__len__")
+    winner_count = serializers.IntegerField()
     winners = serializers.ListField(child=serializers.CharField())
     congestion_income = EuroField()
     reserve_price = EuroField()
@@ -144,7 +144,8 @@ class Results(PublicView):
     def get(self, request: Request, code: str) -> Response:
         """The published results (Rule D8.10.2). Until then, 404 with the code `no_results`."""
         auction = auction_coded(code)
-        result = {"auction": auction, **vars(public_result(auction))}
+        public = public_result(auction)
+        result = {"auction": auction, "winner_count": len(public.winners), **vars(public)}
         return Response(PublicResultSerializer(result, context={"auction": auction}).data)
 
 
@@ -165,7 +166,7 @@ class OwnResult(ParticipantView):
         own = private_result(auction, self.participant.pk)
         if own is None:
             raise NotFound("no_bids", f"You had no bids in {auction} at its closure.")
-        hours = [{**vars(band), "hours": band.hours, "mw": mw} for band, mw in own.held]
+        hours = [{**vars(band), "hour_count": band.hour_count, "mw": mw} for band, mw in own.held]
         result = {"auction": auction, "hours": hours, **vars(own)}
         return Response(PrivateResultSerializer(result, context={"auction": auction}).data)
 

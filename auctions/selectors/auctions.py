@@ -3,7 +3,7 @@ from datetime import date, datetime
 from django.db.models import QuerySet
 
 from auctions.models import Auction
-from auctions.rules.products import Product, last_day_to_announce
+from auctions.rules.products import Product, Reduction, Terms, last_day_to_announce
 from market.db import overlapping
 from market.errors import NotFound
 from market.rules.periods import DAY, Period
@@ -51,6 +51,23 @@ def awaiting_announcement() -> list[tuple[Auction, date]]:
         (auction, last_day_to_announce(Product(auction.product), auction.closes_at, calendar))
         for auction in planned
     ]
+
+
+def terms_of(auction: Auction) -> Terms:
+    """Return a long-term auction as its operator stated it, with the secret Reserve Price."""
+    return Terms(
+        code=auction.code,
+        product=Product(auction.product),
+        direction=auction.direction_id,
+        first_day=auction.first_day,
+        offered_mw=auction.own_offer_mw,
+        returns_until=auction.specified_at,
+        opens_at=auction.opens_at,
+        closes_at=auction.closes_at,
+        form=Form(auction.form),
+        reserve_price=auction.reserve_price,
+        reductions=[Reduction(row.period, row.offered_mw) for row in auction.reductions.all()],
+    )
 
 
 def offered_bands(auction: Auction, offered_mw: int) -> list[tuple[Period, Form, int]]:

@@ -39,12 +39,16 @@ class ResultBand:
         return {self.hour + (at - starts_at) // MTU: at for at in self.form.hours(self.period)}
 
     @property
+    def hour_count(self) -> int:
+        return len(self.form.hours(self.period))
+
+    @property
     def allocated_mw(self) -> int:
         return sum(self.held_mw.values())
 
     @property
     def income(self) -> Decimal:
-        return self.price * self.allocated_mw * len(self.form.hours(self.period))
+        return self.price * self.allocated_mw * self.hour_count
 
 
 @dataclass(frozen=True)

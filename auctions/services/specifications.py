@@ -1,12 +1,13 @@
 """Creating auctions and stating what they offer (Rules D5.1, D5.2, D8.3 and D9.3)."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 
 from auctions.models import Auction, ReductionPeriod
 from auctions.rules.bids import WHOLE_PERIOD, is_whole_mw
 from auctions.rules.products import (
+    Reduction,
     Terms,
     notice_faults,
     product_period,
@@ -78,7 +79,7 @@ def publish_provisional_specification(*, actor: Actor, terms: Terms, now: dateti
     actor.require_desk(Desk.OPERATIONS)
     with market_lock():
         auction = _store(terms, notice_faults(terms, now=now, calendar=business_calendar()))
-        _require_capacity(auction)
+        require_capacity(auction)
         auction.status, auction.announced_at = Auction.Status.ANNOUNCED, now
         auction.save()
         steps.schedule(steps_of(auction))
@@ -207,15 +208,20 @@ def _store(terms: Terms, more_faults: Iterable[Fault]) -> Auction:
         terms.closes_at, business_calendar()
     )
     auction.save()
-    auction.reductions.all().delete()
-    ReductionPeriod.objects.bulk_create(
-        ReductionPeriod(auction=auction, offered_mw=part.offered_mw, **columns_of(part.period))
-        for part in terms.reductions
-    )
+    store_reductions(auction, terms.reductions)
     return auction
 
 
-def _require_capacity(auction: Auction) -> None:
+def store_reductions(auction: Auction, reductions: Sequence[Reduction]) -> None:
+    auction.reductions.all().delete()
+    ReductionPeriod.objects.bulk_create(
+        ReductionPeriod(auction=auction, offered_mw=part.offered_mw, **columns_of(part.period))
+        for part in reductions
+    )
+
+
+def require_capacity(auction: Auction) -> None:
+    """Refuse an own offer that does not fit beside what is stored as sold or on offer."""
     period = auction.period
     capability = capability_mw(auction.direction, period)
     committed = committed_mw(auction.direction_id, period)

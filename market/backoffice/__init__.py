@@ -2,12 +2,14 @@
 
 from market.backoffice.access import actor_of
 from market.backoffice.actions import ListAction, ObjectAction, Preview, Table
-from market.backoffice.admins import ReadOnlyAdmin, ReadOnlyInline, Waiting
+from market.backoffice.admins import ReadOnlyAdmin, ReadOnlyInline, Waiting, lines
+from market.backoffice.closures import ClosureFilter
 from market.backoffice.editing import AuditedAdmin, AuditedInline, Delete
 
 __all__ = [
     "AuditedAdmin",
     "AuditedInline",
+    "ClosureFilter",
     "Delete",
     "ListAction",
     "ObjectAction",
@@ -17,4 +19,5 @@ __all__ = [
     "Table",
     "Waiting",
     "actor_of",
+    "lines",
 ]

@@ -13,6 +13,7 @@ from django.db.models import DateTimeField, Model
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
+from django.utils.html import format_html_join
 
 from market import clock
 from market.actors import Desk
@@ -37,6 +38,11 @@ class Waiting:
     @classmethod
     def on(cls, row: Model, what: str, due_at: datetime | None = None) -> Self:
         return cls(what, str(row), admin_url(type(row), "change", row.pk), due_at)
+
+
+def lines(texts: Iterable[object]) -> str:
+    """Show several values in one field, each on its own line."""
+    return format_html_join("", "<div>{}</div>", ([text] for text in texts))
 
 
 class ReadOnlyAdmin(admin.ModelAdmin[_Row]):

@@ -1,5 +1,3 @@
-"""The admins whose actions span several apps."""
+from midsea.admin import access, auctions, collateral_requests, contestations, participants, standing
 
-from midsea.admin import access, collateral_requests, participants, standing
-
-__all__ = ["access", "collateral_requests", "participants", "standing"]
+__all__ = ["access", "auctions", "collateral_requests", "contestations", "participants", "standing"]

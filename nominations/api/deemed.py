@@ -12,11 +12,11 @@ from rest_framework.response import Response
 from market.api.serializers import DayField
 from market.api.views import BaseView, PublicView
 from market.models import Zone
-from market.rules.periods import contract_day
+from nominations.rules.deemed import settlement_day
 from nominations.selectors.deemed import deemed_table
 from participants.api.base import ParticipantView
 
-_DAY = OpenApiParameter("day", date, OpenApiParameter.PATH, description="The Contract Day.")
+_DAY = OpenApiParameter("day", date, OpenApiParameter.PATH, description="In the zone's own time.")
 
 
 class DeemedVolumeSerializer(serializers.Serializer[Any]):
@@ -47,7 +47,8 @@ class _Volumes(BaseView):
     def table(self, participant_id: int | None) -> Response:
         path = self.validated(DeemedVolumesSerializer, self.kwargs)
         zone = get_object_or_404(Zone, code=path["zone"])
-        periods = deemed_table(zone, contract_day(path["day"]), participant_id=participant_id)
+        period = settlement_day(path["day"], zone.time_zone)
+        periods = deemed_table(zone, period, participant_id=participant_id)
         return self.answer_with({**path, "unit": zone.unit, "periods": periods})
 
 

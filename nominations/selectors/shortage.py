@@ -8,7 +8,7 @@ from datetime import datetime
 from auctions.rules.rights import hourly_totals
 from auctions.selectors.rights import rights_entries, total_mw
 from market.models import Direction
-from market.rules.periods import MTU, Period
+from market.rules.periods import MTU, Period, runs
 from market.rules.terms import Form, Timescale
 from market.selectors import capability_mw, directions
 from nominations.models import FrozenHour
@@ -43,6 +43,12 @@ def shortages(
         if quantity_mw:
             found[hour] = Shortage(quantity_mw, against_flow=opposite[hour] > firm[hour])
     return found
+
+
+def remaining_shortfalls(direction: Direction, period: Period) -> list[tuple[Period, int]]:
+    """Return what curtailment has left short, by today's capability."""
+    short = shortages(direction, period.widened())
+    return list(runs((hour, shortage.quantity_mw) for hour, shortage in short.items()))
 
 
 def entered_intraday_mw(direction_id: str, period: Period) -> dict[datetime, dict[int, int]]:

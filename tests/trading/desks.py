@@ -93,3 +93,10 @@ def sell_april(time_machine, winner):
 def _run(time_machine, until):
     timetable.steps.run_ahead(timetable._HANDLERS, since=clock.now(), until=at(until))
     time_machine.move_to(at(until), tick=False)
+
+
+def win_day_ahead(market, *desks):
+    """Let each desk win 100 MW in hours 1 and 2, and wait for the day-ahead gate to open."""
+    for desk in desks:
+        assert desk.bid((1, "3.00", 100), (2, "3.00", 100)).status_code == 200
+    market.run_until("2027-02-24 12:00")

@@ -1,0 +1,79 @@
+"""Entering bids that came by e-mail (Rule D7.3). The operator sees only what it types."""
+
+from datetime import datetime
+from typing import Any
+
+from django import forms
+
+from auctions.files.bid_sets import BidSets
+from auctions.files.bid_tables import read_bid_table
+from auctions.models import Auction, BidSet
+from auctions.rules.bids import BidEntry, checked_bids
+from auctions.services.bidding import submit_bids
+from market.backoffice import ObjectAction, Preview, Table
+from market.errors import InputError
+from market.forms import ReasonField
+from market.rules.terms import Timescale
+from participants.models import Participant
+
+_LONGEST_TEXT = 500_000
+
+
+class _BidsForm(forms.Form):
+    participant = forms.ModelChoiceField(Participant.objects.all())
+    bids = forms.CharField(
+        widget=forms.Textarea(attrs={"rows": 10}),
+        max_length=_LONGEST_TEXT,
+        help_text="Paste the table with its header. A single bid of 0 MW withdraws the set.",
+    )
+    reason = ReasonField(help_text="Say who sent the bids and when. The participant reads this.")
+
+
+class EnterBids(ObjectAction[Auction]):
+    label = "Enter bids for a participant"
+    form_class = _BidsForm
+
+    @classmethod
+    def applies_to(cls, row: Auction, now: datetime) -> bool:
+        return row.is_open(now)
+
+    def consequences(self) -> list[str]:
+        return [
+            "These replace all of the participant's bids in this auction.",
+            "They are marked as entered by an operator, and the participant gets a notice.",
+        ]
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"bids": "price,mw\n" if self.object.is_long_term else "hour,price,mw\n"}
+
+    def preview(self, data: dict[str, Any]) -> Preview:
+        auction = self.object
+        bids = checked_bids(
+            self._entries(data), offer=auction.offer, timescale=Timescale(auction.timescale)
+        )
+        if not bids:
+            return Preview([f"This withdraws all bids of {data['participant']}."])
+        rows = [(hour or "All", price, mw) for hour, price, mw in auction.entries(bids)]
+        caption = f"Bids of {data['participant']} ({data['participant'].eic})"
+        return Preview(tables=[Table(caption, ["Hour", "Price (€/MWh)", "MW"], rows)])
+
+    def perform(self, data: dict[str, Any]) -> str:
+        receipt = submit_bids(
+            actor=self.actor,
+            participant=data["participant"],
+            auction=self.object,
+            entries=self._entries(data),
+            origin=BidSet.Origin.OPERATOR,
+            reason=data["reason"],
+            now=self.now,
+        )
+        over = " They exceed its Credit Limit." if receipt.check.over_credit_limit else ""
+        return f"The bids of {data['participant']} have receipt {receipt.bid_set.receipt}.{over}"
+
+    def _entries(self, data: dict[str, Any]) -> list[BidEntry]:
+        sets = BidSets(lambda code: None, only=self.object)
+        drafts, faults = read_bid_table(data["bids"].encode(), "Bids", sets)
+        InputError.raise_for(faults)
+        if not drafts:
+            raise InputError("no_bids", "The table holds no bids.", field="bids")
+        return drafts[0].content.entries

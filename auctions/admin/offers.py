@@ -1,0 +1,129 @@
+"""Operators' actions on what an auction offers."""
+
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from auctions.admin.forms import AmendmentForm, TermsForm, terms_from
+from auctions.models import Auction
+from auctions.rules.bids import WHOLE_PERIOD
+from auctions.selectors.auctions import terms_of
+from auctions.services.amendments import amend_offer
+from auctions.services.specifications import put_on_calendar, restrict_offer
+from market.backoffice import ListAction, ObjectAction
+from market.backoffice.actions import Action, admin_url
+from market.errors import Conflict
+from market.forms import HourlyField, PublicReasonForm
+
+
+class NewTerms(Action):
+    """Takes a long-term auction's terms, and leads on to that auction's page."""
+
+    form_class = TermsForm
+
+    def show(self, auction: Auction, outcome: str) -> HttpResponse:
+        messages.success(self.request, outcome)
+        return redirect(admin_url(Auction, "change", auction.pk))
+
+
+class PlannedTerms(NewTerms, ObjectAction[Auction]):
+    """The same, filled in from the calendar."""
+
+    @classmethod
+    def applies_to(cls, row: Auction, now: datetime) -> bool:
+        return row.is_long_term and row.status == Auction.Status.PLANNED
+
+    def prepare(self) -> None:
+        super().prepare()
+        if not self.applies_to(self.object, self.now):
+            raise Conflict("not_planned", f"{self.object} is not waiting on the calendar.")
+
+    def get_initial(self) -> dict[str, Any]:
+        return dict(vars(terms_of(self.object)))
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        form.fields["code"].disabled = True
+        return form
+
+
+class _Planning(NewTerms):
+    def consequences(self) -> list[str]:
+        return ["It shows on the public Auction Calendar, and binds no capacity until announced."]
+
+    def perform(self, data: dict[str, Any]) -> HttpResponse:
+        auction = put_on_calendar(actor=self.actor, terms=terms_from(data), now=self.now)
+        return self.show(auction, f"{auction} is on the calendar.")
+
+
+class PutOnCalendar(_Planning, ListAction):
+    label = "Put an auction on the calendar"
+
+
+class ChangePlan(_Planning, PlannedTerms):
+    label = "Change the calendar entry"
+
+
+class Amend(ObjectAction[Auction]):
+    label = "Amend the offer"
+    form_class = AmendmentForm
+
+    @classmethod
+    def applies_to(cls, row: Auction, now: datetime) -> bool:
+        return row.status == Auction.Status.ANNOUNCED and now < row.specified_at
+
+    def consequences(self) -> list[str]:
+        return ["The provisional specification changes at once. Returns stay as they are."]
+
+    def get_initial(self) -> dict[str, Any]:
+        return dict(vars(terms_of(self.object))) if self.object.is_long_term else {}
+
+    def perform(self, data: dict[str, Any]) -> str:
+        amend_offer(actor=self.actor, auction=self.object, now=self.now, **data)
+        return f"{self.object} is amended."
+
+
+class Restrict(ObjectAction[Auction]):
+    label = "Restrict the offer"
+    irreversible = True
+    form_class = PublicReasonForm
+
+    @classmethod
+    def applies_to(cls, row: Auction, now: datetime) -> bool:
+        in_time = row.status in Auction.NOT_YET_CLOSED and now < row.closes_at
+        return in_time and (bool(row.offer) or not row.is_long_term)
+
+    def consequences(self) -> list[str]:
+        return [
+            "For ramping or system security, no more than this is offered (Rule D9.1.4).",
+            "After the final specification the offer can only fall. Bids that no longer fit are "
+            "dropped, lowest price first, and their owners are told (Rule D8.4.4).",
+            "If nothing is left in any hour, the auction is not held.",
+        ]
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form, auction = super().get_form(form_class), self.object
+        standing = auction.offer or auction.restriction
+        if auction.is_long_term:
+            field: forms.Field = forms.IntegerField(initial=standing.get(WHOLE_PERIOD))
+        else:
+            field = HourlyField(auction.hours, initial=standing)
+            field.help_text = "An empty hour stays as it is."
+        field.label = "The most to offer (MW)"
+        form.fields = {"most_mw": field, **form.fields}
+        return form
+
+    def perform(self, data: dict[str, Any]) -> str:
+        most_mw = data["most_mw"]
+        restrict_offer(
+            actor=self.actor,
+            auction=self.object,
+            most_mw={WHOLE_PERIOD: most_mw} if self.object.is_long_term else most_mw,
+            reason=data["reason"],
+            now=self.now,
+        )
+        return f"The offer in {self.object} is restricted."

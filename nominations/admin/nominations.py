@@ -1,0 +1,41 @@
+"""Nominations as they were sent and as they became firm, and the volumes that follow."""
+
+from django.contrib import admin
+
+from market.backoffice import ReadOnlyAdmin, lines
+from market.rules.periods import runs
+from market.templatetags import display
+from nominations.admin.volumes import DeemedVolumes, DownloadVolumes
+from nominations.models import FirmNomination, Nomination
+
+
+@admin.register(Nomination)
+class NominationAdmin(ReadOnlyAdmin[Nomination]):
+    list_display = [
+        *("submitted_at", "participant", "day", "timescale", "direction"),
+        *("version", "origin", "energy"),
+    ]
+    list_filter = ["timescale", "direction", "origin"]
+    list_select_related = ["participant", "direction"]
+    search_fields = ["participant__name", "receipt"]
+    date_hierarchy = "day"
+    ordering = ["-id"]
+    fields = [*list_display, "hours", "submitted_by", "receipt"]
+
+    @admin.display(description="MWh")
+    def energy(self, nomination: Nomination) -> str:
+        return display.number(sum(nomination.mw))
+
+    def hours(self, nomination: Nomination) -> str:
+        parts = runs(nomination.mw_by_start.items())
+        return lines(f"{mw:,} MW, {display.period(part)}" for part, mw in parts)
+
+
+@admin.register(FirmNomination)
+class FirmNominationAdmin(ReadOnlyAdmin[FirmNomination]):
+    list_actions = [DeemedVolumes, DownloadVolumes]
+    list_display = fields = ["starts_at", "ends_at", "participant", "timescale", "direction", "mw"]
+    list_filter = ["timescale", "direction"]
+    list_select_related = ["participant", "direction"]
+    search_fields = ["participant__name"]
+    ordering = ["-ends_at"]

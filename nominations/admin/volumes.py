@@ -1,0 +1,67 @@
+"""Deemed volumes for the system operators (Rules E3.5.5 and E3.5.6)."""
+
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+
+from market.actors import Desk
+from market.backoffice import ListAction
+from market.forms import DayField, chosen
+from market.models import Zone
+from market.rules.periods import day_of
+from market.tables import TableFormat
+from nominations.files.volumes import VolumeReport, volume_file
+from nominations.rules.deemed import settlement_day
+from nominations.selectors.deemed import deemed_table
+from participants.models import Participant
+from participants.views.files import send
+
+
+class _DayForm(forms.Form):
+    day = DayField(label="Settlement day")
+
+
+class DeemedVolumes(ListAction):
+    label = "Deemed volumes"
+    desks = tuple(Desk)
+    template_name = "admin/volumes.html"
+    http_method_names = ["get"]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        form, choice = chosen(_DayForm, self.request.GET, day=day_of(self.now))
+        tables = [
+            (zone, deemed_table(zone, settlement_day(choice["day"], zone.time_zone)))
+            for zone in Zone.objects.all()
+        ]
+        return super().get_context_data(form=form, tables=tables)
+
+
+class _FileForm(forms.Form):
+    report = forms.TypedChoiceField(
+        coerce=VolumeReport,
+        choices=[
+            (VolumeReport.METERED_VOLUMES, "GB metered volumes per BM Unit"),
+            (VolumeReport.PHYSICAL_NOTIFICATIONS, "GB Physical Notifications"),
+            (VolumeReport.PROGRAMME, "NL programme"),
+        ],
+    )
+    first_day = DayField(help_text="A settlement day, in the zone's own time.")
+    last_day = DayField()
+    total = forms.BooleanField(label="Only the total, not each participant", required=False)
+    table_format = forms.TypedChoiceField(
+        label="Format", coerce=TableFormat, choices=[(kind, kind.upper()) for kind in TableFormat]
+    )
+
+
+class DownloadVolumes(ListAction):
+    label = "Download deemed volumes"
+    desks = tuple(Desk)
+    form_class = _FileForm
+
+    def get_initial(self) -> dict[str, Any]:
+        return dict.fromkeys(["first_day", "last_day"], day_of(self.now))
+
+    def perform(self, data: dict[str, Any]) -> HttpResponse:
+        participants = None if data.pop("total") else list(Participant.objects.all())
+        return send(volume_file(participants=participants, **data))
