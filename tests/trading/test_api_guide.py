@@ -1,0 +1,54 @@
+"""Runs the commands in docs/api.md, and holds the answers to those that it shows."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.api import key_for
+from tests.trading.desks import Desk, Market, sell_april
+
+GUIDE = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
+STEP = re.compile(r"^## (\d\d:\d\d) |^```sh\n([^`]+)```\n```json\n([^`]+)```", re.MULTILINE)
+ANYTHING = "…"
+
+
+def shortened(answer, shown):
+    """Keep of an answer what the guide shows: the same names, and the first items of a list."""
+    if isinstance(shown, dict):
+        return {name: shortened(answer[name], part) for name, part in shown.items()}
+    if isinstance(shown, list) and shown:
+        return [shortened(item, part) for item, part in zip(answer, shown, strict=False)]
+    return ANYTHING if shown == ANYTHING else answer
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="needs curl on PATH")
+def test_the_guides_commands_give_the_answers_that_it_shows(
+    live_server, transactional_db, time_machine
+):
+    alder, birch = Desk("Alder"), Desk("Birch")
+    sell_april(time_machine, alder)
+    market = Market(time_machine).start("2027-03-03 09:00")
+    birch.bid((1, "2.00", 500), auction="NL-GB-DA-20270304")
+    environment = {
+        "PATH": os.environ["PATH"],
+        "MIDSEA": live_server.url,
+        "KEY": key_for(alder.user),
+        "OTHER": birch.participant.eic,
+    }
+    set_up = re.search(r"```sh\n([^`]+)```", GUIDE)[1]
+    commands_run = 0
+
+    for time, command, shown in STEP.findall(GUIDE):
+        if time:
+            market.run_until(f"2027-03-03 {time}")
+            continue
+        answer = subprocess.check_output(["sh", "-ec", set_up + command], env=environment)
+        assert shortened(json.loads(answer), json.loads(shown)) == json.loads(shown), answer
+        commands_run += 1
+
+    assert commands_run == GUIDE.count("\ncurl ")
