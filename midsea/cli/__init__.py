@@ -45,6 +45,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         for fault in refusal.faults:
             print(f"midsea {name}: {fault}", file=sys.stderr)
         return _BAD_INPUT
+    except BrokenPipeError:
+        # A reader such as `head` has seen enough. Python would fail again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     return status
 
 

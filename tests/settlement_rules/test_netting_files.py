@@ -157,3 +157,13 @@ def test_the_command_needs_no_settings_and_leaves_no_database(tmp_path):
     command = [sys.executable, "-m", "midsea", "settle", "netting", str(CASES / "netting.csv")]
     done = subprocess.run(command, env=environment, cwd=CASES.parents[2], capture_output=True)
     assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (0, b"", [])
+
+
+def test_a_reader_that_stops_early_causes_no_traceback(tmp_path):
+    table = tmp_path / "long.csv"
+    table.write_text(NETTING_HEADER + "".join(f"P{n},A,1,1,5,0\n" for n in range(2000)))
+    command = [sys.executable, "-m", "midsea", "settle", "netting", str(table), "--json"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=CASES.parents[2], **pipes) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
