@@ -3,7 +3,6 @@ from django.urls import path
 from auctions.api import (
     auctions,
     bids,
-    credit,
     default_bids,
     files,
     results,
@@ -30,7 +29,6 @@ urlpatterns = [
     path("allocations/", results.AllocationList.as_view(), name="allocations"),
     path("contestations/", results.ContestationList.as_view(), name="contestations"),
     path("contestations/<int:pk>/", results.ContestationDetail.as_view(), name="contestation"),
-    path("credit-limit/", credit.CreditLimit.as_view(), name="credit_limit"),
     path("bid-thresholds/", bids.Thresholds.as_view(), name="bid_thresholds"),
     path("default-bids/", default_bids.DefaultBidList.as_view(), name="default_bids"),
     path("default-bids/<int:pk>/", default_bids.DefaultBidDetail.as_view(), name="default_bid"),

@@ -8,7 +8,7 @@ import pytest
 
 from auctions.models import Return, RightsEntry, Transfer
 from auctions.rules.products import Product, Terms
-from auctions.selectors.credit import credit_limit
+from auctions.selectors.credit import open_bid_obligations
 from auctions.selectors.rights import total_mw
 from auctions.services.returns import return_rights
 from auctions.services.transfers import accept_transfer, notify_transfer
@@ -20,7 +20,6 @@ from midsea.operations import announce_auction
 from nominations.selectors.nominations import current_nominations
 from nominations.services.capability import change_capability
 from nominations.services.nominating import nominate
-from participants.rules.credit import total
 from participants.selectors.collateral import cash_balance
 from participants.services.collateral_requests import complete_request, request_change
 from tests.factories import ACCOUNTANT, OPERATOR, acting_for, at, make_participant
@@ -167,7 +166,7 @@ def test_control_without_the_locks_rights_do_go_negative(march, monkeypatch):
 def withdrawal(participant, euros):
     """Ask for cash back, and return the call that pays it out."""
     common = {
-        "open_bids": lambda id_, now: total(credit_limit(id_, now=now).open_bids),
+        "open_bids": open_bid_obligations,
         "now": at("2027-02-24 08:55"),
     }
     request = request_change(

@@ -127,11 +127,9 @@ def test_a_dry_run_weighs_the_bids_with_tax_and_registers_nothing():
 def test_bids_in_one_auction_use_up_the_credit_for_all(alder):
     alder.bid((1, "10.00", 10))
 
-    assert alder.get("credit-limit/") == {
-        "before_open_bids": "1000000.00",
-        "open_bids": [{"description": f"Bids in {DAY_AHEAD}", "amount": "100.00"}],
-        "credit_limit": "999900.00",
-    }
+    limit = alder.get("credit-limit/")
+    assert limit["open_bids"] == [{"description": f"Bids in {DAY_AHEAD}", "amount": "100.00"}]
+    assert limit["amount"] == "999900.00"
 
 
 def test_a_bid_over_the_firms_own_threshold_is_registered_with_a_warning(alder):
