@@ -7,6 +7,9 @@ from django.urls import URLPattern, URLResolver, path
 
 from midsea.views.today import advance_clock, today
 
+# The busiest first. Those of libraries follow.
+_APPS = ("auctions", "nominations", "participants", "invoicing", "settlement_rules", "market")
+
 
 class AdminSite(admin.AdminSite):
     site_header = site_title = "Midsea operations"
@@ -15,6 +18,11 @@ class AdminSite(admin.AdminSite):
 
     def index(self, request: HttpRequest, extra_context: Any = None) -> TemplateResponse:
         return super().index(request, today(request, self._registry.values()))
+
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        places = {label: place for place, label in enumerate(_APPS)}
+        apps = super().get_app_list(request, app_label)
+        return sorted(apps, key=lambda app: places.get(app["app_label"], len(places)))
 
     def get_urls(self) -> list[URLPattern | URLResolver]:
         clock = path("clock/", self.admin_view(advance_clock), name="advance_clock")

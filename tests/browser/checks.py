@@ -1,11 +1,14 @@
 from axe_playwright_python.sync_playwright import Axe
 
+# Preloading inlines imported style sheets, which the content security policy reports.
+_OPTIONS = {"preload": False, "resultTypes": ["violations"]}
+
 
 def serious_findings(page):
     """Return what axe-core rates serious or critical on the page as it stands."""
     return [
         (violation["id"], [node["html"][:120] for node in violation["nodes"][:3]])
-        for violation in Axe().run(page).response["violations"]
+        for violation in Axe().run(page, options=_OPTIONS).response["violations"]
         if violation["impact"] in ("serious", "critical")
     ]
 

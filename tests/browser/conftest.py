@@ -7,7 +7,10 @@ from unittest.mock import patch
 import pytest
 from django.conf import settings
 from django.test import Client
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
+
+# As long as Playwright waits for an action, so that a busy machine fails no test.
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="package")
