@@ -1,17 +1,23 @@
 """The one clock. Views, tasks and commands read it and pass the instant on."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from market.compiled import compiled_first
 from market.models import TrainingClock
 
 
 def now() -> datetime:
     """Return the server's time; on a training platform (Rule B6.3), the training time."""
     real = timezone.now()
-    if settings.TRAINING:
-        for offset in TrainingClock.objects.values_list("offset", flat=True):
-            return real + offset
+    if settings.TRAINING and (offset := _training_offset()):
+        return real + offset
     return real
+
+
+@compiled_first
+def _training_offset() -> QuerySet[TrainingClock, timedelta]:
+    return TrainingClock.objects.values_list("offset", flat=True)

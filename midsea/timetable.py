@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date, datetime, timedelta
 
 from auctions.models import Auction, Transfer
+from auctions.selectors.auctions import auction_coded
 from auctions.services import lifecycle
 from auctions.services import scheduling as auction_steps
 from auctions.services.specifications import plan_daily_auctions, publish_final_specification
@@ -145,9 +146,7 @@ def _run_invoices(month: str, now: datetime) -> None:
 
 
 def _on_auction(handler: Callable[[Auction, datetime], None]) -> Handler:
-    return lambda code, now: handler(
-        Auction.objects.select_related("direction").get(code=code), now
-    )
+    return lambda code, now: handler(auction_coded(code), now)
 
 
 def _on_gate(handler: Callable[[Gate, datetime], None]) -> Handler:

@@ -4,6 +4,7 @@ from django.db.models import QuerySet
 
 from auctions.models import Auction
 from auctions.rules.products import Product, Reduction, Terms, last_day_to_announce
+from market.compiled import compiled_first
 from market.db import overlapping
 from market.errors import NotFound
 from market.rules.periods import DAY, Period
@@ -12,10 +13,9 @@ from market.selectors import business_calendar
 
 
 def auction_coded(code: str, *, field: str = "auction") -> Auction:
-    auction = Auction.objects.filter(code=code).first()
-    if auction is None:
-        raise NotFound("unknown_auction", f"There is no auction {code}.", field=field)
-    return auction
+    if auction := _coded(code):
+        return auction
+    raise NotFound("unknown_auction", f"There is no auction {code}.", field="auction")
 
 
 def open_auctions(now: datetime) -> QuerySet[Auction]:
@@ -80,3 +80,8 @@ def offered_bands(auction: Auction, offered_mw: int) -> list[tuple[Period, Form,
         )
         for part, reduced_mw in auction.spans
     ]
+
+
+@compiled_first
+def _coded(code: str) -> QuerySet[Auction]:
+    return Auction.objects.filter(code=code).select_related("direction").order_by()

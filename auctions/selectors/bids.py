@@ -3,6 +3,7 @@ from collections.abc import Collection
 from django.db.models import QuerySet
 
 from auctions.models import Auction, BidSet, DefaultBid
+from market.compiled import compiled_first
 
 
 def bid_set_versions(auction: Auction, participant_id: int) -> QuerySet[BidSet]:
@@ -12,6 +13,11 @@ def bid_set_versions(auction: Auction, participant_id: int) -> QuerySet[BidSet]:
 
 def current_bid_set(auction: Auction, participant_id: int) -> BidSet | None:
     return bid_set_versions(auction, participant_id).first()
+
+
+def current_version(auction: Auction, participant_id: int) -> int:
+    """Return 0 before the first bid."""
+    return _latest_version(auction.pk, participant_id) or 0
 
 
 def bid_sets_since_opening(auction: Auction) -> QuerySet[BidSet]:
@@ -34,3 +40,9 @@ def standing_bid_sets(auctions: Collection[Auction]) -> list[BidSet]:
 
 def default_bids(participant_id: int) -> QuerySet[DefaultBid]:
     return DefaultBid.objects.filter(participant_id=participant_id)
+
+
+@compiled_first
+def _latest_version(auction_id: int, participant_id: int) -> QuerySet[BidSet, int]:
+    versions = BidSet.objects.filter(auction_id=auction_id, participant_id=participant_id)
+    return versions.order_by("-version").values_list("version", flat=True)

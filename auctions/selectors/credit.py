@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
 
+from django.db.models import QuerySet
+
 from auctions.models import Auction, BidSet
+from market.compiled import compiled
 from participants.rules.credit import CreditItem, CreditPosition, total
 from participants.selectors.credit import credit_positions
 
@@ -33,12 +36,7 @@ def credit_limits(
     )
     own_codes = {auction.code for auction in auctions}
     obligations: dict[int, dict[str, Fraction]] = {id_: {} for id_ in participant_ids}
-    versions = BidSet.objects.filter(
-        auction__status__in=Auction.BIDDABLE, participant_id__in=participant_ids
-    )
-    for participant_id, code, exact in versions.values_list(
-        "participant_id", "auction__code", "exact_obligation"
-    ):
+    for participant_id, code, exact in _open_versions(participant_ids):
         if code not in own_codes:
             obligations[participant_id][code] = Fraction(exact)
     return {
@@ -63,3 +61,10 @@ def credit_limit(
 
 def open_bid_obligations(participant_id: int, now: datetime) -> Fraction:
     return total(credit_limit(participant_id, now=now).open_bids)
+
+
+@compiled
+def _open_versions(participant_ids: Collection[int]) -> QuerySet[BidSet, tuple[int, str, str]]:
+    return BidSet.objects.filter(
+        auction__status__in=Auction.BIDDABLE, participant_id__in=participant_ids
+    ).values_list("participant_id", "auction__code", "exact_obligation")

@@ -1,5 +1,6 @@
 from collections.abc import Collection
 from datetime import datetime
+from typing import Any
 
 from django.db.models import Q, QuerySet
 
@@ -7,6 +8,7 @@ from auctions.models import Auction, Return, RightsEntry, Transfer
 from auctions.rules.bids import WHOLE_PERIOD
 from auctions.rules.rights import Cause, Holdings, Movement, holdings_from, hourly_totals
 from auctions.selectors.auctions import auctions_delivering, offered_bands
+from market.compiled import compiled
 from market.db import overlapping
 from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
@@ -14,6 +16,11 @@ from market.rules.terms import Form, Timescale
 
 def rights_entries(period: Period, **filters: object) -> QuerySet[RightsEntry]:
     return RightsEntry.objects.filter(overlapping(period), **filters)
+
+
+def directions_with_rights(timescale: str, period: Period) -> list[str]:
+    """Return the directions in which the ledger has anything for these hours."""
+    return _directions(timescale, period.starts_at, period.ends_at)
 
 
 def visible_rights_entries(holder_id: int) -> QuerySet[RightsEntry]:
@@ -138,3 +145,11 @@ def returns_of(participant_id: int) -> QuerySet[Return]:
 def transfers_of(participant_id: int) -> QuerySet[Transfer]:
     either = Q(transferor_id=participant_id) | Q(transferee_id=participant_id)
     return Transfer.objects.filter(either).select_related("source", "transferor", "transferee")
+
+
+@compiled
+def _directions(timescale: str, starts_at: datetime, ends_at: datetime) -> QuerySet[Any, str]:
+    entries = RightsEntry.objects.filter(
+        timescale=timescale, starts_at__lt=ends_at, ends_at__gt=starts_at
+    )
+    return entries.order_by().values_list("direction_id", flat=True).distinct()

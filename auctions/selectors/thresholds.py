@@ -1,13 +1,15 @@
 from collections.abc import Sequence
 
+from django.db.models import QuerySet
+
 from auctions.models import BidThresholds
 from auctions.rules.bids import Bid
+from market.compiled import compiled_first
 from market.rules.money import euro_text
 
 
 def bid_thresholds(participant_id: int) -> BidThresholds:
-    stored = BidThresholds.objects.filter(participant_id=participant_id).first()
-    return stored or BidThresholds(participant_id=participant_id)
+    return _stored(participant_id) or BidThresholds(participant_id=participant_id)
 
 
 def threshold_warnings(participant_id: int, bids: Sequence[Bid]) -> list[str]:
@@ -19,3 +21,8 @@ def threshold_warnings(participant_id: int, bids: Sequence[Bid]) -> list[str]:
     if most.mw is not None and (count := sum(bid.mw > most.mw for bid in bids)):
         warnings.append(f"Bids above your size threshold of {most.mw} MW: {count}.")
     return warnings
+
+
+@compiled_first
+def _stored(participant_id: int) -> QuerySet[BidThresholds]:
+    return BidThresholds.objects.filter(participant_id=participant_id)

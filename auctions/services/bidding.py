@@ -9,8 +9,8 @@ from fractions import Fraction
 from auctions.models import Auction, BidSet
 from auctions.rules.bids import Bid, BidEntry, checked_bids, trimmed
 from auctions.rules.credit import obligation
-from auctions.selectors.auctions import open_auctions
-from auctions.selectors.bids import bid_set_versions, standing_bid_sets
+from auctions.selectors.auctions import auction_coded, open_auctions
+from auctions.selectors.bids import current_version, standing_bid_sets
 from auctions.selectors.credit import CreditLimit, credit_limit
 from market.actors import Actor, Desk, Role
 from market.errors import Conflict, NotAllowed, require_reason, require_version
@@ -87,9 +87,10 @@ def submit_bids(
     else:
         actor.require_role(Role.TRADER, participant.pk)
     with participant_lock(participant.pk):
-        auction.refresh_from_db()
+        # It may have closed, or its offer shrunk, while this waited for the lock.
+        auction = auction_coded(auction.code)
         _require_open(auction, now)
-        version = _current_version(auction, participant.pk)
+        version = current_version(auction, participant.pk)
         require_version(expected=expected_version, current=version, what="bid set")
         check = _checked(participant, auction, entries, now)
         bid_set = register(
@@ -134,7 +135,7 @@ def register(
     bid_set = BidSet.objects.create(
         auction=auction,
         participant_id=participant_id,
-        version=version or _current_version(auction, participant_id) + 1,
+        version=version or current_version(auction, participant_id) + 1,
         origin=origin,
         submitted_by=actor.name,
         submitted_at=now,
@@ -219,10 +220,6 @@ def _weighed(bids: list[Bid], auction: Auction, limit: CreditLimit) -> BidCheck:
     with_tax = limit.position.with_tax(before_tax)
     over = bool(bids) and with_tax > limit.amount
     return BidCheck(bids, before_tax, rounded(with_tax), rounded(limit.amount), over)
-
-
-def _current_version(auction: Auction, participant_id: int) -> int:
-    return bid_set_versions(auction, participant_id).values_list("version", flat=True).first() or 0
 
 
 def _require_open(auction: Auction, now: datetime) -> None:

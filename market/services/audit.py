@@ -2,8 +2,10 @@ import json
 from datetime import datetime
 
 from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import QuerySet
 
 from market.actors import Actor
+from market.compiled import compiled_first
 from market.models import AuditRecord
 
 _MARKET_CHAIN = 0
@@ -26,8 +28,7 @@ def record(
     Under a participant's lock, give its id. Operators read the trail: keep open bids out of it.
     """
     chain = participant_id or _MARKET_CHAIN
-    last = AuditRecord.objects.filter(chain=chain).order_by("-position")
-    position, digest = last.values_list("position", "digest").first() or (0, "")
+    position, digest = _end_of(chain) or (0, "")
     entry = AuditRecord(
         chain=chain,
         position=position + 1,
@@ -41,3 +42,9 @@ def record(
     entry.digest = entry.digest_after(digest)
     entry.save()
     return entry
+
+
+@compiled_first
+def _end_of(chain: int) -> QuerySet[AuditRecord, tuple[int, str]]:
+    records = AuditRecord.objects.filter(chain=chain).order_by("-position")
+    return records.values_list("position", "digest")

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from django.db import connection
+from django.db.models import QuerySet
 
 from market.actors import Actor, Desk
+from market.compiled import compiled_first
 from market.errors import Conflict
 from market.locks import market_lock
 from market.models import Step
@@ -92,8 +94,7 @@ def _run_all(
     failed: list[Step] = []
     while True:
         now = until()
-        due = Step.objects.filter(done_at=None, due_at__lte=now)
-        step = (due.exclude(lane__in=held_lanes) if held_lanes else due).first()
+        step = _due(now).exclude(lane__in=held_lanes).first() if held_lanes else _first_due(now)
         if step is None:
             return failed
         if step.retry_at and step.retry_at > now:
@@ -106,6 +107,13 @@ def _run_all(
             _note_failure(step, error, now)
             held_lanes.add(step.lane)
             failed.append(step)
+
+
+def _due(now: datetime) -> QuerySet[Step]:
+    return Step.objects.filter(done_at=None, due_at__lte=now)
+
+
+_first_due = compiled_first(_due)
 
 
 def _run(step: Step, handler: Handler, time_of: Callable[[Step], datetime]) -> None:

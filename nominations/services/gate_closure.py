@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from auctions.rules.rights import Cause, Holdings
-from auctions.selectors.rights import holdings, rights_entries
+from auctions.selectors.rights import directions_with_rights, holdings
 from auctions.services.ledger import take_rights
 from market.actors import TIMETABLE
 from market.db import columns_of
@@ -27,8 +27,7 @@ def close_gate(gate: Gate, *, now: datetime) -> None:
     """Rules E3.1.3, E4.2 and E5. The caller holds the market lock."""
     if not Gate.objects.filter(pk=gate.pk, closed=False).update(closed=True):
         return
-    entries = rights_entries(gate.period, timescale=gate.timescale)
-    direction_ids = sorted(set(entries.order_by().values_list("direction_id", flat=True)))
+    direction_ids = sorted(directions_with_rights(gate.timescale, gate.period))
     for direction_id in direction_ids:
         _close_direction(gate, direction_id, now)
     if direction_ids:

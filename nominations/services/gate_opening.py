@@ -6,7 +6,7 @@ from datetime import datetime
 
 from auctions.models import Auction
 from auctions.rules.rights import hourly_totals
-from auctions.selectors.rights import rights_entries
+from auctions.selectors.rights import directions_with_rights, rights_entries
 from market.actors import TIMETABLE
 from market.errors import NotAllowed
 from market.rules.periods import Period, hour_number, local_text
@@ -68,6 +68,8 @@ def send_reminders(gate: Gate, *, now: datetime) -> None:
 
 
 def _rights_in(gate: Gate, period: Period) -> _Rights:
+    if not directions_with_rights(gate.timescale, period):
+        return {}
     entries = rights_entries(period, timescale=gate.timescale, source__status__in=Auction.PUBLISHED)
     bands = defaultdict(list)
     for entry in entries:

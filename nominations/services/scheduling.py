@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
+
 from auctions.models import Auction
+from market.compiled import compiled
 from market.db import columns_of
 from market.models import Step
 from market.rules.periods import MARKET_ZONE, day_of
@@ -58,4 +61,10 @@ def steps_of(gate: Gate) -> list[Step]:
 
 def gate_named(subject: str) -> Gate:
     timescale, starts_at = subject.split()
-    return Gate.objects.get(timescale=timescale, starts_at=datetime.fromisoformat(starts_at))
+    [gate] = _starting(timescale, datetime.fromisoformat(starts_at))
+    return gate
+
+
+@compiled
+def _starting(timescale: str, starts_at: datetime) -> QuerySet[Gate]:
+    return Gate.objects.filter(timescale=timescale, starts_at=starts_at)

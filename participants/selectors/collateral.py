@@ -3,9 +3,11 @@ from collections.abc import Collection
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from django.db.models import QuerySet
 
+from market.compiled import compiled
 from market.rules.money import ZERO
 from market.rules.periods import day_of, month_of
 from participants.models import CashMovement, CollateralRequest, Guarantee
@@ -35,8 +37,7 @@ def valid_collateral(
 def cash_balances(participant_ids: Collection[int]) -> dict[int, Decimal]:
     # Added up here, because SQLite would do it in floats.
     balances = dict.fromkeys(participant_ids, ZERO)
-    movements = CashMovement.objects.filter(participant_id__in=participant_ids).order_by()
-    for participant_id, amount in movements.values_list("participant_id", "amount"):
+    for participant_id, amount in _cash_movements(participant_ids):
         balances[participant_id] += amount
     return balances
 
@@ -47,7 +48,7 @@ def cash_balance(participant_id: int) -> Decimal:
 
 def covers(participant_ids: Collection[int]) -> dict[int, list[Cover]]:
     held: dict[int, list[Cover]] = defaultdict(list)
-    for guarantee in accepted_guarantees().filter(participant_id__in=participant_ids):
+    for guarantee in _accepted_from(participant_ids):
         held[guarantee.participant_id].append(guarantee.cover)
     return held
 
@@ -74,3 +75,14 @@ def cash_interest(participant_id: int, *, month: date, percent: Decimal) -> Deci
     ).values_list("recorded_at", "amount")
     dated = [(day_of(recorded_at), amount) for recorded_at, amount in movements]
     return interest_for(dated, month=month_of(month), percent=percent)
+
+
+@compiled
+def _cash_movements(participant_ids: Collection[int]) -> QuerySet[CashMovement, Any]:
+    movements = CashMovement.objects.filter(participant_id__in=participant_ids).order_by()
+    return movements.values_list("participant_id", "amount")
+
+
+@compiled
+def _accepted_from(participant_ids: Collection[int]) -> QuerySet[Guarantee]:
+    return accepted_guarantees().filter(participant_id__in=participant_ids)

@@ -3,7 +3,11 @@ from collections.abc import Collection
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
+from django.db.models import QuerySet
+
+from market.compiled import compiled
 from market.rules.periods import day_of
 from participants.models import TaxRate, UnbilledEntry, UnpaidInvoice
 from participants.rules.credit import Charge, CreditItem, CreditPosition, secured_charges
@@ -11,9 +15,7 @@ from participants.selectors.collateral import valid_collateral
 
 
 def tax_percents(participant_ids: Collection[int], day: date) -> dict[int, Decimal]:
-    rates = TaxRate.objects.filter(participant_id__in=participant_ids, valid_from__lte=day)
-    untaxed = dict.fromkeys(participant_ids, Decimal(0))
-    return untaxed | dict(rates.order_by("valid_from").values_list("participant_id", "percent"))
+    return dict.fromkeys(participant_ids, Decimal(0)) | dict(_tax_rates(participant_ids, day))
 
 
 def credit_positions(
@@ -34,10 +36,7 @@ def credit_positions(
     charges = _unbilled_charges(participant_ids)
     invoices: dict[int, list[CreditItem]] = defaultdict(list)
     invoiced: dict[int, Counter[str]] = defaultdict(Counter)
-    unpaid = UnpaidInvoice.objects.filter(participant_id__in=participant_ids).order_by("id")
-    for id_, number, amount, instalments in unpaid.values_list(
-        "participant_id", "number", "amount", "instalments"
-    ):
+    for id_, number, amount, instalments in _unpaid(participant_ids):
         invoices[id_].append(CreditItem(f"Invoice {number}", Fraction(amount)))
         invoiced[id_].update(instalments)
     return {
@@ -61,16 +60,31 @@ def credit_position(participant_id: int, *, now: datetime) -> CreditPosition:
 
 def _unbilled_charges(participant_ids: Collection[int]) -> dict[int, list[Charge]]:
     charges: dict[int, list[Charge]] = defaultdict(list)
+    for id_, description, amount, taxable, cause, instalment in _unbilled(participant_ids):
+        charges[id_].append(Charge(description, amount, taxable, cause if instalment else None))
+    return charges
+
+
+@compiled
+def _tax_rates(participant_ids: Collection[int], day: date) -> QuerySet[TaxRate, Any]:
+    rates = TaxRate.objects.filter(participant_id__in=participant_ids, valid_from__lte=day)
+    return rates.order_by("valid_from").values_list("participant_id", "percent")
+
+
+@compiled
+def _unpaid(participant_ids: Collection[int]) -> QuerySet[UnpaidInvoice, Any]:
+    unpaid = UnpaidInvoice.objects.filter(participant_id__in=participant_ids).order_by("id")
+    return unpaid.values_list("participant_id", "number", "amount", "instalments")
+
+
+@compiled
+def _unbilled(participant_ids: Collection[int]) -> QuerySet[UnbilledEntry, Any]:
     unbilled = UnbilledEntry.objects.filter(participant_id__in=participant_ids, secured=True)
-    for id_, description, amount, taxable, cause, instalment in unbilled.order_by(
-        "entry_id"
-    ).values_list(
+    return unbilled.order_by("entry_id").values_list(
         "participant_id",
         "entry__description",
         "entry__amount",
         "entry__taxable",
         "entry__cause",
         "entry__instalment",
-    ):
-        charges[id_].append(Charge(description, amount, taxable, cause if instalment else None))
-    return charges
+    )

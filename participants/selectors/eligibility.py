@@ -1,5 +1,9 @@
 from datetime import datetime
+from typing import Any
 
+from django.db.models import QuerySet
+
+from market.compiled import compiled
 from market.errors import Fault, NotAllowed
 from market.rules.periods import day_of
 from market.rules.terms import Timescale
@@ -15,21 +19,7 @@ from participants.rules.eligibility import (
 
 def credentials(participant_id: int, *, now: datetime) -> Credentials:
     """Read afresh, so that under a lock a suspension is never missed."""
-    rows = list(
-        Participant.objects.filter(pk=participant_id)
-        .order_by()
-        .values(
-            "standing",
-            "has_use_of_system_agreement",
-            "production_bm_unit",
-            "consumption_bm_unit",
-            "programme_responsible_party",
-            "ean",
-            "agreements__kind",
-            "agreements__in_force_from",
-            "agreements__ended_on",
-        )
-    )
+    rows = _with_agreements(participant_id)
     today, held = day_of(now), rows[0]
     return Credentials(
         standing=Standing(held["standing"]),
@@ -53,4 +43,20 @@ def require_eligible(
         Fault(need.code, f"{participant} needs {need.description}.", rule=need.rule)
         for need in requirements(credentials(participant.pk, now=now), activity, timescale)
         if not need.met
+    )
+
+
+@compiled
+def _with_agreements(participant_id: int) -> QuerySet[Participant, Any]:
+    participant = Participant.objects.filter(pk=participant_id).order_by()
+    return participant.values(
+        "standing",
+        "has_use_of_system_agreement",
+        "production_bm_unit",
+        "consumption_bm_unit",
+        "programme_responsible_party",
+        "ean",
+        "agreements__kind",
+        "agreements__in_force_from",
+        "agreements__ended_on",
     )
