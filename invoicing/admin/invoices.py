@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html
 
@@ -107,7 +107,7 @@ class InvoiceAdmin(FinanceAdmin[Invoice]):
         return euro_text(invoice.balance)
 
     def waiting(self, request: HttpRequest, now: datetime) -> Iterable[Waiting]:
-        for invoice in open_invoices().filter(balance__lt=0).select_related("participant"):
+        for invoice in open_invoices().filter(Q(balance__lt=0)).select_related("participant"):
             what = f"Pay {euro_text(-invoice.balance)} to {invoice.participant}"
             due_at = local_instant(invoice.due_on + DAY) if invoice.is_credit_note else None
             yield Waiting.on(invoice, what, due_at)

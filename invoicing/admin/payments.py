@@ -97,7 +97,7 @@ class _MatchForm(_SetAsideForm):
 
 class MatchByHand(FinanceAction[Payment]):
     label = "Match to an invoice"
-    form_class = _MatchForm
+    form_class: type[forms.Form] = _MatchForm
 
     @classmethod
     def applies_to(cls, row: Payment, now: datetime) -> bool:

@@ -8,7 +8,7 @@ from threading import Lock
 from typing import Any
 from xml.sax.saxutils import escape
 
-import fontpkg
+import fontpkg  # type: ignore[import-untyped]
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4
@@ -48,7 +48,7 @@ def text(words: object, style: ParagraphStyle = BODY) -> Paragraph:
 
 
 def table(
-    rows: Sequence[Sequence[Any]], shares: Sequence[int], *commands: Any, **options: Any
+    rows: Sequence[list[Any]], shares: Sequence[int], *commands: Any, **options: Any
 ) -> Table:
     """Lay out rows, in columns that take these percentages of the page's width."""
     style = [

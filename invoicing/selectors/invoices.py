@@ -34,7 +34,8 @@ def invoices(*, until: date | None = None) -> QuerySet[Invoice]:
     if until:
         issued = issued.filter(issued_on__lte=until)
         matches = matches.filter(matched_at__lt=local_instant(until + DAY))
-    return issued.annotate(balance=less_matches("total", matches, of="invoice"))
+    balance = less_matches("total", matches, of="invoice")
+    return issued.annotate(balance=balance)  # type: ignore[no-redef]  # the model declares it
 
 
 def open_invoices(*, until: date | None = None) -> QuerySet[Invoice]:

@@ -10,9 +10,8 @@ from market.rules.money import rounded
 
 def payments() -> QuerySet[Payment]:
     """Return payments with what is `unmatched` of each."""
-    return Payment.objects.annotate(
-        unmatched=less_matches("amount", Match.objects.all(), of="payment")
-    )
+    rest = less_matches("amount", Match.objects.all(), of="payment")
+    return Payment.objects.annotate(unmatched=rest)  # type: ignore[no-redef]  # the model declares it
 
 
 def unmatched_payments() -> QuerySet[Payment]:
