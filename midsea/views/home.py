@@ -29,7 +29,7 @@ _LINES = 4
 
 
 def home(request: HttpRequest) -> HttpResponseBase:
-    page = _Dashboard if getattr(request.user, "participant_id", None) else _PublicHome
+    page = Dashboard if getattr(request.user, "participant_id", None) else _PublicHome
     return page.as_view()(request)
 
 
@@ -46,7 +46,9 @@ class _PublicHome(PublicPage):
         )
 
 
-class _Dashboard(ParticipantPage):
+class Dashboard(ParticipantPage):
+    """It polls an address of its own, so that an ended session is not shown the public page."""
+
     template_name = "home/dashboard.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

@@ -1,10 +1,11 @@
 from django.urls import path
 
 from midsea.views import credit
-from midsea.views.home import home
+from midsea.views.home import Dashboard, home
 
 urlpatterns = [
     path("", home, name="home"),
+    path("dashboard/", Dashboard.as_view(), name="dashboard"),
     path("credit/", credit.Credit.as_view(), name="credit"),
     path(
         "collateral/request/",

@@ -14,7 +14,7 @@ from nominations.models import Cut, Nomination
 from tests.browser.checks import check, paste
 from tests.factories import OPERATOR, PASSWORD, at, make_participant, make_staff, make_user
 from tests.invoicing.books import invoiced, run
-from tests.pages.visits import AUCTION, BIDS, SHEET, bid
+from tests.pages.visits import AUCTION, BIDS, SHEET, bid, visitor
 
 
 @pytest.fixture
@@ -135,6 +135,30 @@ def test_a_nominator_on_a_phone_pastes_corrects_and_nominates_all(alder, open_pa
     expect(page.locator(".stats")).to_contain_text("142,100 kWh")
     check(page)
     assert Nomination.objects.count() == 2
+
+
+def test_open_pages_follow_the_market_without_a_reload(alder, open_page):
+    bid(alder, (1, "5.00", 100))
+    dashboard, admin = open_page(make_user(alder)), open_page(make_staff())
+    for page, path in ((dashboard, "/"), (admin, "/admin/")):
+        page.clock.install()
+        page.goto(path)
+    link = dashboard.get_by_role("link", name="All auctions")
+    link.focus()
+    advance("2027-02-24 10:30")
+    for page in (dashboard, admin):
+        page.clock.fast_forward(15_000)
+        expect(page.locator("[data-clock]")).to_contain_text("2027-02-24 10:3")
+        expect(page.locator(".offline")).to_be_hidden()
+    expect(admin.locator("#coming")).not_to_contain_text(AUCTION)
+    expect(link).to_be_focused()
+
+    follow(dashboard, "Day-ahead NL-GB")
+    cell(dashboard, "Hour 1, MW").fill("7")
+    visitor(alder, Role.NOMINATOR).post(SHEET, {"do": "all", "version": 0})
+    dashboard.clock.fast_forward(10_000)
+    expect(dashboard.get_by_role("alert")).to_contain_text("alder-nominator registered version 1")
+    expect(cell(dashboard, "Hour 1, MW")).to_have_value("7")
 
 
 def test_an_operator_advances_the_clock_and_curtails_after_a_preview(alder, open_page):

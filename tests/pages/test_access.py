@@ -35,6 +35,10 @@ def test_the_public_pages_stand_before_the_market_has_started(db, client, alder)
     assert statuses(client, paths) == statuses(visitor(alder), paths) == dict.fromkeys(paths, 200)
 
 
+def test_a_dashboard_whose_session_has_ended_is_loaded_again(market, client):
+    assert client.get("/dashboard/", headers={"HX-Request": "true"})["HX-Refresh"] == "true"
+
+
 def test_a_participants_pages_are_for_its_users_only(market, client, alder):
     assert statuses(client, FOR_MEMBERS) == dict.fromkeys(FOR_MEMBERS, 302)
     assert statuses(logged_in(make_staff()), FOR_MEMBERS) == dict.fromkeys(FOR_MEMBERS, 403)

@@ -48,6 +48,22 @@ document.addEventListener("htmx:afterSettle", () => {
   fresh?.removeAttribute("data-server-time");
 });
 
+// A refresh replaces links and buttons, and must not take the keyboard's place with them.
+let focusedText = null;
+document.addEventListener("htmx:beforeSwap", () => {
+  focusedText = document.activeElement.matches("a, button") ? document.activeElement.textContent : null;
+});
+document.addEventListener("htmx:afterSettle", () => {
+  if (document.activeElement !== document.body) return;
+  const controls = [...document.querySelectorAll("main :is(a, button)")];
+  controls.find((control) => control.textContent === focusedText)?.focus({ preventScroll: true });
+});
+
+document.addEventListener("htmx:afterRequest", ({ detail: { successful, xhr, pathInfo } }) => {
+  const isAnswer = successful && xhr.responseURL.endsWith(pathInfo.finalRequestPath);
+  document.querySelector(".offline").hidden = Boolean(isAnswer);
+});
+
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
