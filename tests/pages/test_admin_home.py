@@ -28,6 +28,7 @@ def stops(client):
 def test_the_timetable_lists_what_comes_and_what_is_done(operator):
     coming, _, done = text_of(operator.get("/admin/")).partition("Done today")
     assert "On time" in coming
+    assert "Declare a Forced Outage" in coming
     assert f"09:10 CET in 0:10:00 Close auction GB-NL-DA-20270225, {AUCTION}" in coming
     assert f"Open auction GB-NL-DA-20270225, {AUCTION}" in done
 
