@@ -10,6 +10,8 @@ from rest_framework.exceptions import ErrorDetail
 from market.rules.money import rounded
 from market.rules.periods import YEARS
 
+_OUT_OF_RANGE = f"Give a year from {YEARS[0]} to {YEARS[-1]}."
+
 
 class InputSerializer(serializers.Serializer[Any]):
     """Refuses fields that it does not know, so that a misspelt one cannot fall to its default."""
@@ -24,11 +26,16 @@ class InputSerializer(serializers.Serializer[Any]):
 class InstantField(serializers.DateTimeField):
     """An instant with its offset, since a local time can mean two."""
 
-    default_error_messages = {"no_offset": "Add Z or an offset, as in 2027-02-24T08:10:00Z."}
+    default_error_messages = {
+        "no_offset": "Add Z or an offset, as in 2027-02-24T08:10:00Z.",
+        "out_of_range": _OUT_OF_RANGE,
+    }
 
     def enforce_timezone(self, value: datetime) -> datetime:
         if value.tzinfo is None:
             self.fail("no_offset")
+        if value.year not in YEARS:
+            self.fail("out_of_range")
         return super().enforce_timezone(value)
 
     def default_timezone(self) -> Any:
@@ -36,7 +43,7 @@ class InstantField(serializers.DateTimeField):
 
 
 class DayField(serializers.DateField):
-    default_error_messages = {"out_of_range": f"Give a year from {YEARS[0]} to {YEARS[-1]}."}
+    default_error_messages = {"out_of_range": _OUT_OF_RANGE}
 
     def to_internal_value(self, value: Any) -> date:
         day = super().to_internal_value(value)

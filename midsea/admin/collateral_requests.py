@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 from functools import partial
+from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
@@ -11,10 +12,26 @@ from auctions.selectors.credit import open_bid_obligations
 from market.actors import Desk
 from market.backoffice import Waiting
 from market.backoffice.access import works_at
+from market.forms import ReasonForm
 from participants.admin.base import AffairsAdmin, Decision
-from participants.forms import ReferenceForm
+from participants.forms import CollateralRequestForm, ReferenceForm
 from participants.models import CollateralRequest
 from participants.services import collateral_requests
+
+
+class _RequestForm(ReasonForm, CollateralRequestForm):
+    pass
+
+
+class EnterRequest(Decision):
+    label = "Enter a collateral request"
+    desks = [Desk.FINANCE]
+    form_class = _RequestForm
+    service = partial(collateral_requests.request_change, open_bids=open_bid_obligations)
+    effects = ["For one that came in writing. Then decide on it, under Collateral requests."]
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"participant": self.object}
 
 
 class _OnRequest(Decision):

@@ -16,6 +16,7 @@ from market.backoffice.actions import admin_url
 from market.forms import DayField, ReasonForm
 from market.models import AuditRecord
 from market.rules.money import euro_text
+from midsea.admin.collateral_requests import EnterRequest
 from midsea.admin.standing import NotifyForceMajeure, Terminate
 from midsea.operations import reinstate_participant, suspend_participant
 from participants import models
@@ -91,6 +92,7 @@ class ParticipantAdmin(ReadOnlyAdmin[Participant]):
         cash.RecordDeposit,
         cash.BookInterest,
         guarantees.EnterGuarantee,
+        EnterRequest,
         NotifyForceMajeure,
         DemandRemedy,
         Suspend,

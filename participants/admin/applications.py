@@ -14,7 +14,7 @@ from market.actors import Desk
 from market.backoffice import ObjectAction, ReadOnlyAdmin, ReadOnlyInline, Waiting, actor_of
 from market.forms import ReasonField, ReasonForm
 from participants.admin.base import Decision
-from participants.models import Application, ApplicationMessage, Document
+from participants.models import Application, ApplicationMessage, Document, Participant
 from participants.selectors.documents import document_file, documents_visible_to
 from participants.services import applications
 from participants.views.base import download
@@ -65,8 +65,17 @@ class Sign(_OnApplication):
     effects = [
         "The Participation Agreement comes into force today (Rule B4.2.4).",
         "The details and the bank account in the application become the participant's.",
-        "Its contact is invited as its first admin.",
+        "Its contact is invited as an admin.",
     ]
+
+    def consequences(self) -> Iterator[str]:
+        yield from self.effects
+        if former := Participant.objects.filter(eic=self.object.eic).first():
+            yield (
+                f"This is the EIC of {former}, whose history, collateral and users it takes over. "
+                "Make sure that it is that firm, and that the cause of its termination is gone "
+                "(Rule F6.10.2)."
+            )
 
 
 class Refuse(_OnApplication):

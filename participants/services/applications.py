@@ -11,7 +11,7 @@ from typing import Any
 from market.actors import Actor, Desk, Role
 from market.errors import Conflict, InputError
 from market.locks import market_lock, participant_lock
-from market.rules.periods import day_of
+from market.rules.periods import DAY, day_of
 from market.selectors import interconnector
 from market.services.mail import queue_mail, site_link
 from participants.links import private_path
@@ -30,7 +30,9 @@ from participants.services.organisations import (
 from participants.services.users import invite_user
 
 MOST_DOCUMENTS = 20
-_MOST_OPEN_APPLICATIONS = 200
+# Anyone can apply, so these bound what strangers can have stored and mailed.
+_MOST_A_DAY = 50
+_MOST_MESSAGES = 100
 # Applicants share a lock and an audit chain, so that a stranger never holds the market still.
 _APPLICANTS = 2**31 - 1
 PARTICULARS = [field.name for field in Particulars._meta.fields]
@@ -52,10 +54,8 @@ def submit_application(
         raise InputError("documents_required", message, field="documents", rule="B4.1.1")
     with participant_lock(_APPLICANTS):
         _require_newcomer(application)
-        if Application.objects.filter(status__in=Application.OPEN).count() >= (
-            _MOST_OPEN_APPLICATIONS
-        ):
-            raise Conflict("too_many_applications", "Too many are waiting. Try again later.")
+        if Application.objects.filter(submitted_at__gt=now - DAY).count() >= _MOST_A_DAY:
+            raise Conflict("too_many_applications", "We have had too many. Try again tomorrow.")
         application.save()
         names = _attach(application, documents, now)
         text = f"Applied, with {names}, and gave the warranties of Rule B4.5.1."
@@ -76,6 +76,8 @@ def add_to_application(
     corrected = checked_details(corrections or {})
     with participant_lock(_APPLICANTS):
         require_status(application, CHANGEABLE)
+        if application.messages.count() >= _MOST_MESSAGES:
+            raise Conflict("too_many_messages", "This application takes no more messages.")
         lines = [text.strip()] if text.strip() else []
         for name, value in corrected.items():
             if value != getattr(application, name):

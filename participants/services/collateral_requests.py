@@ -70,7 +70,7 @@ def request_change(
         waiting = participant.collateral_requests.filter(status__in=CollateralRequest.OPEN)
         if waiting.count() >= _MOST_OPEN:
             raise Conflict("too_many_requests", f"{_MOST_OPEN} requests are already waiting.")
-        _require_possible(request, open_bids, now)
+        _require_possible(change, request, open_bids)
         request.save()
         change.record("collateral_request.made", request, request=request.pk)
     return request
@@ -82,7 +82,7 @@ def accept_request(
     change = Change.by_staff(actor, request.participant_id, Desk.FINANCE, now, reason)
     with participant_lock(request.participant_id):
         require_status(request, [_Status.PENDING])
-        _require_possible(request, open_bids, now)
+        _require_possible(change, request, open_bids)
         request.due_at = deadline(now, _PROCESSING_BUSINESS_DAYS, business_calendar())
         _advance(change, request, _Status.ACCEPTED)
 
@@ -94,7 +94,7 @@ def complete_request(
     change = Change.by_staff(actor, request.participant_id, Desk.FINANCE, now, reference)
     with participant_lock(request.participant_id):
         require_status(request, CollateralRequest.OPEN)
-        _require_possible(request, open_bids, now)
+        _require_possible(change, request, open_bids)
         _advance(change, request, _Status.COMPLETED)
         amount, guarantee = request.amount.amount, request.guarantee
         if guarantee and request.kind == _DECREASE:
@@ -131,7 +131,8 @@ def _advance(change: Change, request: CollateralRequest, status: CollateralReque
     change.tell(Topic.COLLATERAL, f"{request}: {status}", change.reason, request=request.pk)
 
 
-def _require_possible(request: CollateralRequest, open_bids: OpenBids, now: datetime) -> None:
+def _require_possible(change: Change, request: CollateralRequest, open_bids: OpenBids) -> None:
+    now = change.now
     participant_id, amount, today = request.participant_id, request.amount.amount, day_of(now)
     if request.guarantee_id is None:
         held = counting = cash_balance(participant_id)
@@ -149,8 +150,11 @@ def _require_possible(request: CollateralRequest, open_bids: OpenBids, now: date
         raise Conflict("collateral_below_zero", message, field="amount", rule="C3.2.4")
     limit = credit_position(participant_id, now=now).headroom - open_bids(participant_id, now)
     if limit < min(amount, counting):
-        free = euro_text(truncated(max(limit, Fraction(0)), 2))
-        message = f"The Credit Limit would be below zero. Open bids included, {free} is free."
+        message = "The Credit Limit would be below zero."
+        # The figure would tell staff about open bids.
+        if change.actor.participant_id:
+            free = euro_text(truncated(max(limit, Fraction(0)), 2))
+            message += f" Open bids included, {free} is free."
         raise Conflict("credit_limit_below_zero", message, field="amount", rule="C3.5.2")
     if CollateralIncident.objects.filter(participant_id=participant_id, ended_at=None).exists():
         message = "Collateral cannot be decreased during a Collateral Incident."

@@ -22,9 +22,11 @@ from tests.onboarding.affairs import (
     IBAN,
     NOW,
     PDF,
+    announce,
     announce_guarantee,
     apply,
     ask,
+    bid,
     claim,
     give_notice,
     last_record,
@@ -108,6 +110,12 @@ def test_an_application_is_queried_signed_and_admitted(operator, finance):
     operator.do(application, "ask-for-more")
     operator.do(sign(application), "sign", tax_percent="21", has_third_party_agreement="on")
     assert application.participant.agreements.count() == 2
+
+
+def test_the_operator_is_warned_that_an_applicant_takes_over_a_former_participant(operator, alder):
+    operator.do(alder, "terminate", ground="misuse")
+    application = sign(apply(eic=alder.eic))
+    assert "This is the EIC of Alder" in operator.preview(application, "sign").text
 
 
 def test_an_application_is_refused_with_reasons_only(operator):
@@ -197,11 +205,20 @@ def test_a_guarantee_is_entered_received_accepted_renewed_and_rated(finance, ald
 
 
 def test_requests_are_carried_out_or_refused(finance, alder):
-    wanted, unwanted = ask(alder, 400), ask(alder, 9, "increase")
+    finance.do(alder, "enter-request", kind="decrease", amount="400")
+    wanted, unwanted = alder.collateral_requests.get(), ask(alder, 9, "increase")
     finance.do(wanted, "accept")
     finance.do(wanted, "carry-out", reference="T-2")
     finance.do(unwanted, "refuse")
     assert (cash_balance(alder.pk), finance.waiting()) == (99_600, [])
+
+
+def test_staff_learn_nothing_of_open_bids_from_the_credit_limit(finance, alder):
+    request = ask(alder, 60_000)
+    bid(alder, announce())
+    assert "€100,000.00 of €100,000.00" in finance.open(alder).text
+    errors = finance.preview(request, "accept").context["form"].non_field_errors()
+    assert errors == ["The Credit Limit would be below zero. (Rule C3.5.2)"]
 
 
 def test_an_overdue_incident_waits_for_a_decision(operator, finance, birch):

@@ -75,6 +75,18 @@ def test_a_firm_has_one_application_and_one_agreement_at_a_time(refused):
         apply()
 
 
+def test_strangers_cannot_apply_or_write_without_end(monkeypatch, refused):
+    monkeypatch.setattr(applications, "_MOST_A_DAY", 1)
+    monkeypatch.setattr(applications, "_MOST_MESSAGES", 2)
+    application = apply()
+    applications.add_to_application(application=application, text="More", now=NOW)
+    with refused("too_many_messages"):
+        applications.add_to_application(application=application, text="Yet more", now=NOW)
+    applications.withdraw_application(application=application, now=NOW)
+    with refused("too_many_applications"):
+        apply()
+
+
 def test_a_refused_firm_is_told_why_and_may_apply_again(mails):
     applications.refuse_application(application=apply(), **by(OPERATOR, reason="No licence"))
     assert last_record() == ("operator", "application.refused", "No licence")
