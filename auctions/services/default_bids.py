@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 from auctions.models import Auction, BidSet, DefaultBid
 from auctions.rules.bids import MAX_BIDS, MAX_MW, WHOLE_PERIOD, Bid, BidEntry, checked_bids, trimmed
@@ -48,7 +49,7 @@ def set_default_bid(
             rule="D5.5.2",
         )
     _expanded(entries, timescale)
-    key = {
+    key: dict[str, Any] = {
         "participant": participant,
         "timescale": timescale,
         "direction": direction,

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Count, Exists, OuterRef, Q, Sum
 
 from auctions.models import Auction, BidSet, HourResult
 from auctions.selectors.bids import standing_bid_sets
 from auctions.services.closure import cleared_hours
 from market.rules.money import from_cents
+
+_INCOMPLETE = "{} does not have one result for each hour that it offered."
 
 
 def results() -> Iterator[str]:
@@ -17,8 +19,13 @@ def results() -> Iterator[str]:
     with_bids = Exists(BidSet.objects.filter(auction=OuterRef("pk")))
     for auction in cleared.filter(with_bids):
         yield from _replay(auction)
-    for auction in cleared.filter(~with_bids, Exists(stored.exclude(requested_mw=0))):
-        yield f"{auction} shows requests, but has no bids."
+    # Most daily auctions have no bids, so these are checked together.
+    counted = cleared.annotate(hour_count=Count("results"), requested=Sum("results__requested_mw"))
+    for auction in counted.filter(~with_bids):
+        if auction.hour_count != len(auction.offer):
+            yield _INCOMPLETE.format(auction)
+        if auction.requested:
+            yield f"{auction} shows requests, but has no bids."
 
 
 def _replay(auction: Auction) -> Iterator[str]:
@@ -37,7 +44,7 @@ def _replay(auction: Auction) -> Iterator[str]:
                 won[hour][allocation.participant_id] = mw
     stored = {result.hour: result for result in auction.results.all()}
     if stored.keys() != replayed.keys():
-        yield f"{auction} does not have one result for each hour that it offered."
+        yield _INCOMPLETE.format(auction)
         return
     for hour, clearing in replayed.items():
         result = stored[hour]

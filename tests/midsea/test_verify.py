@@ -98,18 +98,16 @@ def lower_capability():
 
 ONE = Decimal(1)
 MARCH = {"auction__code": "MAR"}
+WITH_BIDS, NO_BIDS = {"auction__code": "NL-GB-DA-20270313"}, {"auction__code": "GB-NL-DA-20270313"}
 # The check that must notice, what it must say, and the damage.
 DAMAGE = [
     ("Results", "the price is 1.00, and the bids give 2.00", change(HourResult, MARCH, price=1)),
     ("Results", "the request is 600", change(BidSet, MARCH, rows=[[1, 200, 399]])),
     ("Results", "the winners", change(Allocation, MARCH, won_by_hour={1: 1})),
     ("Results", "exactly the sets that stand", bid_after_closure),
-    (
-        "Results",
-        "one result for each hour",
-        remove(HourResult, hour=24, auction__direction="NL-GB"),
-    ),
-    ("Results", "no bids", change(HourResult, {"auction__direction": "GB-NL"}, requested_mw=1)),
+    ("Results", "NL-GB-DA-20270313 does not have one", remove(HourResult, hour=24, **WITH_BIDS)),
+    ("Results", "GB-NL-DA-20270313 does not have one", remove(HourResult, hour=24, **NO_BIDS)),
+    ("Results", "no bids", change(HourResult, NO_BIDS, requested_mw=1)),
     ("Rights match", "allocated from MAR: +1 MW", change(RightsEntry, {"mw": 400}, mw=401)),
     ("Rights match", "returned from MAR", change(Return, {}, mw=49)),
     ("Rights match", "transferred from MAR", change(Transfer, {}, status="declined")),
