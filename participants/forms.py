@@ -77,7 +77,7 @@ class ChecklistField(forms.MultipleChoiceField):
 
 
 class MonthField(DayField):
-    widget = forms.TextInput({"type": "month", "placeholder": "2027-02"})
+    widget = forms.DateInput({"type": "month", "placeholder": "2027-02"}, format="%Y-%m")
     input_formats = ["%Y-%m"]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -36,8 +37,9 @@ def credit_limits(
     )
     own_codes = {auction.code for auction in auctions}
     obligations: dict[int, dict[str, Fraction]] = {id_: {} for id_ in participant_ids}
-    for participant_id, code, exact in _open_versions(participant_ids):
-        if code not in own_codes:
+    for participant_id, code, status, published_at, exact in _open_versions(participant_ids):
+        # Bids count until their result is published (Rule C3.7.11).
+        if code not in own_codes and (status in Auction.BIDDABLE or now < published_at):
             obligations[participant_id][code] = Fraction(exact)
     return {
         id_: CreditLimit(
@@ -64,7 +66,14 @@ def open_bid_obligations(participant_id: int, now: datetime) -> Fraction:
 
 
 @compiled
-def _open_versions(participant_ids: Collection[int]) -> QuerySet[BidSet, tuple[int, str, str]]:
+def _open_versions(participant_ids: Collection[int]) -> QuerySet[BidSet, Any]:
+    not_final = (*Auction.BIDDABLE, Auction.Status.CLEARED, Auction.Status.PROVISIONAL)
     return BidSet.objects.filter(
-        auction__status__in=Auction.BIDDABLE, participant_id__in=participant_ids
-    ).values_list("participant_id", "auction__code", "exact_obligation")
+        auction__status__in=not_final, participant_id__in=participant_ids
+    ).values_list(
+        "participant_id",
+        "auction__code",
+        "auction__status",
+        "auction__published_at",
+        "exact_obligation",
+    )

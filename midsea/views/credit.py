@@ -35,8 +35,8 @@ class Credit(ParticipantPage):
         parts = {
             "Valid collateral": limit.position.collateral,
             "Less unpaid invoices": limit.position.invoices,
-            "Less charges not yet invoiced": limit.position.charges,
-            "Less open bids, at their most": limit.open_bids,
+            "Less uninvoiced charges": limit.position.charges,
+            "Less open bids": limit.open_bids,
         }
         sections = [(title, items, total(items)) for title, items in parts.items()]
         return super().get_context_data(

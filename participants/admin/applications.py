@@ -1,8 +1,8 @@
 """Reviewing applications, and the documents that are handed in."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import datetime
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import admin
@@ -13,6 +13,7 @@ from django.utils.html import format_html_join
 from market.actors import Desk
 from market.backoffice import ObjectAction, ReadOnlyAdmin, ReadOnlyInline, Waiting, actor_of
 from market.forms import ReasonField, ReasonForm
+from market.rules.periods import local_text
 from participants.admin.base import Decision
 from participants.models import Application, ApplicationMessage, Document, Participant
 from participants.selectors.documents import document_file, documents_visible_to
@@ -39,7 +40,7 @@ class _AdmissionForm(ReasonForm):
 
 class _OnApplication(Decision):
     argument = "application"
-    statuses: Any = Application.OPEN
+    statuses: ClassVar[Collection[str]] = Application.OPEN
 
 
 class AskForMore(_OnApplication):
@@ -97,7 +98,11 @@ class Download(ObjectAction[Document]):
 
 class _Messages(ReadOnlyInline[ApplicationMessage, Application]):
     model = ApplicationMessage
-    fields = ["sent_at", "text"]
+    fields = ["sent", "text"]
+    readonly_fields = ["sent"]
+
+    def sent(self, row: ApplicationMessage) -> str:
+        return local_text(row.sent_at)
 
 
 @admin.register(Application)
@@ -129,7 +134,7 @@ class ApplicationAdmin(ReadOnlyAdmin[Application]):
 class DocumentAdmin(ReadOnlyAdmin[Document]):
     object_actions = [Download]
     list_display = ["name", "media_type", "size", "uploaded_at"]
-    fields = [*list_display, "sha256"]
+    fields = ["name", "media_type", "size", "uploaded_at", "sha256"]
     search_fields = ["name"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Document]:

@@ -36,8 +36,8 @@ class Decision(ObjectAction[Any]):
 class AffairsAdmin(ReadOnlyAdmin[_Row]):
     """For rows that belong to a participant. All sums are in euros, so no currency is shown."""
 
-    list_select_related: Any = ["participant"]
-    search_fields: Any = ["participant__name", "participant__eic"]
+    list_select_related: ClassVar[Any] = ["participant"]
+    search_fields = ["participant__name", "participant__eic"]
 
     def get_exclude(self, request: Any, obj: _Row | None = None) -> list[str]:
         currencies = [field.name for field in self.opts.fields if field.name.endswith("_currency")]

@@ -104,7 +104,7 @@ class CollateralIncidentAdmin(AffairsAdmin[CollateralIncident]):
 
 @admin.register(AccountEntry)
 class AccountEntryAdmin(AffairsAdmin[AccountEntry]):
-    list_display = ["posted_at", "participant", "description", "delivery_month", "amount", "state"]
+    list_display = ["description", "participant", "amount", "state"]
     list_filter = ["kind", "participant"]
     list_select_related = ["participant", "unbilled"]
     search_fields = ["participant__name", "description", "auction_code"]

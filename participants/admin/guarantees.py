@@ -14,6 +14,7 @@ from market.backoffice import ReadOnlyInline, Waiting
 from market.backoffice.access import works_at
 from market.forms import DayField, InstantField, ReasonForm
 from market.rules.money import euro_text
+from market.rules.periods import local_text
 from participants.admin.base import AffairsAdmin, Decision
 from participants.forms import ChecklistField, GuaranteeForm
 from participants.models import Guarantee, GuaranteeMovement
@@ -111,7 +112,11 @@ class RecordRating(_OnGuarantee):
 
 class _Movements(ReadOnlyInline[GuaranteeMovement, Guarantee]):
     model = GuaranteeMovement
-    fields = ["recorded_at", "kind", "counts_from", "reference"]
+    fields = ["recorded", "kind", "amount", "counts_from", "reference"]
+    readonly_fields = ["recorded"]
+
+    def recorded(self, row: GuaranteeMovement) -> str:
+        return local_text(row.recorded_at)
 
 
 @admin.register(Guarantee)

@@ -91,7 +91,10 @@ class UserAdmin(AffairsAdmin[User]):
     list_actions = [InviteStaff]
     object_actions = [ChangeRights, Remove]
     list_display = ["username", "participant", "email", "rights", "is_active", "last_login"]
-    fields = [*list_display, "first_name", "last_name", "date_joined"]
+    fields = [
+        *("username", "first_name", "last_name", "email", "participant", "rights"),
+        *("is_active", "date_joined", "last_login"),
+    ]
     list_filter = ["is_active", "is_staff"]
     search_fields = ["username", "email", "participant__name"]
 

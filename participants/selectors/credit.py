@@ -33,7 +33,7 @@ def credit_positions(
         participant_ids, closes_at=closes_at or now, delivery_ends_at=delivery_ends_at or now
     )
     percents = tax_percents(participant_ids, day_of(now))
-    charges = _unbilled_charges(participant_ids)
+    charges = _unbilled_charges(participant_ids, now)
     invoices: dict[int, list[CreditItem]] = defaultdict(list)
     invoiced: dict[int, Counter[str]] = defaultdict(Counter)
     for id_, number, amount, instalments in _unpaid(participant_ids):
@@ -58,10 +58,13 @@ def credit_position(participant_id: int, *, now: datetime) -> CreditPosition:
     return credit_positions([participant_id], now=now)[participant_id]
 
 
-def _unbilled_charges(participant_ids: Collection[int]) -> dict[int, list[Charge]]:
+def _unbilled_charges(participant_ids: Collection[int], now: datetime) -> dict[int, list[Charge]]:
     charges: dict[int, list[Charge]] = defaultdict(list)
-    for id_, description, amount, taxable, cause, instalment in _unbilled(participant_ids):
-        charges[id_].append(Charge(description, amount, taxable, cause if instalment else None))
+    for row in _unbilled(participant_ids):
+        id_, description, amount, taxable, cause, instalment, invoice_month, published_at = row
+        # Until a result is published, the bids behind it count instead (Rule C3.7.11).
+        if invoice_month or published_at <= now:
+            charges[id_].append(Charge(description, amount, taxable, cause if instalment else None))
     return charges
 
 
@@ -87,4 +90,6 @@ def _unbilled(participant_ids: Collection[int]) -> QuerySet[UnbilledEntry, Any]:
         "entry__taxable",
         "entry__cause",
         "entry__instalment",
+        "invoice_month",
+        "entry__published_at",
     )

@@ -16,15 +16,14 @@ from participants.rules.applications import WARRANTIES
 from participants.selectors.documents import document_file
 from participants.services import applications
 from participants.services.organisations import (
-    CONTACT_FIELDS,
     IDENTITY_FIELDS,
     REGISTRATION_FIELDS,
 )
 from participants.views.base import PublicForm, PublicView, download
 
 _SECTIONS = {
-    "The firm": (*IDENTITY_FIELDS, *CONTACT_FIELDS),
-    "Contact and bank": ("contact_name", "contact_email", "iban", "bic"),
+    "The firm": (*IDENTITY_FIELDS, "address"),
+    "Contact and bank": ("contact_name", "contact_email", "email", "iban", "bic"),
     "Needed to nominate; can follow later": REGISTRATION_FIELDS,
 }
 _DETAILS = [name for names in _SECTIONS.values() for name in names]

@@ -1,7 +1,7 @@
 """What pages are built on. A view parses, makes one call and presents."""
 
 from datetime import datetime
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, ClassVar, TypeVar
 
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
@@ -67,7 +67,7 @@ class ParticipantView(PublicView):
             if request.headers.get("HX-Request"):
                 return HttpResponseClientRefresh()
             return redirect_to_login(request.get_full_path())
-        self.user = cast(User, request.user)
+        self.user = request.user
         if self.user.participant is None:
             return self._decline("This page is for the users of a participant.")
         self.participant, self.actor = self.user.participant, actor_for(self.user)

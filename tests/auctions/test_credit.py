@@ -84,9 +84,12 @@ def test_bids_in_an_auction_that_closes_later_count_in_full():
     assert [market.result(auction, hour)[1] for hour in (1, 2)] == [{"Alder": 10}, {}]
 
 
-def test_from_the_closure_the_charge_counts_in_place_of_the_bids(market):
+def test_from_publication_the_charge_counts_in_place_of_the_bids(market):
     make_participant("Alder", cash=10_000, vat=10)
     auction = market.clear(market.auction("DA"), Alder=(1, "10", 600), Birch=(1, "2", 600))
+    market.go("2027-03-12 09:14")
+    assert limit(market) == 10_000 - 6600
+    market.go("2027-03-12 09:15")
     assert limit(market) == 10_000 - 1320
     market.cancel(auction)
     assert limit(market) == 10_000
@@ -103,6 +106,7 @@ def test_a_participant_with_nothing_left_cannot_bid(market):
 def test_compensation_does_not_raise_the_limit(market):
     make_participant("Alder", cash=10_000)
     market.clear(market.auction("DA"), Alder=(1, "10", 600), Birch=(1, "2", 600))
+    market.go("2027-03-12 09:15")
     market.limit(market.hours(1), 0)
     assert market.owed("Alder", "curtailment") == -1200
     assert limit(market) == 8800
