@@ -135,6 +135,13 @@ class ReadOnlyInline(admin.TabularInline[_Row, _Parent]):
 
     extra = 0
 
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        """Name each cell's input, since a screen reader does not take its column's heading."""
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if field:
+            field.widget.attrs["aria-label"] = field.label
+        return field
+
     def has_view_permission(self, request: HttpRequest, obj: _Parent | None = None) -> bool:
         return True
 

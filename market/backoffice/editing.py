@@ -90,6 +90,11 @@ class AuditedInline(ReadOnlyInline[_Row, _Parent]):
     def has_change_permission(self, request: HttpRequest, obj: _Parent | None = None) -> bool:
         return self.admin_site.get_model_admin(self.parent_model).has_change_permission(request)
 
+    def get_formset(self, request: HttpRequest, obj: _Parent | None = None, **kwargs: Any) -> Any:
+        formset: Any = super().get_formset(request, obj, **kwargs)
+        formset.deletion_widget = forms.CheckboxInput({"aria-label": "Delete this row"})
+        return formset
+
 
 class Delete(ObjectAction[Model]):
     label = "Delete"

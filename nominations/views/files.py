@@ -61,7 +61,7 @@ class UploadSheet(SheetView, UploadNominations):
 
 class SheetFile(SheetView):
     def get(self, request: HttpRequest, name: str, **kwargs: Any) -> HttpResponse:
-        both_ways = {"day": self.sheet.day, "timescale": self.sheet.timescale}
+        both_ways: dict[str, Any] = {"day": self.sheet.day, "timescale": self.sheet.timescale}
         template = partial(nomination_template, self.holder, now=self.now, **self.subject)
         return send_named(
             request,
