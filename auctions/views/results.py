@@ -57,7 +57,7 @@ class AuctionResults(PublicPage):
             auction=auction,
             result=result,
             own=own,
-            bands=own.held if own else [(band, None) for band in result.bands],
+            bands=own.held if own else [(band, 0) for band in result.bands],
             own_mwh=own and sum(mw * len(band.hours) for band, mw in own.held),
             own_bids=own and [(hours[b.bid.hour], b, _TONES.get(b.outcome, "")) for b in own.bids],
             prices=None if auction.is_long_term else price_chart(auction, result.bands),

@@ -41,7 +41,7 @@ class Preview:
     tables: Sequence[Table] = ()
 
 
-def admin_url(model: type[Model], page: str, *args: object) -> str:
+def admin_url(model: type[Model], page: str, *args: int | str) -> str:
     route = f"admin:{model._meta.app_label}_{model._meta.model_name}_{page}"
     return reverse(route, args=[quote(arg) for arg in args])
 

@@ -142,16 +142,16 @@ class ReadOnlyInline(admin.TabularInline[_Row, _Parent]):
             field.widget.attrs["aria-label"] = field.label
         return field
 
-    def has_view_permission(self, request: HttpRequest, obj: _Parent | None = None) -> bool:
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return True
 
-    def has_change_permission(self, request: HttpRequest, obj: _Parent | None = None) -> bool:
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
-    def has_add_permission(self, request: HttpRequest, obj: _Parent | None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.has_change_permission(request, obj)
 
-    def has_delete_permission(self, request: HttpRequest, obj: _Parent | None = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.has_change_permission(request, obj)
 
 

@@ -87,10 +87,10 @@ class AuditedAdmin(ReadOnlyAdmin[_Row]):
 class AuditedInline(ReadOnlyInline[_Row, _Parent]):
     """Rows edited with their parent, whose admin is an `AuditedAdmin`."""
 
-    def has_change_permission(self, request: HttpRequest, obj: _Parent | None = None) -> bool:
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.admin_site.get_model_admin(self.parent_model).has_change_permission(request)
 
-    def get_formset(self, request: HttpRequest, obj: _Parent | None = None, **kwargs: Any) -> Any:
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
         formset: Any = super().get_formset(request, obj, **kwargs)
         formset.deletion_widget = forms.CheckboxInput({"aria-label": "Delete this row"})
         return formset

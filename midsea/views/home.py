@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
 
 from auctions.models import Auction
@@ -65,7 +66,7 @@ class Dashboard(ParticipantPage):
             next_gates=sorted(filter(None, next_gates), key=lambda gate: gate.opens_at),
             transfers=offered,
             owed=open_amounts(own, day_of(now)),
-            invoices=invoices_of(own).filter(balance__gt=0).order_by("due_on")[:_LINES],
+            invoices=invoices_of(own).filter(Q(balance__gt=0)).order_by("due_on")[:_LINES],
             notices=unread_notices(own)[:_LINES],
             unread_count=unread_notices(own).count(),
             **_market(now, own),

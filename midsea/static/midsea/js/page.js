@@ -15,7 +15,8 @@ const wallClock = new Intl.DateTimeFormat("en-GB", {
 const URGENT_SECONDS = 300;
 
 // Only the browser's elapsed time is trusted, never its time of day.
-const arrivedAt = performance.timeOrigin + performance.getEntriesByType("navigation")[0].responseStart;
+const [navigation] = performance.getEntriesByType("navigation");
+const arrivedAt = Date.now() - (navigation ? performance.now() - navigation.responseStart : 0);
 let offset = Date.parse(clock.dateTime) - arrivedAt;
 
 function timeLeft(seconds) {
