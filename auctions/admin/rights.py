@@ -4,23 +4,25 @@ from django.contrib import admin
 
 from auctions.models import Return, RightsEntry, Transfer
 from market.backoffice import ReadOnlyAdmin
+from market.templatetags import display
 
 
 @admin.register(RightsEntry)
 class RightsEntryAdmin(ReadOnlyAdmin[RightsEntry]):
-    list_display = [
-        *("recorded_at", "holder", "cause", "source", "form"),
-        *("starts_at", "ends_at", "mw", "price"),
-    ]
+    list_display = ["holder", "mw", "cause", "source", "hours", "price", "recorded_at"]
     list_filter = ["cause", "timescale", "direction"]
     list_select_related = ["holder", "source"]
     search_fields = ["holder__name", "source__code", "reference"]
     ordering = ["-id"]
 
+    @admin.display(ordering="starts_at")
+    def hours(self, entry: RightsEntry) -> str:
+        return display.period(entry.period)
+
 
 @admin.register(Return)
 class ReturnAdmin(ReadOnlyAdmin[Return]):
-    list_display = ["changed_at", "participant", "source", "auction", "mw", "status"]
+    list_display = ["participant", "mw", "status", "source", "auction", "changed_at"]
     list_filter = ["status"]
     list_select_related = ["participant", "source", "auction"]
     search_fields = ["participant__name", "source__code", "auction__code"]
@@ -28,10 +30,7 @@ class ReturnAdmin(ReadOnlyAdmin[Return]):
 
 @admin.register(Transfer)
 class TransferAdmin(ReadOnlyAdmin[Transfer]):
-    list_display = [
-        *("notified_at", "transferor", "transferee", "source"),
-        *("starts_at", "ends_at", "mw", "status"),
-    ]
+    list_display = ["transferor", "transferee", "mw", "status", "source", "notified_at"]
     list_filter = ["status"]
     list_select_related = ["transferor", "transferee", "source"]
     search_fields = ["transferor__name", "transferee__name", "source__code"]

@@ -35,7 +35,7 @@ class ProductField(serializers.ChoiceField):
             Product.choices(), allow_null=True, help_text="Long-term only, else null.", **options
         )
 
-    def to_representation(self, value: str) -> str | None:
+    def to_representation(self, value: str) -> Any:
         return value or None
 
 

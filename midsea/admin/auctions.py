@@ -146,7 +146,7 @@ class _Results(ReadOnlyInline[HourResult, Auction]):
 
 class _Allocations(ReadOnlyInline[Allocation, Auction]):
     model = Allocation
-    fields = readonly_fields = ["participant", "charged", "bids_excluded_for_credit"]
+    fields = readonly_fields = ("participant", "charged", "bids_excluded_for_credit")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Allocation]:
         return super().get_queryset(request).select_related("participant", "auction")
@@ -192,7 +192,7 @@ class AuctionAdmin(ReadOnlyAdmin[Auction]):
     def get_inlines(self, request: HttpRequest, obj: Auction | None) -> Any:
         return [_Results, _Allocations] if obj and obj.status in Auction.WITH_RESULTS else []
 
-    def view_on_site(self, auction: Auction) -> str:  # type: ignore[override]
+    def view_on_site(self, auction: Auction) -> str:
         return reverse("auctions:auction", args=[auction.code])
 
     def waiting(self, request: HttpRequest, now: datetime) -> Iterable[Waiting]:

@@ -151,17 +151,17 @@ def _tables(direction: Direction, outcome: CurtailmentOutcome) -> Iterator[Table
 @admin.register(CapabilityChange)
 class CapabilityChangeAdmin(ReadOnlyAdmin[CapabilityChange]):
     list_actions = [DeclareForcedOutage, ChangeCapability]
-    list_display = fields = [
-        *("announced_at", "direction", "starts_at", "ends_at"),
-        *("capability_mw", "forced_outage", "reason"),
-    ]
+    list_display = fields = (
+        *("starts_at", "ends_at", "direction", "capability_mw"),
+        *("forced_outage", "reason", "announced_at"),
+    )
     list_filter = ["direction", "forced_outage"]
     search_fields = ["reason"]
 
 
 class _Cuts(ReadOnlyInline[Cut, Curtailment]):
     model = Cut
-    fields = readonly_fields = ["holder", "timescale", "hours", "lost_mw", "kept_mw", "claim"]
+    fields = readonly_fields = ("holder", "timescale", "hours", "lost_mw", "kept_mw", "claim")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Cut]:
         return super().get_queryset(request).select_related("holder")

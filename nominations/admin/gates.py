@@ -123,7 +123,7 @@ class GateAdmin(ReadOnlyAdmin[Gate]):
     object_actions = [EnterNomination, Move, Cancel]
     list_display = ["firm_hours", "timescale", "opens_at", "closes_at", "state"]
     list_filter = [ClosureFilter, "timescale", "cancelled"]
-    fields = [*list_display, "covers_until", "reason"]
+    fields = ["firm_hours", "timescale", "opens_at", "closes_at", "state", "covers_until", "reason"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Gate]:
         # The clock is read once for all rows.

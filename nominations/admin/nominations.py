@@ -11,16 +11,16 @@ from nominations.models import FirmNomination, Nomination
 
 @admin.register(Nomination)
 class NominationAdmin(ReadOnlyAdmin[Nomination]):
-    list_display = [
-        *("submitted_at", "participant", "day", "timescale", "direction"),
-        *("version", "origin", "energy"),
-    ]
+    list_display = ["participant", "day", "timescale", "direction", "version", "energy"]
     list_filter = ["timescale", "direction", "origin"]
     list_select_related = ["participant", "direction"]
     search_fields = ["participant__name", "receipt"]
     date_hierarchy = "day"
     ordering = ["-id"]
-    fields = [*list_display, "hours", "submitted_by", "receipt"]
+    fields = [
+        *("participant", "day", "timescale", "direction", "version", "energy", "hours"),
+        *("origin", "submitted_at", "submitted_by", "receipt"),
+    ]
 
     @admin.display(description="MWh")
     def energy(self, nomination: Nomination) -> str:
@@ -34,7 +34,7 @@ class NominationAdmin(ReadOnlyAdmin[Nomination]):
 @admin.register(FirmNomination)
 class FirmNominationAdmin(ReadOnlyAdmin[FirmNomination]):
     list_actions = [DeemedVolumes, DownloadVolumes]
-    list_display = fields = ["starts_at", "ends_at", "participant", "timescale", "direction", "mw"]
+    list_display = fields = ("participant", "mw", "timescale", "direction", "starts_at", "ends_at")
     list_filter = ["timescale", "direction"]
     list_select_related = ["participant", "direction"]
     search_fields = ["participant__name"]

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from auctions.rules.products import Product, Terms
 from market import clock
+from market.services import steps
 from midsea import timetable
 from midsea.operations import announce_auction
 from tests.api import client_for
@@ -91,7 +92,7 @@ def sell_april(time_machine, winner):
 
 
 def _run(time_machine, until):
-    timetable.steps.run_ahead(timetable._HANDLERS, since=clock.now(), until=at(until))
+    steps.run_ahead(timetable._HANDLERS, since=clock.now(), until=at(until))
     time_machine.move_to(at(until), tick=False)
 
 

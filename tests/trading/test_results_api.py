@@ -63,6 +63,11 @@ def test_a_specification_gives_the_offer_in_each_hour(market, client):
     assert error_of(client.get("/api/v1/auctions/NOPE/")) == (404, "unknown_auction")
 
 
+def test_a_null_character_in_an_address_names_nothing(db, alder):
+    for path in ("auctions/A%00/", "auctions/A%00/bids/", "rights/?auction=%00", "invoices/%00/"):
+        assert alder.send("get", path).status_code in (400, 404)
+
+
 def test_the_reserve_price_is_secret_until_the_results(market, client, alder):
     announce("APR-27", "monthly", "2027-04-01", "2027-03-10", reserve_price=Decimal("7.77"))
 

@@ -1,0 +1,95 @@
+"""Requests generated from the schema meet no server error, and answers that the schema describes.
+
+They go straight to the application in this process, and each is rolled back.
+"""
+
+import pytest
+import schemathesis
+from django.core.handlers.wsgi import WSGIHandler
+from django.db import connection, transaction
+from drf_spectacular.drainage import GENERATOR_STATS
+from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.validation import validate_schema
+from hypothesis import HealthCheck, Phase, given, settings
+from schemathesis import GenerationMode
+from schemathesis.checks import not_a_server_error
+from schemathesis.specs.openapi.checks import (
+    content_type_conformance,
+    response_headers_conformance,
+    response_schema_conformance,
+    status_code_conformance,
+)
+
+from tests.api import key_for
+from tests.trading.busy_day import busy_day
+
+EXAMPLES = {GenerationMode.POSITIVE: 4, GenerationMode.NEGATIVE: 2}
+CHECKS = [
+    not_a_server_error,
+    status_code_conformance,
+    content_type_conformance,
+    response_headers_conformance,
+    response_schema_conformance,
+]
+
+
+@pytest.fixture
+def application(monkeypatch):
+    """As with Django's test client, a request must not close the test's connection."""
+    monkeypatch.setattr(connection, "close_if_unusable_or_obsolete", lambda: None)
+    return WSGIHandler()
+
+
+def test_the_schema_is_valid_and_generates_without_a_warning(db):
+    GENERATOR_STATS.reset()
+
+    validate_schema(SchemaGenerator().get_schema(public=True))
+
+    assert not GENERATOR_STATS
+
+
+def test_every_operation_answers_as_the_schema_says(db, time_machine, application, alder, birch):
+    real = busy_day(time_machine, alder, birch)
+    schema = schemathesis.openapi.from_wsgi("/api/v1/schema/?format=json", application)
+    headers = {"Authorization": f"Bearer {key_for(alder.user)}"}
+    succeeded = set()
+
+    def send(case):
+        with transaction.atomic():
+            response = case.call(headers=headers)
+            transaction.set_rollback(True)
+        case.validate_response(response, checks=CHECKS)
+        if response.status_code < 300:
+            succeeded.add(case.operation.label)
+
+    operations = [found.ok() for found in schema.get_all_operations()]
+    for operation in operations:
+        for mode in modes_for(operation):
+            fuzz(operation, mode, send, real(operation))
+
+    # Refusals alone would match the schema too.
+    assert len(succeeded) > 0.7 * len(operations)
+
+
+def modes_for(operation):
+    """Without a body or a query there is too little in the schema to break."""
+    return list(GenerationMode) if operation.body or operation.query else [GenerationMode.POSITIVE]
+
+
+def fuzz(operation, mode, send, real):
+    """Send each generated case as it is, and again naming things that exist."""
+
+    @settings(
+        max_examples=EXAMPLES[mode],
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(operation.as_strategy(generation_mode=mode))
+    def run(case):
+        send(case)
+        for part in (case.path_parameters, case.query, case.body):
+            if isinstance(part, dict):
+                part.update({name: real[name] for name in part.keys() & real.keys()})
+        send(case)
+
+    run()
