@@ -15,7 +15,7 @@ from market.selectors import business_calendar
 def auction_coded(code: str, *, field: str = "auction") -> Auction:
     if auction := _coded(code):
         return auction
-    raise NotFound("unknown_auction", f"There is no auction {code}.", field="auction")
+    raise NotFound("unknown_auction", f"There is no auction {code}.", field=field)
 
 
 def open_auctions(now: datetime) -> QuerySet[Auction]:

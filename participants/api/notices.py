@@ -8,6 +8,7 @@ from rest_framework.generics import ListAPIView, RetrieveAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from market.api.filters import InstantFilter
 from market.api.serializers import InputSerializer
 from participants.api.base import ParticipantView
 from participants.models import Notice, Scope, Topic
@@ -26,7 +27,7 @@ class NoticeSerializer(serializers.ModelSerializer[Notice]):
 class _NoticeFilter(filters.FilterSet):  # type: ignore[misc]
     unread = filters.BooleanFilter("read_at", "isnull")
     after = filters.NumberFilter("id", "gt", help_text="Only notices with a higher id.")
-    since = filters.IsoDateTimeFilter("sent_at", "gte")
+    since = InstantFilter("sent_at", "gte")
 
     class Meta:
         model = Notice

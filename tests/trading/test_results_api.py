@@ -63,9 +63,9 @@ def test_a_specification_gives_the_offer_in_each_hour(market, client):
     assert error_of(client.get("/api/v1/auctions/NOPE/")) == (404, "unknown_auction")
 
 
-def test_a_null_character_in_an_address_names_nothing(db, alder):
-    for path in ("auctions/A%00/", "auctions/A%00/bids/", "rights/?auction=%00", "invoices/%00/"):
-        assert alder.send("get", path).status_code in (400, 404)
+def test_a_filter_takes_any_offset_though_the_database_does_not(db, alder):
+    for query in ("notices/?since", "auctions/?closes_after", "rights/?ends_after"):
+        assert alder.get(f"{query}=2199-01-01T00:00:00%2B23:09")["count"] == 0
 
 
 def test_the_reserve_price_is_secret_until_the_results(market, client, alder):

@@ -126,7 +126,7 @@ def test_only_the_transferee_accepts_and_a_third_firm_sees_nothing(alder, birch)
         ({"transferee": "10X-NOBODY"}, "unknown_participant", "transferee"),
         ({"starts_at": f"{MONDAY}T00:00:00"}, "no_offset", "starts_at"),
         ({"starts_at": f"{MONDAY}T00:30:00Z"}, "invalid_period", "starts_at"),
-        ({"ends_at": "9999-12-31T23:00:00Z"}, "invalid_period", "starts_at"),
+        ({"ends_at": "9999-12-31T23:00:00Z"}, "out_of_range", "ends_at"),
         ({"mw": 61}, "rights_not_held", "mw"),
     ],
 )
