@@ -119,8 +119,6 @@ DEFAULT_CURRENCY = "EUR"
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
-# Uploads have no URL: a view that knows their owner serves them.
-MEDIA_ROOT = DATA_DIR / "uploads"
 
 # Limits
 
