@@ -12,6 +12,7 @@ from auctions.rules.bids import BidEntry
 from auctions.services.bidding import submit_bids
 from market.models import Step, TrainingClock
 from midsea import timetable
+from midsea.verification import verify
 from tests.api import key_for
 from tests.factories import acting_for, at, make_participant, make_user
 from tests.faults.processes import PATIENCE_SECONDS, wait_until
@@ -43,6 +44,10 @@ def let_workers_reach(text):
     set_clock(text)
     wait_until(lambda: caught_up(text), f"the timetable has reached {text}")
     assert not Step.objects.filter(failures__gt=0).exists()
+
+
+def inconsistencies():
+    return [fault for faults in verify().values() for fault in faults]
 
 
 def bid(participant, auction, price, mw, *, hour=1):

@@ -4,7 +4,14 @@ import pytest
 
 from auctions.models import BidSet
 from tests.faults.database import waiting, writes_held
-from tests.faults.market import Trader, caught_up, let_workers_reach, open_day_ahead, set_clock
+from tests.faults.market import (
+    Trader,
+    caught_up,
+    inconsistencies,
+    let_workers_reach,
+    open_day_ahead,
+    set_clock,
+)
 from tests.faults.processes import wait_until
 
 CLOSURE = "2027-02-24 09:10"
@@ -70,3 +77,4 @@ def test_of_bids_that_stream_across_the_closure_each_last_acknowledged_set_count
     assert receipts_in_result(auction) == {own[-1] for own in receipts}
     stored = {str(bid_set.receipt) for bid_set in auction.bid_sets.all()}
     assert stored == {receipt for own in receipts for receipt in own}
+    assert inconsistencies() == []

@@ -24,7 +24,7 @@ from participants.selectors.collateral import cash_balance
 from participants.services.collateral_requests import complete_request, request_change
 from tests.factories import ACCOUNTANT, OPERATOR, acting_for, at, make_participant
 from tests.faults.database import overlapping
-from tests.faults.market import bid, first_hour, open_day_ahead, run_market
+from tests.faults.market import bid, first_hour, inconsistencies, open_day_ahead, run_market
 
 pytestmark = pytest.mark.usefixtures("transactional_db")
 
@@ -140,6 +140,7 @@ def test_the_same_rights_are_used_once_and_end_within_the_capability(march, outc
     assert [each.mw[0] for each in current_nominations([NOMINATED_DAY])] == nominated
     assert not Transfer.objects.exclude(status="cancelled").exists()
     assert not Return.objects.exclude(status="cancelled").exists()
+    assert inconsistencies() == []
 
 
 @pytest.mark.parametrize(
@@ -161,6 +162,7 @@ def test_control_without_the_locks_rights_do_go_negative(march, monkeypatch):
     assert overlapping([march.give_back, march.transfer], held=RightsEntry) == [None, None]
     march.accept()
     assert march.held() == (-100, 150)
+    assert inconsistencies()
 
 
 def withdrawal(participant, euros):

@@ -16,6 +16,7 @@ from tests.faults.market import (
     Trader,
     bid,
     first_hour,
+    inconsistencies,
     let_workers_reach,
     open_day_ahead,
     run_market,
@@ -108,6 +109,7 @@ def test_a_worker_killed_while_clearing_leaves_nothing_and_another_clears(site, 
     let_workers_reach("2027-02-24 09:45")
     assert (first_hour(auction), charges()) == (RESULT, CHARGES)
     assert sorted(auction.rights_entries.values_list("mw", flat=True)) == [400, 600]
+    assert inconsistencies() == []
 
 
 def test_a_worker_killed_while_invoicing_leaves_no_invoice_and_no_gap_in_the_numbers(site):
@@ -123,6 +125,7 @@ def test_a_worker_killed_while_invoicing_leaves_no_invoice_and_no_gap_in_the_num
         (invoice.sequence, invoice.participant.name, invoice.euros, invoice.lines.count())
         for invoice in Invoice.objects.order_by("sequence")
     ] == [(1, "Alder", 2178, 1), (2, "Birch", 1200, 1)]
+    assert inconsistencies() == []
 
 
 def test_a_worker_told_to_stop_finishes_its_step_first(site, auction):
