@@ -283,4 +283,6 @@ SPECTACULAR_SETTINGS: dict[str, Any] = {
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    # The page draws only the operations in view, so the browser cannot search it.
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "filter": True},
 }

@@ -38,6 +38,7 @@ def test_a_newcomer_sets_up_two_factor_login_makes_a_key_and_tries_the_api(open_
     page.locator(".modal-ux input").fill(secret)
     page.locator(".modal-ux button.authorize").click()
     page.locator(".modal-ux .btn-done").click()
+    page.get_by_placeholder("Filter by tag").fill("notices")
     operation = page.locator("#operations-notices-notices_list")
     operation.locator(".opblock-summary-control").click()
     operation.get_by_role("button", name="Try it out").click()
