@@ -94,7 +94,8 @@ def column_chart(
     columns: Sequence[Column], *, title: str, unit: str, series: Sequence[str], places: int = 0
 ) -> Chart:
     """Stack each column's values, which are not negative, in the order of the series."""
-    axis = _Axis(max((sum(map(Fraction, c.values.values())) for c in columns), default=0))
+    heights = [sum(Fraction(value) for value in column.values.values()) for column in columns]
+    axis = _Axis(max(heights, default=0))
     slot = Fraction(100, len(columns) or 1)
     boxes = []
     for index, column in enumerate(columns):

@@ -48,7 +48,7 @@ def compiled(build: Callable[_P, QuerySet[Any, _Row]]) -> Callable[_P, list[_Row
 
     @wraps(build)
     def run(*arguments: _P.args, **named: _P.kwargs) -> list[_Row]:
-        lengths = [len(each) if _is_list(each) else None for each in arguments]
+        lengths = [_length(argument) for argument in arguments]
         if named or any(n is not None and not 0 < n <= _LONGEST_LIST for n in lengths):
             return list(build(*arguments, **named))
         template, shared_compiler, sql, slots = compile_for(*lengths)
@@ -69,8 +69,10 @@ def compiled_first(build: Callable[_P, QuerySet[Any, _Row]]) -> Callable[_P, _Ro
     return lambda *given, **named: next(iter(rows(*given, **named)), None)
 
 
-def _is_list(argument: object) -> bool:
-    return isinstance(argument, Collection) and not isinstance(argument, str)
+def _length(argument: object) -> int | None:
+    if isinstance(argument, Collection) and not isinstance(argument, str):
+        return len(argument)
+    return None
 
 
 def _values(slot: object, arguments: tuple[Any, ...], compiler: Any) -> list[Any]:

@@ -74,7 +74,7 @@ class _DirectionForm(forms.ModelForm[Direction]):
 class DirectionAdmin(AuditedAdmin[Direction]):
     form = _DirectionForm
     can_add = False
-    fields = list_display = ["code", "from_zone", "to_zone", "rating_mw"]
+    fields = list_display = ("code", "from_zone", "to_zone", "rating_mw")
     readonly_fields = ["code", "from_zone", "to_zone"]
 
 

@@ -62,10 +62,10 @@ class StepAdmin(ReadOnlyAdmin[Step]):
 
 @admin.register(AuditRecord)
 class AuditRecordAdmin(ReadOnlyAdmin[AuditRecord]):
-    list_display = ["recorded_at", "actor", "action", "subject", "reason"]
+    list_display = ("recorded_at", "actor", "action", "subject", "reason")
     list_filter = ["action"]
     search_fields = ["actor", "subject", "reason"]
-    fields = [*list_display, "particulars", "chain", "position", "digest"]
+    fields = (*list_display, "particulars", "chain", "position", "digest")
 
     @admin.display(description="details")
     def particulars(self, record: AuditRecord) -> str:

@@ -50,7 +50,7 @@ def report(stage: Stage, scenario: Scenario) -> dict[str, Any]:
 
 
 def _hours(auction: Auction, names: Mapping[int, str]) -> dict[int, Any]:
-    hours = {}
+    hours: dict[int, Any] = {}
     for band in result_bands(auction):
         held = {names[id_]: mw for id_, mw in band.held_mw.items() if mw}
         result = Clearing(band.offered_mw, band.requested_mw, to_cents(band.price), held)
