@@ -2,19 +2,19 @@ from typing import Any
 
 from django.db import migrations
 
-from settlement_rules.rules.annex import ANNEX_1
+from settlement_rules.rules.annex import AS_WRITTEN
 
 
 def add_annex_1(apps: Any, schema_editor: Any) -> None:
-    for key in ANNEX_1:
+    for key, shares in AS_WRITTEN:
         row = apps.get_model("settlement_rules", "SharingKey").objects.create(
             first_zone=key.zones[0],
             second_zone=key.zones[1],
             one_way=key.one_way,
             interconnector=key.interconnector,
         )
-        for party, share in key.shares.items():
-            row.shares.create(party=party, share=str(share))
+        for party, share in shares.items():
+            row.shares.create(party=party, share=share)
 
 
 class Migration(migrations.Migration):

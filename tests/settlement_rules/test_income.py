@@ -36,6 +36,11 @@ def test_the_default_keys_are_annex_1():
     assert {key.scope: key for key in key_table()} == {key.scope: key for key in ANNEX_1}
 
 
+def test_the_default_keys_are_stored_as_the_annex_writes_them():
+    key = SharingKey.objects.get(first_zone="DK2")
+    assert [row.share for row in key.shares.all()] == ["190/585", "200/585", "195/585"]
+
+
 def test_a_closed_month_goes_to_its_owner_within_two_weeks_and_only_once():
     alder = make_participant()
     book(alder, "1000.00")
