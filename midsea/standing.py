@@ -1,6 +1,6 @@
 """What termination and Force Majeure do to bids, rights, nominations and the account."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,11 +9,13 @@ from fractions import Fraction
 
 from django.db.models import Max
 
-from auctions.models import Auction, Transfer
-from auctions.rules.rights import Cause, Lot
+from auctions.models import Auction, Return, Transfer
+from auctions.rules.bids import WHOLE_PERIOD
+from auctions.rules.rights import Cause
 from auctions.selectors.rights import (
     holdings,
     pending_transfers,
+    returned_bands,
     revocable_returns,
     transfers_of,
 )
@@ -118,30 +120,44 @@ def time_to_come(now: datetime) -> Period:
 
 
 def unused_rights(participant_id: int, period: Period, *, now: datetime) -> list[UnusedRights]:
+    """Return what termination or Force Majeure takes, with the rights in returns it cancels."""
     gates = gates_for(period).filter(timescale=Timescale.LONG_TERM)
     firm = {hour for gate in gates if gate.has_passed(now) for hour in gate.period.hours()}
-    lots: dict[int, list[tuple[datetime, Lot]]] = defaultdict(list)
+    held: dict[int, Counter[datetime]] = defaultdict(Counter)
+    for source_id, hour, mw in _own_rights(participant_id, period, now):
+        if hour >= now and hour not in firm:
+            held[source_id][hour] += mw
+    unused = []
+    for source in Auction.objects.filter(pk__in=held).order_by("code"):
+        form, price = Form(source.form), Fraction(source.results.get(hour=WHOLE_PERIOD).price)
+        runs = form.runs(sorted(held[source.pk].items()))
+        unused.append(UnusedRights(source, [Usage(part, -mw, price, form) for part, mw in runs]))
+    return unused
+
+
+def _own_rights(
+    holder_id: int, period: Period, now: datetime
+) -> Iterator[tuple[int, datetime, int]]:
+    """Yield the source auction's id, an hour and megawatts."""
     for direction in directions():
         held = holdings(
             direction_id=direction.code,
             timescale=Timescale.LONG_TERM,
             period=period,
-            holder_id=participant_id,
+            holder_id=holder_id,
         )
-        for hour, holding in held.get(participant_id, {}).items():
-            if hour >= now and hour not in firm:
-                for source_id, lot in holding.lots.items():
-                    lots[source_id].append((hour, lot))
-    return [
-        UnusedRights(
-            source,
-            [
-                Usage(part, -lot.mw, Fraction(lot.price), lot.form)
-                for part, lot in Form(source.form).runs(lots[source.pk])
-            ],
+        for hour, holding in held.get(holder_id, {}).items():
+            yield from ((source_id, hour, lot.mw) for source_id, lot in holding.lots.items())
+    for returned in _revocable_returns(holder_id, period, now):
+        for part, form, mw in returned_bands(returned.auction, returned.mw):
+            yield from ((returned.source_id, hour, mw) for hour in form.hours(part.clipped(period)))
+
+
+def _revocable_returns(holder_id: int, period: Period, now: datetime) -> Iterator[Return]:
+    for direction in directions():
+        yield from revocable_returns(direction.code, period, now=now).filter(
+            participant_id=holder_id
         )
-        for source in Auction.objects.filter(pk__in=lots).order_by("code")
-    ]
 
 
 def _withdraw(change: Change, period: Period, reference: str) -> list[UnusedRights]:
@@ -153,10 +169,8 @@ def _withdraw(change: Change, period: Period, reference: str) -> list[UnusedRigh
         end_transfer(
             actor=actor, transfer=transfer, status=Transfer.Status.CANCELLED, reason=note, now=now
         )
-    for direction in directions():
-        returns = revocable_returns(direction.code, period, now=now)
-        for returned in returns.filter(participant_id=holder_id):
-            cancel_return(returned, reason=note, now=now)
+    for returned in _revocable_returns(holder_id, period, now):
+        cancel_return(returned, reason=note, now=now)
     taken = unused_rights(holder_id, period, now=now)
     days = set(gates_for(period).filter(closes_at__gt=now).values_list("day", flat=True))
     for rights in taken:

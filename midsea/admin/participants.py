@@ -17,7 +17,7 @@ from market.forms import DayField, ReasonForm
 from market.models import AuditRecord
 from market.rules.money import euro_text
 from midsea.admin.collateral_requests import EnterRequest
-from midsea.admin.standing import NotifyForceMajeure, Terminate
+from midsea.admin.standing import NotifyForceMajeure, RecordTerminationLetter, Terminate
 from midsea.operations import reinstate_participant, suspend_participant
 from participants import models
 from participants.admin import cash, guarantees, organisations, users
@@ -37,6 +37,7 @@ _RECORDS = (
     models.CollateralRequest,
     models.CollateralIncident,
     models.BankChange,
+    models.RemedyDemand,
 )
 
 
@@ -55,7 +56,10 @@ class DemandRemedy(_OnActive):
     label = "Demand a remedy"
     form_class = _RemedyForm
     service = demand_remedy
-    effects = ["It is mailed your reason as notice of a minor breach (Rule F6.2)."]
+    effects = [
+        "It is mailed your reason as notice of a minor breach (Rule F6.2).",
+        "The home page shows the deadline until you close the demand or suspend it.",
+    ]
 
 
 class Suspend(_OnActive):
@@ -94,6 +98,7 @@ class ParticipantAdmin(ReadOnlyAdmin[Participant]):
         guarantees.EnterGuarantee,
         EnterRequest,
         NotifyForceMajeure,
+        RecordTerminationLetter,
         DemandRemedy,
         Suspend,
         Reinstate,

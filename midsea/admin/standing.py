@@ -1,4 +1,4 @@
-"""Termination and Force Majeure, with a preview of the rights that each takes."""
+"""Demands for a remedy, and termination and Force Majeure with the rights that each takes."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -15,16 +15,23 @@ from market.rules.money import euro_text
 from midsea import standing
 from participants.admin.base import AffairsAdmin, Decision
 from participants.forms import ForceMajeureForm
-from participants.models import ForceMajeure, Participant, Termination
+from participants.models import ForceMajeure, Participant, RemedyDemand, Termination
 from participants.rules.eligibility import Standing
-from participants.rules.termination import OPERATOR_GROUNDS, Ground
+from participants.rules.termination import OPERATOR_GROUNDS, PARTICIPANT_GROUNDS, Ground
 from participants.services import force_majeure, terminations
+from participants.services.standing import close_demand
 
 
 class _TerminationForm(ReasonForm):
     ground = forms.ChoiceField(choices=[(each.value, each.label) for each in OPERATOR_GROUNDS])
     not_before = InstantField(required=False, help_text="In CE(S)T; empty for as soon as possible.")
     field_order = ["ground", "not_before"]
+
+
+class _LetterForm(_TerminationForm):
+    ground = forms.ChoiceField(choices=[(each.value, each.label) for each in PARTICIPANT_GROUNDS])
+    received_at = InstantField(help_text="In CE(S)T. The notice period runs from then.")
+    field_order = ["ground", "received_at", "not_before"]
 
 
 def _preview(note: str, taken: list[standing.UnusedRights]) -> Preview:
@@ -60,6 +67,17 @@ class Terminate(_OnUnterminated):
         )
 
 
+class RecordTerminationLetter(_OnUnterminated):
+    label = "Record its notice of termination"
+    form_class = _LetterForm
+    service = terminations.record_termination_letter
+    effects = [
+        "This is the participant's own notice, which came by letter or e-mail. It is told.",
+        "The timetable ends the participation when the notice period is over: at once, if it "
+        "already is.",
+    ]
+
+
 class NotifyForceMajeure(_OnUnterminated):
     label = "Notify Force Majeure"
     form_class = ForceMajeureForm
@@ -77,6 +95,17 @@ class Withdraw(Decision):
         return row.status == Termination.Status.PENDING and row.by_operator
 
 
+class RecordWithdrawalLetter(Decision):
+    label = "Record its withdrawal"
+    argument = "termination"
+    service = terminations.record_withdrawal_letter
+    effects = ["The participant has withdrawn its notice by letter or e-mail. It is told."]
+
+    @classmethod
+    def applies_to(cls, row: Termination, now: datetime) -> bool:
+        return row.status == Termination.Status.PENDING and not row.by_operator
+
+
 class Dismiss(Decision):
     label = "Record the remedy"
     argument = "termination"
@@ -90,7 +119,7 @@ class Dismiss(Decision):
 
 @admin.register(Termination)
 class TerminationAdmin(AffairsAdmin[Termination]):
-    object_actions = [Withdraw, Dismiss]
+    object_actions = [Withdraw, RecordWithdrawalLetter, Dismiss]
     list_display = ["participant", "ground", "by_operator", "notified_at", "due_at", "status"]
     list_filter = ["status"]
 
@@ -134,3 +163,27 @@ class ForceMajeureAdmin(AffairsAdmin[ForceMajeure]):
         if works_at(request, Accept.desks):
             for event in self.with_status(ForceMajeure.Status.NOTIFIED):
                 yield Waiting.on(event, "Force Majeure")
+
+
+class CloseDemand(Decision):
+    label = "Close"
+    argument = "demand"
+    statuses = [RemedyDemand.Status.OPEN]
+    service = close_demand
+    effects = [
+        "The breach is remedied, or the notice is withdrawn (Rule F6.4). The participant is told.",
+        "If it is not remedied in time, suspend the participant instead (Rule F6.2).",
+    ]
+
+
+@admin.register(RemedyDemand)
+class RemedyDemandAdmin(AffairsAdmin[RemedyDemand]):
+    object_actions = [CloseDemand]
+    list_display = ["participant", "breach", "notified_at", "due_at", "status"]
+    list_filter = ["status"]
+
+    def waiting(self, request: HttpRequest, now: datetime) -> Iterator[Waiting]:
+        if works_at(request, CloseDemand.desks):
+            demands = self.with_status(RemedyDemand.Status.OPEN)
+            for demand in demands.filter(participant__standing=Standing.ACTIVE):
+                yield Waiting.on(demand, "Breach to remedy", demand.due_at)

@@ -20,7 +20,7 @@ from participants.models.organisations import (
     TaxRate,
 )
 from participants.models.received_documents import ReceivedDocument
-from participants.models.standing import ForceMajeure, Termination
+from participants.models.standing import ForceMajeure, RemedyDemand, Termination
 from participants.models.users import User
 from participants.models.webhooks import Webhook
 
@@ -45,6 +45,7 @@ __all__ = [
     "Participant",
     "Particulars",
     "ReceivedDocument",
+    "RemedyDemand",
     "Scope",
     "StoredAnswer",
     "TaxRate",

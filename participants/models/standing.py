@@ -61,3 +61,23 @@ class ForceMajeure(PeriodModel):
 
     def __str__(self) -> str:
         return f"Force Majeure {self.pk} of {self.participant}"
+
+
+class RemedyDemand(models.Model):
+    """Notice of a minor breach, which leads to suspension unless it is remedied (Rule F6.2)."""
+
+    class Status(models.TextChoices):
+        OPEN = "open"
+        CLOSED = "closed"
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="remedy_demands")
+    breach = models.TextField()
+    status = models.CharField(max_length=10, choices=Status, default=Status.OPEN)
+    notified_at = models.DateTimeField()
+    due_at = models.DateTimeField(help_text="The end of the last day to remedy it.")
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Remedy demand {self.pk} to {self.participant}"

@@ -5,10 +5,10 @@ from datetime import date, datetime
 from market.actors import Actor, Desk
 from market.errors import Conflict, InputError
 from market.locks import market_lock, participant_lock
-from market.rules.periods import day_of
-from participants.models import Participant, Topic
+from market.rules.periods import contract_day, day_of
+from participants.models import Participant, RemedyDemand, Topic
 from participants.rules.eligibility import Standing
-from participants.services.changes import Change
+from participants.services.changes import Change, require_status
 
 _REACHED_FROM = {
     Standing.SUSPENDED: (Standing.ACTIVE,),
@@ -34,16 +34,32 @@ def change_standing(
 
 def demand_remedy(
     *, actor: Actor, participant: Participant, remedy_by: date, reason: str, now: datetime
-) -> None:
+) -> RemedyDemand:
     """Give notice of a minor breach (Rule F6.2). An operator judges whether it was remedied."""
     change = Change.by_staff(actor, participant.pk, Desk.OPERATIONS, now, reason)
     if remedy_by <= day_of(now):
         raise InputError("in_the_past", "Give a day after today.", field="remedy_by")
     with participant_lock(participant.pk):
-        change.record("participant.remedy_demanded", participant, remedy_by=remedy_by)
+        demand = participant.remedy_demands.create(
+            breach=change.reason, notified_at=now, due_at=contract_day(remedy_by).ends_at
+        )
+        change.record("remedy.demanded", demand, remedy_by=remedy_by)
         change.tell(
             Topic.ORGANISATION,
             f"Remedy a breach of the Access Rules by {remedy_by}",
             f"{change.reason}\nOtherwise your participation will be suspended (Rule F6.2).",
             remedy_by=remedy_by,
         )
+    return demand
+
+
+def close_demand(*, actor: Actor, demand: RemedyDemand, reason: str, now: datetime) -> None:
+    """Record that the breach is remedied, or withdraw the notice (Rule F6.4)."""
+    change = Change.by_staff(actor, demand.participant_id, Desk.OPERATIONS, now, reason)
+    with participant_lock(demand.participant_id):
+        require_status(demand, [RemedyDemand.Status.OPEN])
+        demand.status = RemedyDemand.Status.CLOSED
+        demand.save()
+        change.record("remedy.closed", demand)
+        subject = f"The demand for a remedy of {day_of(demand.notified_at)} is closed"
+        change.tell(Topic.ORGANISATION, subject, change.reason)

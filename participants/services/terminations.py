@@ -47,30 +47,24 @@ def notify_termination(
     """Give notice. It falls due when its ground's period is over, or later if it says so."""
     change = Change.by_either(actor, participant.pk, Role.ADMIN, now, require_reason(reason))
     by_operator = actor.participant_id is None
-    if ground not in (OPERATOR_GROUNDS if by_operator else PARTICIPANT_GROUNDS):
-        raise InputError("invalid_ground", "This ground is not open to you.", field="ground")
-    ground = Ground(ground)
-    days = ground.notice_business_days
-    due_at = max(deadline(now, days, business_calendar()) if days else now, not_before or now)
-    with participant_lock(participant.pk):
-        _require_ground(participant, ground, now)
-        termination = participant.terminations.create(
-            ground=ground,
-            by_operator=by_operator,
-            reason=change.reason,
-            notified_at=now,
-            due_at=due_at,
-        )
-        _look_at(termination, due_at)
-        change.record("termination.notified", termination, ground=ground, due_at=due_at)
-        change.tell(
-            Topic.ORGANISATION,
-            f"Notice of termination, with effect from {local_text(due_at)}",
-            f"{ground.label} (Rule {ground.rule}). {change.reason}",
-            termination=termination.pk,
-            due_at=due_at,
-        )
-    return termination
+    return _give(change, participant, ground, now, not_before, by_operator=by_operator)
+
+
+def record_termination_letter(
+    *,
+    actor: Actor,
+    participant: Participant,
+    ground: str,
+    received_at: datetime,
+    not_before: datetime | None = None,
+    reason: str,
+    now: datetime,
+) -> Termination:
+    """Enter a participant's notice that came outside the platform. It runs from its receipt."""
+    change = Change.by_staff(actor, participant.pk, Desk.OPERATIONS, now, reason)
+    if received_at > now:
+        raise InputError("in_the_future", "That time is still to come.", field="received_at")
+    return _give(change, participant, ground, received_at, not_before, by_operator=False)
 
 
 def withdraw_termination(
@@ -79,6 +73,17 @@ def withdraw_termination(
     change = Change.by_either(actor, termination.participant_id, Role.ADMIN, now, reason)
     if termination.by_operator != (actor.participant_id is None):
         raise NotAllowed("not_your_notice", "Only the party that gave a notice withdraws it.")
+    with participant_lock(termination.participant_id):
+        _end(change, termination, _Status.WITHDRAWN)
+
+
+def record_withdrawal_letter(
+    *, actor: Actor, termination: Termination, reason: str, now: datetime
+) -> None:
+    """Enter a participant's withdrawal of its notice that came outside the platform."""
+    change = Change.by_staff(actor, termination.participant_id, Desk.OPERATIONS, now, reason)
+    if termination.by_operator:
+        raise Conflict("not_its_notice", "The participant did not give this notice.")
     with participant_lock(termination.participant_id):
         _end(change, termination, _Status.WITHDRAWN)
 
@@ -129,6 +134,42 @@ def end_participation(*, actor: Actor, termination: Termination, now: datetime) 
 
 def termination_named(subject: str) -> Termination:
     return Termination.objects.get(pk=subject.split()[0])
+
+
+def _give(
+    change: Change,
+    participant: Participant,
+    ground: str,
+    received_at: datetime,
+    not_before: datetime | None,
+    *,
+    by_operator: bool,
+) -> Termination:
+    if ground not in (OPERATOR_GROUNDS if by_operator else PARTICIPANT_GROUNDS):
+        raise InputError("invalid_ground", "This ground is not open to you.", field="ground")
+    ground = Ground(ground)
+    days = ground.notice_business_days
+    period_ends_at = deadline(received_at, days, business_calendar()) if days else received_at
+    due_at = max(period_ends_at, not_before or change.now, change.now)
+    with participant_lock(participant.pk):
+        _require_ground(participant, ground, change.now)
+        termination = participant.terminations.create(
+            ground=ground,
+            by_operator=by_operator,
+            reason=change.reason,
+            notified_at=received_at,
+            due_at=due_at,
+        )
+        _look_at(termination, due_at)
+        change.record("termination.notified", termination, ground=ground, due_at=due_at)
+        change.tell(
+            Topic.ORGANISATION,
+            f"Notice of termination, with effect from {local_text(due_at)}",
+            f"{ground.label} (Rule {ground.rule}). {change.reason}",
+            termination=termination.pk,
+            due_at=due_at,
+        )
+    return termination
 
 
 def _look_at(termination: Termination, due_at: datetime) -> None:

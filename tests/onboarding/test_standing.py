@@ -9,6 +9,7 @@ from auctions.selectors.bids import current_bid_set
 from auctions.selectors.rights import total_mw
 from auctions.services.returns import return_rights
 from auctions.services.transfers import notify_transfer
+from market.actors import Desk
 from market.models import Direction
 from market.rules.periods import Period, contract_day
 from market.rules.terms import Timescale
@@ -24,7 +25,8 @@ from participants.selectors.eligibility import credentials
 from participants.selectors.nominators import principals
 from participants.services import force_majeure, terminations
 from participants.services.nominators import appoint_nominator
-from tests.factories import ACCOUNTANT, OPERATOR, acting_for, at
+from participants.services.standing import close_demand, demand_remedy
+from tests.factories import ACCOUNTANT, OPERATOR, acting_for, at, make_staff
 from tests.invoicing.books import book, pay, run
 from tests.onboarding.affairs import (
     NOW,
@@ -249,3 +251,62 @@ def test_six_months_of_force_majeure_end_the_agreement_in_ten_business_days(alde
     assert give_notice(alder, "force_majeure").due_at == at("2027-03-17 17:00")
     run_steps("2027-03-17 17:00")
     assert (standing_of(alder), held_mwh(alder), owed(alder)) == ("terminated", 0, 0)
+
+
+def test_the_preview_counts_the_rights_of_a_return_that_would_be_cancelled(alder):
+    week = announce("WEEK-14", "weekly", "2027-04-05", "2027-03-10")
+    quarter = win_quarter(alder)
+    trader = {"actor": acting_for(alder), "participant": alder, "now": NOW}
+    return_rights(source=quarter, auction=week, mw=3, **trader)
+    (everything,) = standing.unused_rights(alder.pk, standing.time_to_come(NOW), now=NOW)
+    assert (everything.mwh, everything.value) == (21_840, 43_680)
+    event = claim(alder, "2027-04-04", "2027-04-06")
+    (shown,) = standing.unused_rights(alder.pk, event.period, now=NOW)
+    assert shown.value == accept(event) == 48 * 10 * 2
+
+
+def test_a_notice_by_letter_is_the_participant_s_and_runs_from_its_receipt(alder, refused):
+    def record(ground="request", received_at=NOW, actor=OPERATOR):
+        return terminations.record_termination_letter(
+            participant=alder, ground=ground, received_at=received_at, **by(actor, "2027-03-10")
+        )
+
+    with refused("staff_only"):
+        record(actor=acting_for(alder))
+    with refused("invalid_ground"):
+        record("insolvency")
+    with refused("in_the_future"):
+        record(received_at=at("2027-03-10 00:01"))
+    notice = record()
+    assert (notice.by_operator, notice.due_at) == (False, at("2027-04-16 17:00"))
+    terminations.record_withdrawal_letter(termination=notice, **by(OPERATOR, "2027-03-11"))
+    run_steps("2027-04-17")
+    assert standing_of(alder) == "active"
+
+
+def test_a_letter_entered_after_its_period_takes_effect_now_and_not_in_the_past(alder):
+    notice = terminations.record_termination_letter(
+        participant=alder, ground="request", received_at=at("2027-01-04"), **by(OPERATOR)
+    )
+    assert notice.due_at == NOW
+
+
+def test_the_participant_s_letter_does_not_withdraw_the_operator_s_notice(alder, refused):
+    notice = terminate(alder, not_before=at("2027-03-10"))
+    with refused("not_its_notice"):
+        terminations.record_withdrawal_letter(termination=notice, **by(OPERATOR))
+
+
+def test_a_remedy_s_deadline_is_on_the_admin_s_home_until_the_demand_is_closed(alder, client):
+    def deadlines():
+        return [item.due_at for item in client.get("/admin/").context["waiting"]]
+
+    client.force_login(make_staff(Desk.OPERATIONS))
+    demand = demand_remedy(participant=alder, remedy_by=date(2027, 3, 12), **by(OPERATOR))
+    assert deadlines() == [at("2027-03-13 00:00")]
+    suspend_participant(participant=alder, **by(OPERATOR))
+    assert deadlines() == []
+    reinstate_participant(participant=alder, **by(OPERATOR))
+    assert deadlines() == [at("2027-03-13 00:00")]
+    close_demand(demand=demand, **by(OPERATOR))
+    assert deadlines() == []
