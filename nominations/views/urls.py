@@ -5,6 +5,7 @@ from nominations.views import defaults, files, outages, sheets, volumes
 
 app_name = "nominations"
 
+_WHOLE_MONTH = {"whole_month": True}
 _SHEET = [
     path("", sheets.Nominating.as_view(), name="sheet"),
     path("status/", sheets.GateStatus.as_view(), name="gate_status"),
@@ -23,13 +24,11 @@ urlpatterns = [
         name="switch_default",
     ),
     path("volumes/", volumes.Volumes.as_view(), name="volumes"),
-    path("volumes/<slug:name>/", volumes.VolumeFile.as_view(), name="volume_file"),
-    path(
-        "volumes/<slug:name>/month/",
-        volumes.VolumeFile.as_view(),
-        {"whole_month": True},
-        name="month_file",
-    ),
+    path("volumes/<slug:name>/", volumes.VolumeFile.as_view()),
+    path("volumes/<slug:name>/month/", volumes.VolumeFile.as_view(), _WHOLE_MONTH),
+    path("total-volumes/", volumes.TotalVolumes.as_view(), name="total_volumes"),
+    path("total-volumes/<slug:name>/", volumes.TotalVolumeFile.as_view()),
+    path("total-volumes/<slug:name>/month/", volumes.TotalVolumeFile.as_view(), _WHOLE_MONTH),
     path("curtailments/", outages.Curtailments.as_view(), name="curtailments"),
     path("outages/", outages.Outages.as_view(), name="outages"),
 ]

@@ -13,7 +13,8 @@ from market.rules.periods import DAY, add_months, day_of, month_of
 from nominations.files.volumes import VolumeReport, volume_file
 from nominations.rules.deemed import settlement_day
 from nominations.selectors.deemed import deemed_table
-from participants.views.base import ParticipantPage, ParticipantView
+from participants.models import Participant
+from participants.views.base import ParticipantView, PublicPage, PublicView
 from participants.views.files import send_named
 
 _REPORTS = {
@@ -28,20 +29,25 @@ class _ChoiceForm(forms.Form):
     day = DayField(label="Settlement day")
 
 
-class _DayView(ParticipantView):
+class _DayView(PublicView):
+    # Whose volumes these are. Without one, they are the sum over all.
+    participant: Participant | None = None
+
     def prepare(self) -> None:
         defaults = {"zone": Zone.objects.first(), "day": day_of(self.now)}
         self.form, choice = chosen(_ChoiceForm, self.request.GET, **defaults)
         self.zone, self.day = choice["zone"], choice["day"]
 
 
-class Volumes(_DayView, ParticipantPage):
+class TotalVolumes(_DayView, PublicPage):
     template_name = "nominations/volumes.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         period = settlement_day(self.day, self.zone.time_zone)
-        volumes = deemed_table(self.zone, period, participant_id=self.participant.pk)
+        owner_id = self.participant.pk if self.participant else None
+        volumes = deemed_table(self.zone, period, participant_id=owner_id)
         return super().get_context_data(
+            is_total=owner_id is None,
             form=self.form,
             zone=self.zone,
             day=self.day,
@@ -53,12 +59,21 @@ class Volumes(_DayView, ParticipantPage):
         )
 
 
-class VolumeFile(_DayView):
+class Volumes(ParticipantView, TotalVolumes):
+    pass
+
+
+class TotalVolumeFile(_DayView):
     def get(self, request: HttpRequest, name: str, whole_month: bool = False) -> HttpResponse:
         if not self.form.is_valid():
             raise InputError("invalid_day", "Choose the day on the page first.", field="day")
         month = month_of(self.day)
         first, last = (month, add_months(month, 1) - DAY) if whole_month else (self.day, self.day)
-        own = partial(volume_file, first_day=first, last_day=last, participants=[self.participant])
-        tables = {report.value: partial(own, report) for report in VolumeReport}
+        owners = [self.participant] if self.participant else None
+        file = partial(volume_file, first_day=first, last_day=last, participants=owners)
+        tables = {report.value: partial(file, report) for report in VolumeReport}
         return send_named(request, name, tables=tables, documents={})
+
+
+class VolumeFile(ParticipantView, TotalVolumeFile):
+    pass

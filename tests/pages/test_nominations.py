@@ -195,6 +195,16 @@ def test_firm_nominations_are_confirmed_and_become_deemed_volumes(market, holder
     assert "19.700" not in visitor(birch).get(file).text
 
 
+def test_total_volumes_are_public_and_name_nobody(market, holder, client):
+    visitor(holder).post(SHEET, grid({2: "40"}))
+    market.run_until("2027-02-24 13:30")
+    page = text_of(client.get("/total-volumes/?zone=GB&day=2027-02-25"))
+    assert "1 2027-02-25 01:00 CET 40 39.400 19.700" in page
+    file = client.get("/total-volumes/metered-volumes/?day=2027-02-25").text
+    assert "19.700" in file
+    assert holder.name not in page + file
+
+
 def test_an_outage_is_public_and_a_cut_is_its_holders_own(holder, birch, client):
     lower_capability(25)
     public = text_of(client.get("/outages/"))
