@@ -13,6 +13,7 @@ from django.http import QueryDict
 from market.errors import Refusal
 from market.models import Direction
 from market.rules.periods import MARKET_ZONE, YEARS, local_text
+from market.tables import CellError, decimal, parse_value
 
 PUBLIC_REASON = "This is published, and sent to every participant."
 
@@ -107,7 +108,7 @@ class InstantField(forms.DateTimeField):
 
 
 class AmountField(forms.DecimalField):
-    """Euros and cents, with a decimal point or a decimal comma."""
+    """Euros and cents, spelled in any way that a table may spell them."""
 
     widget = forms.TextInput(attrs={"inputmode": "decimal", "class": "num"})
 
@@ -115,8 +116,11 @@ class AmountField(forms.DecimalField):
         super().__init__(max_digits=max_digits, decimal_places=2, **options)
 
     def to_python(self, value: Any) -> Any:
-        if isinstance(value, str):
-            value = re.sub(r",(?=\d{1,2}$)", ".", value.replace("€", "").strip())
+        if isinstance(value, str) and value.strip():
+            try:
+                value = parse_value(decimal, value)
+            except CellError as error:
+                raise ValidationError(str(error), code="invalid") from None
         return super().to_python(value)
 
 

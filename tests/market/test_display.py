@@ -59,6 +59,7 @@ def test_an_unclear_time_asks_for_its_zone_in_a_field_that_can_take_one():
         (InstantField(), "9999-12-31T23:59"),
         (DayField(), "9999-12-31"),
         (AmountField(), "1,000"),
+        (AmountField(), "1.000"),
         (AmountField(), "NaN"),
     ],
 )
@@ -67,8 +68,9 @@ def test_fields_refuse_what_is_absurd_or_ambiguous(field, text):
         field.clean(text)
 
 
-def test_an_amount_may_have_a_decimal_comma():
-    assert AmountField().clean("€ 12,5") == Decimal("12.50")
+@pytest.mark.parametrize("text", ["€ 1234,5", "€1,234.50", "1.234,50", "1 234.50 EUR"])
+def test_an_amount_may_be_pasted_as_a_page_or_a_bank_prints_it(text):
+    assert AmountField().clean(text) == Decimal("1234.50")
 
 
 def test_columns_stack_on_an_axis_that_ends_at_a_round_number():
