@@ -12,7 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from invoicing.models import Invoice
 from invoicing.selectors.invoices import adjusted_amounts
 from market.actors import Desk
-from market.backoffice import ListAction, ObjectAction, Preview, ReadOnlyAdmin
+from market.backoffice import ListAction, ObjectAction, Preview, ReadOnlyAdmin, Table
 from market.forms import AmountField, ReasonField
 from market.rules.money import euro_text
 from market.tables import TableFormat
@@ -78,6 +78,16 @@ class LineForm(forms.Form):
             (line.position, f"{line}: {euro_text(amount)}")
             for line, amount in adjusted_amounts(invoice).items()
         ]
+
+
+def correction_preview(invoice: Invoice, data: dict[str, Any]) -> Preview:
+    """Show the difference that a `LineForm` asks for, since it is easily typed for the amount."""
+    rows = [
+        (str(line), *map(euro_text, (amount, data["amount"], data["amount"] - amount)))
+        for line, amount in adjusted_amounts(invoice).items()
+        if line.position == data["line"]
+    ]
+    return Preview(tables=[Table("Before VAT", ["Line", "Is", "Becomes", "Difference"], rows)])
 
 
 def money(path: str, description: str = "") -> Callable[[Model], str]:

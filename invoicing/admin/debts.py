@@ -6,13 +6,20 @@ from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 
-from invoicing.admin.base import FINANCE, FinanceAction, FinanceAdmin, FinanceListAction, LineForm
+from invoicing.admin.base import (
+    FINANCE,
+    FinanceAction,
+    FinanceAdmin,
+    FinanceListAction,
+    LineForm,
+    correction_preview,
+)
 from invoicing.models import Dispute, Invoice, PaymentIncident, ReferenceRate
 from invoicing.selectors.invoices import balance_of, document_in_force
 from invoicing.services.disputes import reject_dispute, uphold_dispute
 from invoicing.services.incidents import collect_from_collateral
 from invoicing.services.payments import set_reference_rate
-from market.backoffice import ReadOnlyAdmin, Waiting
+from market.backoffice import Preview, ReadOnlyAdmin, Waiting
 from market.backoffice.access import works_at
 from market.backoffice.actions import admin_url
 from market.forms import DayField, ReasonField
@@ -99,6 +106,11 @@ class Uphold(_Decision):
             "A correction is issued for the line. Name none if the invoice is already put right.",
             f"What is refunded bears interest after {self.object.invoice.due_on} (Rule C5.5).",
         ]
+
+    def preview(self, data: dict[str, Any]) -> Preview:
+        if not data["line"]:
+            return Preview(["No correction is issued."])
+        return correction_preview(document_in_force(self.object.invoice), data)
 
     def perform(self, data: dict[str, Any]) -> str:
         uphold_dispute(

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest, HttpResponse
 
-from invoicing.admin.base import FinanceAction, FormatField, LineForm
+from invoicing.admin.base import FinanceAction, FormatField, LineForm, correction_preview
 from invoicing.admin.payments import PaymentForm, booked
 from invoicing.downloads import background_download, pdf_download
 from invoicing.forms import DisputeForm
@@ -15,6 +15,7 @@ from invoicing.services.corrections import adjust_invoice, reissue_invoice
 from invoicing.services.delivery import mail_again
 from invoicing.services.disputes import raise_dispute
 from invoicing.services.payments import record_payment, set_off_invoices
+from market.backoffice import Preview
 from market.forms import ReasonField
 from market.rules.money import euro_text, rounded
 from market.rules.periods import day_of
@@ -150,6 +151,9 @@ class Adjust(_Correction):
             "A linked document for the difference is issued and mailed, at this one's VAT rate.",
             "It is set off against what is still open.",
         ]
+
+    def preview(self, data: dict[str, Any]) -> Preview:
+        return correction_preview(self.object, data)
 
     def perform(self, data: dict[str, Any]) -> str:
         adjustment = adjust_invoice(

@@ -21,6 +21,10 @@ def waiting(model, client):
     return {row.what for row in admin.site.get_model_admin(model).waiting(request, clock.now())}
 
 
+def confirm(desk, *action, **data):
+    return desk(*action, previewed=desk(*action, **data).context["digest"], **data)
+
+
 @pytest.fixture
 def desk(issued, client):
     """Carry out an admin action as finance, and return the page that follows."""
@@ -64,9 +68,11 @@ def test_finance_corrects_reissues_and_decides_disputes(issued, desk):
     desk(Dispute.objects.first(), "reject", **WHY)
     desk(invoice, "enter-dispute", amount="121", nature="By e-mail")
     assert "or neither" in desk(Dispute.objects.first(), "uphold", line=1, **WHY).text
-    desk(Dispute.objects.first(), "uphold", line=1, amount="900", **WHY)
+    confirm(desk, Dispute.objects.first(), "uphold", line=1, amount="900", **WHY)
     assert [dispute.state for dispute in Dispute.objects.all()] == ["upheld", "rejected"]
-    assert "for -€121.00" in desk(invoice, "adjust", line=1, amount="800", **WHY).text
+    preview = desk(invoice, "adjust", line=1, amount="-100", **WHY).context["preview"]
+    assert preview.tables[0].rows[0][1:] == ("€900.00", "-€100.00", "-€1,000.00")
+    assert "for -€121.00" in confirm(desk, invoice, "adjust", line=1, amount="800", **WHY).text
     desk(invoice, "reissue", **WHY)
     assert balance_of(Invoice.objects.get(kind="replacement")) == 968
 
