@@ -1,6 +1,6 @@
 """Demands for a remedy, and termination and Force Majeure with the rights that each takes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
@@ -10,7 +10,7 @@ from django.http import HttpRequest
 
 from market.backoffice import Preview, Table, Waiting
 from market.backoffice.access import works_at
-from market.forms import InstantField, ReasonForm
+from market.forms import InstantField, ReasonField, ReasonForm
 from market.rules.money import euro_text
 from midsea import standing
 from participants.admin.base import AffairsAdmin, Decision
@@ -22,14 +22,20 @@ from participants.services import force_majeure, terminations
 from participants.services.standing import close_demand
 
 
+def _ground_field(grounds: Iterable[Ground]) -> forms.ChoiceField:
+    """The ground decides who pays, so none is chosen beforehand."""
+    return forms.ChoiceField(choices=[("", "–"), *((each.value, each.label) for each in grounds)])
+
+
 class _TerminationForm(ReasonForm):
-    ground = forms.ChoiceField(choices=[(each.value, each.label) for each in OPERATOR_GROUNDS])
+    ground = _ground_field(OPERATOR_GROUNDS)
     not_before = InstantField(required=False, help_text="In CE(S)T; empty for as soon as possible.")
+    reason = ReasonField(help_text="The participant reads this.")
     field_order = ["ground", "not_before"]
 
 
 class _LetterForm(_TerminationForm):
-    ground = forms.ChoiceField(choices=[(each.value, each.label) for each in PARTICIPANT_GROUNDS])
+    ground = _ground_field(PARTICIPANT_GROUNDS)
     received_at = InstantField(help_text="In CE(S)T. The notice period runs from then.")
     field_order = ["ground", "received_at", "not_before"]
 
@@ -124,8 +130,9 @@ class TerminationAdmin(AffairsAdmin[Termination]):
     list_filter = ["status"]
 
     def waiting(self, request: HttpRequest, now: datetime) -> Iterator[Waiting]:
-        for notice in self.with_status(Termination.Status.PENDING):
-            yield Waiting.on(notice, notice.get_ground_display(), notice.due_at)
+        if works_at(request, Withdraw.desks):
+            for notice in self.with_status(Termination.Status.PENDING):
+                yield Waiting.on(notice, notice.get_ground_display(), notice.due_at)
 
 
 class Accept(Decision):

@@ -246,6 +246,15 @@ def test_a_participant_is_warned_suspended_reinstated_and_terminated(operator, a
     assert alder.standing == "terminated"
 
 
+def test_a_notice_of_termination_and_its_withdrawal_come_by_letter(operator, alder):
+    operator.do(
+        alder, "record-termination-letter", ground="request", received_at="2027-03-01T10:00"
+    )
+    assert operator.waiting() == ["At the participant's request"]
+    operator.do(alder.terminations.get(), "record-withdrawal-letter")
+    assert operator.waiting() == []
+
+
 def test_force_majeure_is_notified_contested_and_accepted(operator, alder):
     win_quarter(alder)
     event = claim(alder)
