@@ -155,7 +155,7 @@ def test_results_mark_ones_own_bids_and_name_no_bidder_to_the_public(market, ald
     bid(birch, (1, "4.00", 600))
     market.run_until("2027-02-24 09:15")
     own = text_of(visitor(alder).get(RESULTS))
-    assert "You won 600 MWh You pay, before tax €2,400.00" in own
+    assert "You won 600 MWh Go to the nominations You pay, before tax €2,400.00" in own
     assert "You 9.00 600 Not named 4.00 600" in own
     assert "Not named 9.00 600 Not named 4.00 600" in text_of(client.get(RESULTS))
 
