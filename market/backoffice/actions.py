@@ -15,13 +15,13 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.text import camel_case_to_spaces, slugify
-from django.views.generic import FormView
 
 from market import clock
 from market.actors import Actor, Desk
 from market.backoffice.access import actor_of, works_at
 from market.errors import Refusal
-from market.forms import ReasonForm, add_refusal
+from market.form_views import ServiceForm
+from market.forms import ReasonForm
 
 _Row = TypeVar("_Row", bound=Model)
 
@@ -46,7 +46,7 @@ def admin_url(model: type[Model], page: str, *args: int | str) -> str:
     return reverse(route, args=[quote(arg) for arg in args])
 
 
-class Action(FormView[Any]):
+class Action(ServiceForm):
     label: ClassVar[str]
     desks: ClassVar[Sequence[Desk]] = (Desk.OPERATIONS,)
     # Draws the button in red and says that there is no way back.
@@ -70,10 +70,6 @@ class Action(FormView[Any]):
         """Return what these data would do, to have that confirmed first. It must not write."""
         return None
 
-    def perform(self, data: dict[str, Any]) -> str | HttpResponse:
-        """Call the service. Return what to tell the operator, or a response of your own."""
-        raise NotImplementedError
-
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         if not works_at(request, self.desks):
             raise PermissionDenied(f"This is for the group {' or '.join(self.desks)}.")
@@ -88,22 +84,14 @@ class Action(FormView[Any]):
     def prepare(self) -> None:
         """Look up what both GET and POST need."""
 
-    def form_valid(self, form: BaseForm) -> HttpResponse:
-        try:
-            if preview := self.preview(form.cleaned_data):
-                typed = [field.data for field in form]
-                digest = hashlib.sha256(repr((preview, typed)).encode()).hexdigest()
-                if (seen := self.request.POST.get("previewed")) != digest:
-                    shown = {"preview": preview, "digest": digest, "changed": bool(seen)}
-                    return self.render_to_response(self.get_context_data(form=form, **shown))
-            outcome = self.perform(form.cleaned_data)
-        except Refusal as refusal:
-            add_refusal(form, refusal)
-            return self.form_invalid(form)
-        if not isinstance(outcome, str):
-            return outcome
-        messages.success(self.request, outcome)
-        return redirect(self.get_success_url())
+    def confirmation(self, form: BaseForm) -> HttpResponse | None:
+        if preview := self.preview(form.cleaned_data):
+            typed = [field.data for field in form]
+            digest = hashlib.sha256(repr((preview, typed)).encode()).hexdigest()
+            if (seen := self.request.POST.get("previewed")) != digest:
+                shown = {"preview": preview, "digest": digest, "changed": bool(seen)}
+                return self.render_to_response(self.get_context_data(form=form, **shown))
+        return None
 
     def get_success_url(self) -> str:
         return admin_url(self.model_admin.model, "changelist")

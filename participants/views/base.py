@@ -6,7 +6,6 @@ from typing import Any, ClassVar, TypeVar
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.db.models import Model
-from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils.cache import add_never_cache_headers
@@ -18,7 +17,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from market import clock
 from market.actors import Actor, Role
 from market.errors import Conflict, NotAllowed, NotFound, Refusal
-from market.forms import add_refusal
+from market.form_views import ServiceForm
 from participants.models import Participant, User
 from participants.selectors.users import actor_for
 
@@ -93,28 +92,11 @@ class ParticipantList(ParticipantView, generic.ListView[_Row]):
     paginate_by = PAGE_SIZE
 
 
-class PublicForm(PublicView, generic.FormView[Any]):
-    """A form for one service. A refusal comes back on the form, with what was typed."""
-
+class PublicForm(PublicView, ServiceForm):
     template_name = "forms/page.html"
     title: str
     intro = ""
     submit_label = "Save"
-
-    def perform(self, data: dict[str, Any]) -> str | HttpResponse:
-        """Call the service. Return what to tell the user, or a response of your own."""
-        raise NotImplementedError
-
-    def form_valid(self, form: BaseForm) -> HttpResponse:
-        try:
-            outcome = self.perform(form.cleaned_data)
-        except Refusal as refusal:
-            add_refusal(form, refusal)
-            return self.form_invalid(form)
-        if not isinstance(outcome, str):
-            return outcome
-        messages.success(self.request, outcome)
-        return redirect(self.get_success_url())
 
     def get_success_url(self) -> str:
         return str(self.success_url or self.request.get_full_path())
