@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from rich.console import Console
 
 from market.expectations import differences
-from midsea.cli.scratch import set_up_apart
+from midsea.cli.scratch import set_up_in_memory
 from midsea.play.summary import summary
 
 
@@ -22,7 +22,7 @@ def main(arguments: Sequence[str]) -> int:
     options = parser.parse_args(arguments)
 
     with TemporaryDirectory(prefix="midsea-play-") as folder:
-        set_up_apart(Path(folder), DATABASE_URL="sqlite://:memory:")
+        set_up_in_memory(Path(folder))
         # These use the models, so they load only once Django is set up.
         scenario = import_module("midsea.play.scenario").read_scenario(options.scenario)
         output = import_module("midsea.play.player").play(scenario)

@@ -90,6 +90,11 @@ def test_the_command_prints_the_published_shape_and_leaves_nothing_behind(comman
     assert [path.name for path in tmp_path.iterdir()] == ["case.yaml"]
 
 
+def test_the_command_has_the_default_sharing_keys(command):
+    result = command(AUCTION.replace("until: 2027-02-24", "until: 2027-03-05"), "--json")
+    assert json.loads(result.stdout)["income"]["2027-02"]["shares"] == {"BritNed": "4350.00"}
+
+
 def test_a_mismatch_is_listed_under_the_tables_and_exits_1(command):
     result = command(AUCTION + "expect:\n  accounts: {Alder: {day_ahead: 1}}\n")
     assert result.returncode == 1
