@@ -33,7 +33,7 @@ def set_up_in_memory(folder: Path) -> None:
     settings.MIGRATION_MODULES = dict.fromkeys(apps.app_configs)
     call_command("migrate", run_syncdb=True, verbosity=0, skip_checks=True)
     for add in add_defaults:
-        add(apps, connection.schema_editor())
+        add(apps, connection.schema_editor())  # type: ignore[arg-type]
 
 
 def _set_up(folder: Path, **variables: str) -> None:
