@@ -43,7 +43,7 @@ def main(arguments: Sequence[str]) -> int:
         # These use the models, so they load only once Django is set up.
         welcome = import_module("midsea.demo.market").open_market()
         server.set_app(import_module("midsea.wsgi").application)
-        print(_greeting(address, welcome), flush=True)
+        print(_greeting(address, welcome, options.data), flush=True)
         server.serve_forever()
     return 0
 
@@ -57,7 +57,7 @@ def _listen(port: int) -> ThreadedWSGIServer:
         raise InputError("port_unusable", message) from None
 
 
-def _greeting(address: str, welcome: "Welcome") -> str:
+def _greeting(address: str, welcome: "Welcome", folder: Path) -> str:
     logins = "\n".join(f"  {name:10}{purpose}" for name, purpose in welcome.logins.items())
     return f"""
 Midsea is serving at {address}/
@@ -70,6 +70,8 @@ Logins, each with the password {welcome.password}
   1. Log in as alder and bid in an open auction.
   2. In a private window, log in as operator at {address}/admin/ and advance the clock.
   3. As alder, see the result and nominate.
+
+No mail is sent. Invitations and applicants' links are in the files of {folder / "mail"}.
 
 Alder's API key: {welcome.api_key}
 API reference: {address}/api/v1/docs/

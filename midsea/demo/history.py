@@ -14,7 +14,7 @@ from market.rules.periods import DAY, Period, add_months, contract_day, local_in
 from market.rules.terms import Timescale
 from market.selectors import business_calendar, directions, timetable
 from midsea import operations
-from midsea.demo.billing import add_billing_details
+from midsea.demo import paperwork
 from midsea.demo.firms import Firm, admit_firms
 from midsea.timetable import run_ahead
 from nominations.services.capability import change_capability
@@ -39,10 +39,11 @@ class History:
         self.now = local_instant(self.calendar.before(self.auction_day, 2), time(8))
         self.forward, self.back = directions()
         self.firms = admit_firms(self.now)
-        add_billing_details()
+        paperwork.add_registrations()
         self.newcomer, *self.rivals = self.firms
 
     def play(self) -> None:
+        paperwork.lodge_guarantee(self.newcomer, staff=STAFF, now=self.now)
         monthly = self._announce_month(self.month, self.auction_day, self.auction_day)
         self._nominate_by_default(self.firms, Timescale.DAY_AHEAD, Timescale.INTRADAY)
         self._nominate_by_default(self.firms[:2], Timescale.LONG_TERM)
@@ -82,6 +83,8 @@ class History:
 
     def _this_morning(self, source: Auction) -> None:
         self._wait_until(self.today, time(8, 40))
+        paperwork.pay_invoices(self.rivals, staff=STAFF, now=self.now)
+        paperwork.send_application(self.now)
         for timescale in Timescale:
             self.newcomer.nominate_by_default(timescale, False, self.now)
         self._wait_until(self.today, _MORNING)

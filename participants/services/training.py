@@ -25,7 +25,7 @@ def admit_fictional_participant(
         ean_body = f"02{number:010}"
         participant = Participant.objects.create(
             name=name,
-            eic=_fictional_eic(number),
+            eic=fictional_eic(number),
             address=f"{number} Example Quay\n0000 XX Exampleton",
             country="NL",
             email=f"desk@participant-{number}.example",
@@ -52,7 +52,7 @@ def admit_fictional_participant(
         return participant
 
 
-def _fictional_eic(number: int) -> str:
+def fictional_eic(number: int) -> str:
     # No issuing office has the number 99. A code whose check character is a hyphen is invalid.
     bodies = (f"99XFICTION{number:04}{variant}" for variant in count())
     return next(filter(eic.is_valid, (body + eic.calc_check_digit(body) for body in bodies)))

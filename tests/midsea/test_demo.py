@@ -15,13 +15,15 @@ import time_machine
 
 from auctions.models import Allocation, Auction
 from auctions.selectors.auctions import open_auctions
-from invoicing.models import Invoice
+from invoicing.models import Invoice, Match, Payment
 from market import clock
 from market.errors import Conflict
 from market.rules.terms import Timescale
 from midsea.cli import main
 from midsea.demo.market import open_market
 from nominations.models import Cut, FirmNomination
+from participants.models import Application, Guarantee, Participant
+from participants.services.organisations import OPERATOR_FIELDS, checked_details
 from tests.factories import at, make_participant
 
 
@@ -83,6 +85,14 @@ def test_any_day_gives_a_history_up_to_an_invoice_and_an_open_auction(training, 
     assert set(FirmNomination.objects.values_list("timescale", flat=True)) == set(Timescale)
     assert Invoice.objects.count() == 4
     assert Cut.objects.exists()
+    assert [each.status for each in Application.objects.all()] == ["submitted"]
+    assert [each.status for each in Guarantee.objects.all()] == ["accepted"]
+    assert Match.objects.exclude(invoice=None).count() == 3
+    assert Payment.objects.filter(matches=None).count() == 1
+    for firm in Participant.objects.values(*OPERATOR_FIELDS):
+        assert all(firm.values())
+        assert checked_details(firm) == firm
+    assert Invoice.objects.filter(tax_wording__startswith="Reverse charge").count() == 2
 
     with time_machine.travel(at(today) + timedelta(days=90)):
         resumed = open_market()
