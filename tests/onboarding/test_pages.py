@@ -73,6 +73,7 @@ def test_a_firm_applies_answers_signs_and_gets_its_first_login(client, mails):
     assert "You have signed" in send(client, link, signed_by="CEO", warranties=list(WARRANTIES))
 
     invitation = private_path(admit(application).invitations.get())
+    assert "The invitation to make your first login has gone" in read(client.get(link))
     login = {"username": "cedar", "password": PASSWORD}
     assert "The two passwords differ" in send(client, invitation, **login, repeated="other")
     assert "You can now log in" in send(client, invitation, **login, repeated=PASSWORD)
