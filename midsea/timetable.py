@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
+from time import sleep
 
 from auctions.models import Auction, Transfer
 from auctions.selectors.auctions import auction_coded
@@ -40,6 +41,8 @@ _SHARE_INCOME = StepKind("share_income", rank=75)
 # A Contract Day's first step is on D-2, and operators need a day to change what is planned.
 _DAYS_AHEAD = 3
 _LONGEST_ADVANCE = timedelta(days=45)
+# SQLite has no queue: a writer that waits looks again this often.
+_PAUSE_SECONDS = 0.1
 
 
 def tick() -> list[Step]:
@@ -70,10 +73,18 @@ def run_ahead(*, since: datetime, until: datetime) -> None:
 def advance_training_clock(*, actor: Actor, to: datetime) -> None:
     """Move a training platform forward, running each step on the way (Rule B6.3)."""
     actor.require_desk(Desk.OPERATIONS)
+    if to - clock.now() > _LONGEST_ADVANCE:
+        raise InputError("too_far", f"Advance at most {_LONGEST_ADVANCE.days} days at a time.")
+    # Weeks in one transaction would lock everyone else out for minutes.
+    while to - clock.now() > DAY * 2:
+        _advance(actor, clock.now() + DAY)
+        sleep(_PAUSE_SECONDS)
+    _advance(actor, to)
+
+
+def _advance(actor: Actor, to: datetime) -> None:
     with market_lock():
         now = clock.now()
-        if to - now > _LONGEST_ADVANCE:
-            raise InputError("too_far", f"Advance at most {_LONGEST_ADVANCE.days} days at a time.")
         # The clock is running, so an instant chosen a moment ago may just have passed.
         to = max(to, now + timedelta(seconds=1)) if now - to < timedelta(minutes=1) else to
         set_training_clock(actor=actor, to=to)

@@ -4,7 +4,7 @@ from lxml import html
 from auctions.models import Auction
 from market import clock
 from market.actors import Desk
-from market.models import Step
+from market.models import AuditRecord, Step
 from tests.factories import at, make_staff
 from tests.invoicing.books import pay
 from tests.pages.visits import AUCTION, logged_in, query_count, text_of, visitor
@@ -68,6 +68,17 @@ def test_the_training_clock_skips_to_the_results(training, operator):
 def test_the_training_clock_takes_a_chosen_local_time(training, operator):
     page = operator.post("/admin/clock/", {"to": "2027-02-24T09:05"}, follow=True)
     assert "It is now 2027-02-24 09:05 CET" in text_of(page)
+
+
+def test_a_long_advance_goes_a_day_at_a_time_and_misses_no_step(training, operator):
+    operator.post("/admin/clock/", {"to": "2027-02-24T09:05"})
+    operator.post("/admin/clock/", {"to": "2027-02-27T10:00"})
+    stages = AuditRecord.objects.filter(action="clock.advanced").order_by("-id")[:3]
+    assert [stage.recorded_at for stage in stages] == [
+        at(f"2027-02-{day} 09:05") for day in (26, 25, 24)
+    ]
+    assert clock.now() == at("2027-02-27 10:00")
+    assert not Step.objects.filter(done_at=None, due_at__lte=clock.now()).exists()
 
 
 @pytest.mark.parametrize("to", ["", "soon", "2027-02-24T09:01", "2028-01-01T00:00"])

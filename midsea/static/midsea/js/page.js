@@ -69,3 +69,8 @@ document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
 });
+
+// A form that can take long names the note to show while its answer is awaited.
+document.addEventListener("submit", ({ target }) => {
+  if (target.dataset.busy) document.getElementById(target.dataset.busy).hidden = false;
+});
