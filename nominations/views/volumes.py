@@ -31,7 +31,7 @@ class _ChoiceForm(forms.Form):
 
 class _DayView(PublicView):
     # Whose volumes these are. Without one, they are the sum over all.
-    participant: Participant | None = None
+    owner: Participant | None = None
 
     def prepare(self) -> None:
         defaults = {"zone": Zone.objects.first(), "day": day_of(self.now)}
@@ -39,12 +39,18 @@ class _DayView(PublicView):
         self.zone, self.day = choice["zone"], choice["day"]
 
 
+class _Own(ParticipantView, _DayView):
+    def prepare(self) -> None:
+        super().prepare()
+        self.owner = self.participant
+
+
 class TotalVolumes(_DayView, PublicPage):
     template_name = "nominations/volumes.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         period = settlement_day(self.day, self.zone.time_zone)
-        owner_id = self.participant.pk if self.participant else None
+        owner_id = self.owner.pk if self.owner else None
         volumes = deemed_table(self.zone, period, participant_id=owner_id)
         return super().get_context_data(
             is_total=owner_id is None,
@@ -59,7 +65,7 @@ class TotalVolumes(_DayView, PublicPage):
         )
 
 
-class Volumes(ParticipantView, TotalVolumes):
+class Volumes(_Own, TotalVolumes):
     pass
 
 
@@ -69,11 +75,11 @@ class TotalVolumeFile(_DayView):
             raise InputError("invalid_day", "Choose the day on the page first.", field="day")
         month = month_of(self.day)
         first, last = (month, add_months(month, 1) - DAY) if whole_month else (self.day, self.day)
-        owners = [self.participant] if self.participant else None
+        owners = [self.owner] if self.owner else None
         file = partial(volume_file, first_day=first, last_day=last, participants=owners)
         tables = {report.value: partial(file, report) for report in VolumeReport}
         return send_named(request, name, tables=tables, documents={})
 
 
-class VolumeFile(ParticipantView, TotalVolumeFile):
+class VolumeFile(_Own, TotalVolumeFile):
     pass
