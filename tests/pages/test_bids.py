@@ -158,6 +158,7 @@ def test_results_mark_ones_own_bids_and_name_no_bidder_to_the_public(market, ald
     assert "You won 600 MWh Go to the nominations You pay, before tax €2,400.00" in own
     assert "You 9.00 600 Not named 4.00 600" in own
     assert "Not named 9.00 600 Not named 4.00 600" in text_of(client.get(RESULTS))
+    assert "No bids took part." in text_of(client.get(RESULTS, {"hour": 2}))
 
 
 @pytest.mark.parametrize(
