@@ -20,7 +20,7 @@ from participants.selectors.users import actor_for
 from participants.services import applications, nominators, organisations, users
 from tests.api import client_for
 from tests.factories import ACCOUNTANT, OPERATOR, PASSWORD, acting_for, at, make_user
-from tests.onboarding.affairs import (
+from tests.participants.onboarding.affairs import (
     BIC,
     DETAILS,
     IBAN,

@@ -7,7 +7,7 @@ from participants.services.incidents import check_coverage
 from tests.api import client_for, error_of
 from tests.factories import make_user
 from tests.invoicing.books import book
-from tests.onboarding.affairs import (
+from tests.participants.onboarding.affairs import (
     BIC,
     GUARANTEE,
     IBAN,

@@ -15,7 +15,7 @@ from participants.rules.documents import Upload
 from participants.services import applications, incidents
 from tests.factories import OPERATOR, PASSWORD, make_participant, make_user
 from tests.invoicing.books import book, run
-from tests.onboarding.affairs import (
+from tests.participants.onboarding.affairs import (
     BIC,
     DETAILS,
     GUARANTEE,

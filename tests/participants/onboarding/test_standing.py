@@ -28,7 +28,7 @@ from participants.services.nominators import appoint_nominator
 from participants.services.standing import close_demand, demand_remedy
 from tests.factories import ACCOUNTANT, OPERATOR, acting_for, at, make_staff
 from tests.invoicing.books import book, pay, run
-from tests.onboarding.affairs import (
+from tests.participants.onboarding.affairs import (
     NOW,
     announce,
     bid,

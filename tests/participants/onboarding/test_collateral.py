@@ -12,7 +12,7 @@ from participants.selectors.credit import credit_positions
 from participants.services import collateral, collateral_requests, guarantees, incidents
 from tests.factories import ACCOUNTANT, OPERATOR, at, make_participant
 from tests.invoicing.books import book, pay, run
-from tests.onboarding.affairs import (
+from tests.participants.onboarding.affairs import (
     NOW,
     accepted_guarantee,
     announce,

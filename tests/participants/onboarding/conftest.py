@@ -5,7 +5,7 @@ import pytest
 from market.errors import Refusal
 from market.services import outbox
 from tests.factories import make_participant
-from tests.onboarding.affairs import NOW
+from tests.participants.onboarding.affairs import NOW
 
 
 @pytest.fixture(autouse=True)

@@ -15,7 +15,7 @@ from participants.services.incidents import check_coverage
 from participants.services.organisations import request_bank_change
 from tests.factories import acting_for, make_staff, make_user
 from tests.invoicing.books import book
-from tests.onboarding.affairs import (
+from tests.participants.onboarding.affairs import (
     BIC,
     DETAILS,
     GUARANTEE,
