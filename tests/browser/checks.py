@@ -26,5 +26,7 @@ def paste(cell, text):
     """Paste through the real clipboard, as from a spreadsheet."""
     cell.page.context.grant_permissions(["clipboard-write"])
     cell.click()
+    # The cell is there before the script that spreads a block over the grid.
+    cell.page.wait_for_load_state()
     cell.page.evaluate("text => navigator.clipboard.writeText(text)", text)
     cell.page.keyboard.press("Control+v")
