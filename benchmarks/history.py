@@ -72,7 +72,7 @@ def _requests_after(*, days: int) -> dict[str, Callable[[], Any]]:
     browser.force_login(user)
     return {
         "Dashboard": partial(browser.get, reverse("home")),
-        "Credit Limit": partial(browser.get, reverse("auctions:credit_limit")),
+        "Credit Limit": partial(browser.get, reverse("credit")),
         "Bid submission": partial(
             Client().put,
             reverse("api:bids", args=[day_ahead_auction(_TODAY).code]),
