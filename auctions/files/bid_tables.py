@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from itertools import chain
 
 from auctions.files.bid_sets import BidSets, FiledBids
 from auctions.files.columns import AUCTION, DAY, DIRECTION, HOUR, MW, PRICE, direction_code
@@ -23,22 +24,9 @@ def read_bid_table(
     table = scan_table(content, [AUCTION, DAY, DIRECTION, HOUR, PRICE, MW], name=name)
     if not (sets.only or table.has(AUCTION)):
         raise file_error(table.name, "there is no column 'auction'.", code="missing_column")
-    for row in table:
-        price, mw = row.get(PRICE), row.get(MW)
-        if price is None and mw is None:
-            continue
-        auction = sets.auction(row.get(AUCTION) or str(sets.only))
-        if isinstance(auction, str):
-            table.add_fault(row.number, AUCTION, auction, code="unknown_auction")
-        elif mw is None or (mw and price is None):
-            table.add_fault(row.number, MW if mw is None else PRICE, "the cell is empty.")
-        elif _is_for(auction, table, row):
-            try:
-                entry = BidEntry(_hour(auction, row), price or ZERO, mw)
-            except CellError as error:
-                table.add_fault(row.number, HOUR, str(error), code="invalid_hour")
-            else:
-                sets.add(auction, entry, table.place(row.number))
+    for row in chain(table, table.faulty_rows):
+        if row.unread or row.get(PRICE) is not None or row.get(MW) is not None:
+            _read_row(table, row, sets)
     return sets.drafts(table.name), table.faults
 
 
@@ -69,18 +57,52 @@ def _table(
     return Download.of_table(stem, header, hourly, table_format)
 
 
+def _read_row(table: Table, row: Row, sets: BidSets) -> None:
+    """Add the row's bid to its set, or else note all of its faults."""
+    price, mw = row.get(PRICE), row.get(MW)
+    is_complete = mw == 0 or (mw is not None and price is not None)
+    if not is_complete and row.unread.isdisjoint([PRICE, MW]) and (price, mw) != (None, None):
+        table.add_fault(row.number, MW if mw is None else PRICE, "the cell is empty.")
+    auction = _auction(table, row, sets)
+    if auction is None:
+        return
+    is_sound = _is_for(auction, table, row) and is_complete and not row.unread
+    try:
+        hour = _hour(auction, row)
+    except CellError as error:
+        table.add_fault(row.number, HOUR, str(error), code="invalid_hour")
+        return
+    if is_sound:
+        sets.add(auction, BidEntry(hour, price or ZERO, mw or 0), table.place(row.number))
+    elif hour and hour not in auction.hours:
+        # The rules would say so, but this row does not reach them.
+        cause = f"auction {auction} has no hour {hour}."
+        table.add_fault(row.number, HOUR, cause, code="invalid_hour")
+
+
+def _auction(table: Table, row: Row, sets: BidSets) -> Auction | None:
+    if AUCTION in row.unread:
+        return None
+    auction = sets.auction(row.get(AUCTION) or str(sets.only))
+    if isinstance(auction, str):
+        table.add_fault(row.number, AUCTION, auction, code="unknown_auction")
+        return None
+    return auction
+
+
 def _is_for(auction: Auction, table: Table, row: Row) -> bool:
     """Note a fault if the row states a day or a direction that is not its auction's."""
     day, direction = row.get(DAY), row.get(DIRECTION)
+    fits = True
     if day and day != auction.first_day:
         cause = f"auction {auction} is for {auction.first_day}, not {day}."
         table.add_fault(row.number, DAY, cause, code="wrong_auction")
-    elif direction and direction_code(direction) != direction_code(auction.direction_id):
+        fits = False
+    if direction and direction_code(direction) != direction_code(auction.direction_id):
         cause = f"auction {auction} is for {auction.direction_id}."
         table.add_fault(row.number, DIRECTION, cause, code="wrong_direction")
-    else:
-        return True
-    return False
+        fits = False
+    return fits
 
 
 def _hour(auction: Auction, row: Row) -> int | None:

@@ -105,7 +105,7 @@ def _fill(table: Table, header: Header, columns: Sequence[Column[Any]], limits: 
             table.row_numbers.append(number)
         except CellError:
             if not is_empty(row):
-                _add_faults(table, number, readers, pick(row))
+                _add_faulty_row(table, number, readers, pick(row))
         if len(table.values) > limits.rows:
             raise limits.too_many_rows(table.name)
 
@@ -136,12 +136,15 @@ def _aligned_rows(table: Table, header: Header) -> Iterator[tuple[int, RawRow]]:
         table.add_fault(number, None, _SPLIT_CELL, code="too_many_cells")
 
 
-def _add_faults(table: Table, number: int, readers: list[_Values], cells: RawRow) -> None:
+def _add_faulty_row(table: Table, number: int, readers: list[_Values], cells: RawRow) -> None:
+    values, causes = [], {}
     for reader, cell in zip(readers, cells, strict=False):
         try:
-            reader[cell]
+            values.append(reader[cell])
         except CellError as error:
-            table.add_fault(number, reader.column, str(error))
+            values.append(None)
+            causes[reader.column] = str(error)
+    table.add_faulty_row(number, values, causes)
 
 
 def _context(header: Header, column: Column[Any]) -> Context | None:

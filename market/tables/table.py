@@ -15,6 +15,8 @@ class Row:
     number: int
     _values: tuple[Any, ...]
     _positions: Mapping[Column[Any], int]
+    # The columns whose cells could not be read. Each has its fault already.
+    unread: frozenset[Column[Any]] = frozenset()
 
     def __getitem__(self, column: Column[_T]) -> _T:
         """Return the value in a column that is neither optional nor blank."""
@@ -22,7 +24,7 @@ class Row:
         return value
 
     def get(self, column: Column[_T]) -> _T | None:
-        """Return the value, or None if the column is absent or the cell is empty."""
+        """Return the value, or None if the column is absent or the cell is empty or unread."""
         return self[column]
 
 
@@ -39,6 +41,8 @@ class Table:
         # Each sound row's values, in the order of the declared columns: the fast way through.
         self.values: list[tuple[Any, ...]] = []
         self.row_numbers: list[int] = []
+        # Rows with unread cells. Their other cells may have faults that only the caller can see.
+        self.faulty_rows: list[Row] = []
         self._positions = {column: position for position, column in enumerate(columns)}
         self._indexes = indexes
         self._max_faults = max_faults
@@ -79,6 +83,13 @@ class Table:
         message = f"{self.place(row_number, column)}: {cause}"
         field = column.name if column else None
         self._faults.append((row_number, Fault(code, message, field, rule)))
+
+    def add_faulty_row(
+        self, row_number: int, values: Sequence[Any], causes: Mapping[Column[Any], str]
+    ) -> None:
+        for column, cause in causes.items():
+            self.add_fault(row_number, column, cause)
+        self.faulty_rows.append(Row(row_number, tuple(values), self._positions, frozenset(causes)))
 
     def raise_faults(self) -> None:
         InputError.raise_for(self.faults)

@@ -102,7 +102,8 @@ def _offered(given: str) -> _Offer | dict[int, _Offer]:
 
 def _read_books(path: str, offered: _Offer | dict[int, _Offer]) -> dict[int, _Book]:
     books: dict[int, _Book] = defaultdict(list)
-    not_offered: set[int] = set()
+    # For each hour without an offer, one row that names it.
+    not_offered: dict[int, int] = {}
     with tables.checked_table(path, [HOUR_NUMBER, PARTICIPANT, PRICE, MW], limits=_LIMITS) as table:
         for number, (named, bidder, price, mw) in zip(table.row_numbers, table.values, strict=True):
             hour = named or 1
@@ -112,9 +113,14 @@ def _read_books(path: str, offered: _Offer | dict[int, _Offer]) -> dict[int, _Bo
                 table.add_fault(number, MW if mw is None else PRICE, "the cell is empty.")
             elif isinstance(offered, _Offer) or hour in offered:
                 books[hour].append((bidder or f"row {number}", to_cents(price), mw))
-            elif hour not in not_offered:
-                not_offered.add(hour)
-                table.add_fault(number, HOUR_NUMBER, f"the --offered table has no hour {hour}.")
+            else:
+                not_offered.setdefault(hour, number)
+        for row in table.faulty_rows:
+            hour = row.get(HOUR_NUMBER) or 1
+            if not (isinstance(offered, _Offer) or hour in offered or HOUR_NUMBER in row.unread):
+                not_offered.setdefault(hour, row.number)
+        for hour, number in not_offered.items():
+            table.add_fault(number, HOUR_NUMBER, f"the --offered table has no hour {hour}.")
     return books
 
 

@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection
-from datetime import datetime
+from datetime import date, datetime
+from itertools import chain
 
 from auctions.files.columns import DAY, DIRECTION, HOUR_ALIASES, MW, direction_code
 from market import tables
@@ -43,15 +44,13 @@ def read_nomination_table(
             cause = f"there is no column '{column.name}'."
             raise file_error(table.name, cause, code="missing_column")
     rows: dict[Subject, dict[int, tuple[int, int]]] = defaultdict(dict)
-    for row in table:
+    for row in chain(table, table.faulty_rows):
         mw = row.get(MW)
-        subject = None if mw is None else _subject(table, row, setting, directions)
-        if mw is None or subject is None:
+        if mw is None and not row.unread:
             continue
-        try:
-            hour = hour_number(row[_HOUR].start_on(subject.day))
-        except CellError as error:
-            table.add_fault(row.number, _HOUR, str(error), code="invalid_hour")
+        day = _day(table, row, setting)
+        subject, hour = _subject(table, row, day, setting, directions), _hour(table, row, day)
+        if mw is None or subject is None or hour is None:
             continue
         first, _ = rows[subject].setdefault(hour, (row.number, mw))
         if first != row.number:
@@ -71,23 +70,43 @@ def read_nomination_table(
     return drafts, table.faults
 
 
+def _day(table: Table, row: Row, setting: Setting) -> date | None:
+    """Return the row's Contract Day, or None if the cell that gives it is unread."""
+    if DAY in row.unread:
+        return None
+    day, hour = row.get(DAY) or setting.day, row.get(_HOUR)
+    if day or hour is None:
+        return day
+    if isinstance(hour.named, datetime):
+        return day_of(hour.named)
+    raise file_error(table.name, "there is no column 'day'.", code="missing_column")
+
+
+def _hour(table: Table, row: Row, day: date | None) -> int | None:
+    hour = row.get(_HOUR)
+    try:
+        return hour_number(hour.start_on(day)) if hour and day else None
+    except CellError as error:
+        table.add_fault(row.number, _HOUR, str(error), code="invalid_hour")
+        return None
+
+
 def _subject(
-    table: Table, row: Row, setting: Setting, directions: Collection[str]
+    table: Table, row: Row, day: date | None, setting: Setting, directions: Collection[str]
 ) -> Subject | None:
-    day, start = row.get(DAY) or setting.day, row[_HOUR].named
-    if day is None and isinstance(start, datetime):
-        day = day_of(start)
-    timescale = row.get(_TIMESCALE) or setting.timescale
-    if day is None or timescale is None:
-        raise file_error(table.name, "there is no column 'day'.", code="missing_column")
+    if DIRECTION in row.unread:
+        return None
     written = row.get(DIRECTION) or setting.direction or ""
     direction = next((d for d in directions if direction_code(d) == direction_code(written)), None)
     if direction is None:
         cause = f"{quoted(written)} is not a direction. Use {' or '.join(directions)}."
         table.add_fault(row.number, DIRECTION, cause, code="unknown_area")
         return None
+    timescale = row.get(_TIMESCALE) or setting.timescale
+    if day is None or timescale is None or _TIMESCALE in row.unread:
+        return None
     subject = Subject(day, timescale, direction)
-    if cause_found := setting.contradiction(subject):
-        table.add_fault(row.number, None, cause_found, code="wrong_subject")
+    if contradiction := setting.contradiction(subject):
+        table.add_fault(row.number, None, contradiction, code="wrong_subject")
         return None
     return subject

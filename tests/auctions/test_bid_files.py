@@ -229,6 +229,23 @@ def test_faults_of_cells_and_of_the_rules_come_together_with_their_rows(alder, a
     assert bids_of(alder, auction) is None
 
 
+@pytest.mark.parametrize(
+    ("row", "fields"),
+    [
+        ("25,x,5,NL-GB", ["price", "hour"]),
+        ("25,,5,GB-NL", ["price", "direction", "hour"]),
+        ("9,1,x,NL-GB", ["mw", "hour"]),
+        ("x,1,,GB-NL", ["hour", "mw", "direction"]),
+        ("x,,,NL-GB", ["hour"]),
+    ],
+)
+def test_one_fault_in_a_row_does_not_hide_its_others(alder, row, fields):
+    starts_at = at("2027-02-25 00:00")
+    morning = open_auction(timescale="intraday", ends_at=starts_at + MTU * 8)
+    result = send(alder, f"hour,price,mw,direction\n{row}", auction=morning)
+    assert [fault.field for fault in result.refusal.faults] == fields
+
+
 def test_a_file_sent_for_one_auction_cannot_bid_in_another(alder, auction):
     other = open_auction(direction="GB-NL")
     for content in (document_for(alder, other, FLAT), f"auction,hour,price,mw\n{other},1,1,1"):

@@ -76,6 +76,7 @@ def test_a_name_is_shown_as_written_and_not_as_markup(clear):
         (BIDS, ".", "", ".: cannot be read"),
         (BIDS, "9 --reserve-price -1", "", "--reserve-price: '-1' is negative"),
         (BIDS, "offered.csv", "hour,offered\n2,5\n", "the --offered table has no hour 1"),
+        ("hour,price,mw\n7,x,5\n", "offered.csv", "hour,offered\n2,5\n", "has no hour 7"),
         (BIDS, "offered.csv", "hour,offered\n1,5\n1,6\n", "offered.csv, row 3, cell B3"),
         (BIDS, "offered.csv", "offered\n5\n", "there is no column 'hour'"),
     ],

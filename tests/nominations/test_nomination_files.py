@@ -89,6 +89,19 @@ def test_a_table_need_not_repeat_and_may_not_contradict_what_it_was_sent_for(ald
     assert nominated(alder)[0] == 5
 
 
+@pytest.mark.parametrize(
+    ("row", "fields"),
+    [
+        (f"{DAY},DA,NL-GB,25,x", ["mw", "hour"]),
+        (f"{DAY},x,NL-BE,25,1", ["timescale", "direction", "hour"]),
+        ("x,DA,NL-BE,25,1", ["day", "direction"]),
+        (f"{DAY},DA,,x,1", ["direction", "hour"]),
+    ],
+)
+def test_one_fault_in_a_row_does_not_hide_its_others(alder, row, fields):
+    assert [fault.field for fault in send(alder, f"{HEADER}\n{row}").refusal.faults] == fields
+
+
 def test_faults_of_cells_and_of_the_rules_come_together_with_their_cells(alder):
     rows = ["NL-GB,1,x", "NL-GB,2,101", "NL-GB,3,1", "NL-GB,3,1", "NL-BE,4,1", "NL-GB,25,1"]
     result = send(alder, "\n".join(["direction,hour,mw", *rows]), day=DAY, timescale=DAY_AHEAD)
