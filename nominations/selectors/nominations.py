@@ -108,16 +108,14 @@ def nomination_sheet(
 
 def open_sheets(participant_id: int, *, now: datetime) -> list[Sheet]:
     """Return the sheets that hold rights and whose gate is open."""
+    # Two intraday gates of one day are open at once if an operator has moved one.
+    opened = dict.fromkeys((gate.day, Timescale(gate.timescale)) for gate in open_gates(now))
     sheets = (
         nomination_sheet(
-            participant_id,
-            day=gate.day,
-            timescale=Timescale(gate.timescale),
-            direction_id=direction.code,
-            now=now,
+            participant_id, day=day, timescale=timescale, direction_id=direction.code, now=now
         )
         for direction in directions()
-        for gate in open_gates(now)
+        for day, timescale in opened
     )
     return [s for s in sheets if any(row.rights_mw and not row.lock for row in s.hours)]
 

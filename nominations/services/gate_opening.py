@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 
 from auctions.models import Auction
@@ -104,7 +105,12 @@ def _nominate_by_default(
         direction_id=direction_id,
         now=gate.opens_at,
     )
-    values = [row.nominated_mw if row.lock else row.rights_mw for row in sheet.hours]
+    # A moved gate for other hours may be open too, and those hours are not this gate's to fill.
+    sheet = replace(sheet, open_gate=gate)
+    values = [
+        row.rights_mw if row.starts_at in gate.covers and not row.lock else row.nominated_mw
+        for row in sheet.hours
+    ]
     register(TIMETABLE, participant.pk, sheet, values, origin=Nomination.Origin.DEFAULT, now=now)
 
 

@@ -1,6 +1,8 @@
 import pytest
 
+from nominations.selectors.nominations import open_sheets
 from nominations.services.gate_changes import cancel_gate, move_gate
+from nominations.services.nominating import set_default_nomination
 from participants.models import Topic
 from tests.factories import ACCOUNTANT, at
 from tests.markets import DAY_AHEAD, INTRADAY, LONG_TERM, Market, refused
@@ -90,3 +92,29 @@ def test_a_cancelled_intraday_gate_pays_only_for_what_can_no_longer_be_nominated
     market.go("2027-03-12 23:50")
     assert market.firm("Alder") == {1: 100, 2: 50}
     assert market.owed("Alder", "cancelled_gate") == -500 * 2
+
+
+@pytest.fixture
+def overlapping():
+    """At 06:30 hour 8's gate is still open as hour 9's opens. Alder has 40 of its 100 MW in."""
+    market = Market("2027-03-12 19:00")
+    set_default_nomination(**market.acting("Alder"), timescale=INTRADAY, active=True)
+    market.clear(market.auction("ID1"), Alder=(8, "5", 100))
+    market.go("2027-03-12 20:10")
+    market.nominate("Alder", INTRADAY, {8: 40})
+    gate = market.gate(INTRADAY, 8)
+    move_gate(**market.staff, gate=gate, opens_at=gate.opens_at, closes_at=at("2027-03-13 06:40"))
+    market.clear(market.auction("ID2"), Alder=[(9, "5", 70), (10, "5", 70)])
+    market.go("2027-03-13 06:30")
+    return market
+
+
+def test_a_default_nomination_fills_only_its_own_gates_hours_and_only_once(overlapping):
+    assert overlapping.nominated("Alder", INTRADAY) == {8: 40, 9: 70, 10: 70}
+    overlapping.nominate("Alder", INTRADAY, {8: 40, 9: 70, 10: 5})
+    overlapping.go("2027-03-13 07:50")
+    assert overlapping.firm("Alder") == {8: 40, 9: 70, 10: 5}
+
+
+def test_a_sheet_with_two_open_gates_is_listed_once(overlapping):
+    assert len(open_sheets(overlapping.who("Alder").pk, now=overlapping.now)) == 1
