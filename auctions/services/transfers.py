@@ -6,6 +6,7 @@ from auctions.models import Auction, Transfer
 from auctions.rules.bids import is_whole_mw
 from auctions.rules.rights import Cause
 from auctions.rules.secondary import acceptance_deadline, transfer_deadline
+from auctions.selectors.rights import total_mw
 from auctions.services.ledger import move_long_term_rights
 from auctions.services.promises import require_may_trade, require_rights_to_promise
 from auctions.services.scheduling import LAPSE_TRANSFER
@@ -61,6 +62,7 @@ def accept_transfer(*, actor: Actor, transfer: Transfer, now: datetime) -> None:
         _require_pending(transfer, now)
         require_may_trade(transfer.transferee, now=now)
         _require_counterparty(transfer.transferor, now)
+        _require_still_held(transfer)
         move_long_term_rights(
             [
                 (transfer.transferor_id, transfer.period, -transfer.mw),
@@ -142,6 +144,15 @@ def _require_pending(transfer: Transfer, now: datetime) -> None:
     if now >= transfer.accept_until:
         message = f"The transfer lapsed at {local_text(transfer.accept_until)}."
         raise Conflict("transfer_not_pending", message, rule="D6.6.6")
+
+
+def _require_still_held(transfer: Transfer) -> None:
+    """The rights are free from the deadline, which can pass while an answer waits for the lock."""
+    source, period = transfer.source, transfer.period
+    held = total_mw(source.rights_entries.filter(holder_id=transfer.transferor_id), period)
+    if any(held[hour] < transfer.mw for hour in Form(source.form).hours(period)):
+        message = f"{transfer.transferor} no longer holds these rights."
+        raise Conflict("rights_not_held", message, rule="D6.6.3")
 
 
 def _tell(actor: Actor, transfer: Transfer, note: str, now: datetime) -> None:

@@ -57,6 +57,15 @@ def test_a_transfer_is_accepted_within_four_hours_by_the_clock(market, offer):
     assert market.held("Birch") == 150
 
 
+def test_an_acceptance_overtaken_at_its_deadline_cannot_move_rights_twice(market, march, offer):
+    market.now = offer.accept_until
+    market.accept(market.transfer("Alder", "Cedar", march, market.hours(1), 200))
+    market.now -= INSTANT
+    with refused("rights_not_held", "D6.6.3"):
+        market.accept(offer)
+    assert [market.held(name) for name in ("Alder", "Birch", "Cedar")] == [0, 0, 200]
+
+
 def test_an_unanswered_transfer_lapses_and_frees_its_rights(market, march, offer):
     market.go(market.now + 4 * HOUR)
     assert Transfer.objects.get().status == Transfer.Status.LAPSED
