@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.urls import reverse
 
-from auctions.models import Auction
+from auctions.models import Auction, Contestation
 from auctions.rules.bids import Bid
 from auctions.rules.explanations import Outcome
 from auctions.selectors.auctions import auction_coded
@@ -72,12 +72,18 @@ class AuctionResults(PublicPage):
         )
 
 
-class _ContestationForm(forms.Form):
-    contact_name = forms.CharField(label="Your name", max_length=200)
-    contact_email = forms.EmailField(label="E-mail address")
-    contact_phone = forms.CharField(label="Telephone number", max_length=40)
-    grounds = forms.CharField(label="The facts and your reason", widget=forms.Textarea({"rows": 5}))
-    evidence = forms.CharField(label="Evidence of the error", widget=forms.Textarea({"rows": 5}))
+class _ContestationForm(forms.ModelForm[Contestation]):
+    class Meta:
+        model = Contestation
+        fields = ["contact_name", "contact_email", "contact_phone", "grounds", "evidence"]
+        labels = {
+            "contact_name": "Your name",
+            "contact_email": "E-mail address",
+            "contact_phone": "Telephone number",
+            "grounds": "The facts and your reason",
+            "evidence": "Evidence of the error",
+        }
+        widgets = dict.fromkeys(["grounds", "evidence"], forms.Textarea({"rows": 5}))
 
 
 class Contest(ParticipantForm):

@@ -193,6 +193,13 @@ def test_a_contestation_is_filed_in_time_and_a_late_one_keeps_its_text(market, a
     assert Contestation.objects.count() == 1
 
 
+def test_a_contestation_on_the_page_has_the_same_limits_as_by_api(market, alder):
+    claim = {"contact_name": "Desk", "contact_email": "desk@example.com", "contact_phone": "1"}
+    claim |= {"grounds": "g" * 10_001, "evidence": "e" * 50_001}
+    page = visitor(alder).post(f"/auctions/{AUCTION}/contest/", claim)
+    assert list(page.context["form"].errors) == ["grounds", "evidence"]
+
+
 def test_a_default_bid_is_saved_listed_and_cancelled(market, alder):
     trader = visitor(alder)
     path = "/default-bids/grid/?auctions=day-ahead&direction=NL-GB&form=base"
