@@ -46,8 +46,11 @@ class EnterBids(ObjectAction[Auction]):
     def get_initial(self) -> dict[str, Any]:
         return {"bids": "price,mw\n" if self.object.is_long_term else "hour,price,mw\n"}
 
-    def preview(self, data: dict[str, Any]) -> Preview:
+    def preview(self, data: dict[str, Any]) -> Preview | None:
         auction = self.object
+        if not auction.is_open(self.now):
+            # It may have no offer to check against. The service says why it takes no bids.
+            return None
         bids = checked_bids(
             self._entries(data), offer=auction.offer, timescale=Timescale(auction.timescale)
         )

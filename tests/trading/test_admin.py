@@ -210,6 +210,15 @@ def test_bids_from_an_email_are_read_back_and_marked(market, operator, alder):
     assert stored["bids"] == [{"hour": 2, "price": "4.50", "mw": 10}]
 
 
+def test_bids_entered_before_there_is_an_offer_are_refused(market, operator, alder):
+    planned = Auction.objects.filter(status=Auction.Status.PLANNED, timescale="day-ahead").first()
+    data = {"participant": alder.participant.pk, "reason": "R", "bids": "hour,price,mw\n1,4,5"}
+
+    page = operator().post(page_of(planned, "enter-bids"), data)
+
+    assert "opens at" in errors_of(page)["__all__"]
+
+
 @pytest.fixture
 def provisional(market, alder, birch):
     """Each holds 500 MW in hour 1, at €2.00."""
