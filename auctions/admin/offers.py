@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 from auctions.admin.forms import AmendmentForm, TermsForm, terms_from
 from auctions.models import Auction
 from auctions.rules.bids import WHOLE_PERIOD
-from auctions.selectors.auctions import terms_of
+from auctions.selectors.auctions import bidding_has_ended, terms_of
 from auctions.services.amendments import amend_offer
 from auctions.services.specifications import put_on_calendar, restrict_offer
 from market.backoffice import ListAction, ObjectAction
@@ -94,8 +94,7 @@ class Restrict(ObjectAction[Auction]):
 
     @classmethod
     def applies_to(cls, row: Auction, now: datetime) -> bool:
-        in_time = row.status in Auction.NOT_YET_CLOSED and now < row.closes_at
-        return in_time and (bool(row.offer) or not row.is_long_term)
+        return not bidding_has_ended(row, now) and (bool(row.offer) or not row.is_long_term)
 
     def consequences(self) -> list[str]:
         return [

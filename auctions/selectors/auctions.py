@@ -18,6 +18,16 @@ def auction_coded(code: str, *, field: str = "auction") -> Auction:
     raise NotFound("unknown_auction", f"There is no auction {code}.", field=field)
 
 
+def bidding_has_ended(auction: Auction, now: datetime) -> bool:
+    """The clock decides, whether or not the closing step has run."""
+    return auction.status not in Auction.NOT_YET_CLOSED or now >= auction.closes_at
+
+
+def is_contestable(auction: Auction, now: datetime) -> bool:
+    until = auction.contest_until
+    return auction.status == Auction.Status.PROVISIONAL and until is not None and now < until
+
+
 def open_auctions(now: datetime) -> QuerySet[Auction]:
     return Auction.objects.filter(status__in=Auction.BIDDABLE, opens_at__lte=now, closes_at__gt=now)
 

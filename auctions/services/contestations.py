@@ -5,6 +5,7 @@ from datetime import datetime
 from django.core.exceptions import ValidationError
 
 from auctions.models import Auction, Contestation
+from auctions.selectors.auctions import is_contestable
 from market.actors import Actor, Desk, Role
 from market.errors import Conflict, Fault, InputError, require_reason
 from market.locks import market_lock, participant_lock
@@ -96,7 +97,7 @@ def record_decision(
 def _require_contestable(auction: Auction, participant: Participant, now: datetime) -> None:
     if auction.contest_until is None:
         raise Conflict("not_contestable", "Intraday results cannot be contested.", rule="D9.11.1")
-    if auction.status != Auction.Status.PROVISIONAL or now >= auction.contest_until:
+    if not is_contestable(auction, now):
         raise Conflict(
             "not_contestable",
             f"The provisional results of {auction} can be contested from their publication until "

@@ -15,7 +15,7 @@ from auctions.rules.products import (
     terms_faults,
 )
 from auctions.rules.rights import hourly_totals
-from auctions.selectors.auctions import offered_bands
+from auctions.selectors.auctions import bidding_has_ended, offered_bands
 from auctions.selectors.rights import committed_mw, returned_mw
 from auctions.services.bidding import trim_bids
 from auctions.services.scheduling import AUCTION_STEPS, steps_of
@@ -130,7 +130,7 @@ def restrict_offer(
     reason = require_reason(reason)
     with market_lock():
         auction.refresh_from_db()
-        if auction.status not in Auction.NOT_YET_CLOSED or now >= auction.closes_at:
+        if bidding_has_ended(auction, now):
             raise Conflict("auction_closed", f"Auction {auction} is over.", rule="D9.1.4")
         InputError.raise_for(_restriction_faults(auction, most_mw))
         auction.restricted_by_hour |= {str(hour): mw for hour, mw in most_mw.items()}

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from auctions.models import Auction, BidSet
 from auctions.rules.bids import MAX_PRICE, WHOLE_PERIOD, BidEntry
-from auctions.selectors.auctions import auction_coded, day_before
+from auctions.selectors.auctions import auction_coded, bidding_has_ended, day_before
 from auctions.selectors.bids import bid_set_versions, current_bid_set
 from auctions.selectors.credit import credit_limit
 from auctions.selectors.thresholds import bid_thresholds, threshold_warnings
@@ -82,7 +82,6 @@ class Bids(_AuctionPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         auction = self.auction
-        taking_bids = auction.status in Auction.NOT_YET_CLOSED and self.now < auction.closes_at
         limit = credit_limit(self.participant.pk, now=self.now, auction=auction)
         thresholds = bid_thresholds(self.participant.pk)
         exposure = auction.exposure
@@ -91,7 +90,7 @@ class Bids(_AuctionPage):
             current=self.current,
             version=self.version,
             versions=bid_set_versions(auction, self.participant.pk)[:_VERSIONS_SHOWN],
-            editable=taking_bids and self.actor.has_role(Role.TRADER),
+            editable=self.actor.has_role(Role.TRADER) and not bidding_has_ended(auction, self.now),
             credit_limit=limit.amount,
             obligation=limit.position.with_tax(self.current.obligation if self.current else 0),
             thresholds=thresholds,

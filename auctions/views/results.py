@@ -10,7 +10,7 @@ from django.urls import reverse
 from auctions.models import Auction, Contestation
 from auctions.rules.bids import Bid
 from auctions.rules.explanations import Outcome
-from auctions.selectors.auctions import auction_coded
+from auctions.selectors.auctions import auction_coded, is_contestable
 from auctions.selectors.results import (
     PrivateResult,
     ResultBand,
@@ -64,9 +64,7 @@ class AuctionResults(PublicPage):
             hour=hour,
             curve=marked,
             curve_chart=_curve_chart(auction, hour, marked),
-            contestable=auction.status == Auction.Status.PROVISIONAL
-            and auction.contest_until
-            and self.now < auction.contest_until,
+            contestable=is_contestable(auction, self.now),
             contestations=self.participant_id
             and contestations_of(self.participant_id).filter(auction=auction),
         )

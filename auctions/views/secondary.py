@@ -17,7 +17,7 @@ from market.forms import InstantField
 from market.rules.periods import Period
 from market.templatetags import display
 from participants.models import Participant
-from participants.rules.eligibility import Standing
+from participants.selectors.directory import counterparties
 from participants.views.base import ParticipantButton, ParticipantForm, ParticipantList
 
 _ANSWERS = {
@@ -116,10 +116,9 @@ class TransferRights(ParticipantForm):
     success_url = reverse_lazy("auctions:transfers")
 
     def get_form_kwargs(self) -> dict[str, Any]:
-        others = Participant.objects.exclude(pk=self.participant.pk)
         choices = {
             "source": long_term_sources(self.participant.pk, now=self.now),
-            "transferee": others.exclude(standing=Standing.TERMINATED),
+            "transferee": counterparties(self.participant.pk),
         }
         return super().get_form_kwargs() | {"choices": choices}
 
