@@ -57,12 +57,10 @@ def business_calendar() -> BusinessCalendar:
     return BusinessCalendar(frozenset(Holiday.objects.values_list("day", flat=True)))
 
 
-def capability_changes(period: Period) -> QuerySet[CapabilityChange]:
-    return CapabilityChange.objects.filter(overlapping(period)).order_by("id")
-
-
 def capability_mw(direction: Direction, period: Period) -> dict[datetime, int]:
-    changes = capability_changes(period).filter(direction=direction)
+    changes = CapabilityChange.objects.filter(overlapping(period), direction=direction).order_by(
+        "id"
+    )
     return hourly_capability(
         direction.rating_mw, [(change.period, change.capability_mw) for change in changes], period
     )

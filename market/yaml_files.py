@@ -16,7 +16,7 @@ from market.raw_files import MIB, Source, decode, file_error, load, printable, q
 
 MAX_BYTES = 20 * MIB
 MAX_DEPTH = 40
-MAX_VALUES = 3_000_000
+_MAX_VALUES = 3_000_000
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -140,8 +140,8 @@ class _Builder:
         self._deepest = max(self._deepest, depth)
         if depth > MAX_DEPTH:
             raise self._error(event, f"the nesting is deeper than the limit of {MAX_DEPTH} levels.")
-        if self._count > MAX_VALUES:
-            cause = f"with its aliases the file has more than the limit of {MAX_VALUES:,} values."
+        if self._count > _MAX_VALUES:
+            cause = f"with its aliases the file has more than the limit of {_MAX_VALUES:,} values."
             raise self._error(event, cause)
 
     def _error(self, event: Any, cause: str) -> InputError:

@@ -9,7 +9,7 @@ from auctions.rules.bids import MAX_BIDS, BidEntry
 from market.drafts import Draft
 from market.raw_files import quoted
 
-MAX_AUCTIONS = 100
+_MAX_AUCTIONS = 100
 
 
 class FiledBids(NamedTuple):
@@ -33,8 +33,8 @@ class BidSets:
             same = code.casefold() == self.only.code.casefold()
             return self.only if same else f"{quoted(code)} is not this auction, {self.only}."
         if code not in self._auctions:
-            if len(self._auctions) == MAX_AUCTIONS:
-                return f"the file names more than the limit of {MAX_AUCTIONS} auctions."
+            if len(self._auctions) == _MAX_AUCTIONS:
+                return f"the file names more than the limit of {_MAX_AUCTIONS} auctions."
             self._auctions[code] = self.find_auction(code)
         return self._auctions[code] or f"there is no auction {quoted(code)}."
 

@@ -16,7 +16,7 @@ HOUR_ALIASES = (
     "time",
     "from",
 )
-DAY_ALIASES = ("date", "contract day", "delivery day", "delivery date", "datum")
+_DAY_ALIASES = ("date", "contract day", "delivery day", "delivery date", "datum")
 
 
 def direction_code(text: str) -> str:
@@ -36,7 +36,7 @@ PRICE = Column("price", tables.price, aliases=("bid price", "prijs"), blank=True
 MW = Column("mw", tables.whole_number, aliases=("quantity", "volume", "megawatts"), blank=True)
 AUCTION = Column("auction", tables.text, aliases=("auction code", "auction id"), optional=True)
 HOUR = Column("hour", tables.hour, aliases=HOUR_ALIASES, optional=True, blank=True)
-DAY = Column("day", tables.day, aliases=DAY_ALIASES, optional=True)
+DAY = Column("day", tables.day, aliases=_DAY_ALIASES, optional=True)
 DIRECTION = Column("direction", tables.text, optional=True)
 
 HOUR_NUMBER = Column("hour", _hour_number, aliases=HOUR_ALIASES, optional=True)

@@ -13,7 +13,7 @@ from market.rules.business_days import BusinessCalendar
 from market.rules.periods import DAY, YEARS, Period, add_months, day_of, local_instant
 from market.rules.terms import Form, Term
 
-MAX_REDUCTIONS = 100
+_MAX_REDUCTIONS = 100
 
 _END_OF_BUSINESS = time(17)
 _FINAL_SPECIFICATION_WAIT = timedelta(hours=4)
@@ -161,8 +161,8 @@ def _reduction_faults(reductions: Sequence[Reduction], period: Period) -> Iterat
     def fault(message: str) -> Fault:
         return Fault("invalid_reduction", message, "reductions", "D3.1")
 
-    if len(reductions) > MAX_REDUCTIONS:
-        yield fault(f"An auction has at most {MAX_REDUCTIONS} Reduction Periods.")
+    if len(reductions) > _MAX_REDUCTIONS:
+        yield fault(f"An auction has at most {_MAX_REDUCTIONS} Reduction Periods.")
         return
     reached = period.starts_at
     for reduction in sorted(reductions):

@@ -14,7 +14,7 @@ FINALISE = StepKind("finalise_results", rank=40)
 AUCTION_STEPS = (SPECIFY, OPEN, CLOSE, PUBLISH, FINALISE)
 
 
-def lane_of(auction: Auction) -> str:
+def _lane_of(auction: Auction) -> str:
     return f"auction {auction}" if auction.is_long_term else day_lane(auction.first_day)
 
 
@@ -27,4 +27,4 @@ def steps_of(auction: Auction) -> list[Step]:
         due[PUBLISH] = auction.published_at
     if auction.final_at > auction.closes_at:
         due[FINALISE] = auction.final_at
-    return [kind.at(at, subject=auction, lane=lane_of(auction)) for kind, at in due.items()]
+    return [kind.at(at, subject=auction, lane=_lane_of(auction)) for kind, at in due.items()]

@@ -38,7 +38,7 @@ _DAILY_CODE = re.compile(r".*-(DA|ID\d+)-\d{8}")
 
 
 def plan_daily_auctions(
-    plans: Iterable[AuctionPlan], directions: Iterable[Direction]
+    plans: Iterable[AuctionPlan], directions: Sequence[Direction]
 ) -> list[Auction]:
     """Create a Contract Day's auctions, with their steps. For the planning step."""
     auctions = Auction.objects.bulk_create(

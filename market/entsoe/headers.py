@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from market.entsoe.parsing import Node
 from market.raw_files import quoted
 
-ID_LENGTH = 60
-EIC_LENGTH = 16
+_ID_LENGTH = 60
+_EIC_LENGTH = 16
 
 _REVISION = re.compile(r"0{0,2}[1-9][0-9]{0,2}")
 
@@ -25,7 +25,7 @@ class Header:
 
 
 def read_header(root: Node) -> Header:
-    mrid = _identifier(root.required("mRID", "MessageIdentification"), ID_LENGTH)
+    mrid = _identifier(root.required("mRID", "MessageIdentification"), _ID_LENGTH)
     revision = root.required("revisionNumber", "MessageVersion")
     if revision and not _REVISION.fullmatch(revision.text):
         cause = f"the revision {quoted(revision.text)} is not a number from 1 to 999."
@@ -45,7 +45,7 @@ def read_header(root: Node) -> Header:
 
 
 def _eic(node: Node | None, role: str) -> str:
-    return _identifier(node, EIC_LENGTH, f"wrong_{role}").upper()[:EIC_LENGTH]
+    return _identifier(node, _EIC_LENGTH, f"wrong_{role}").upper()[:_EIC_LENGTH]
 
 
 def _identifier(node: Node | None, length: int, code: str = "invalid_identification") -> str:

@@ -17,7 +17,7 @@ from market.raw_files import MIB, decode, file_error, load, printable, quoted
 MAX_BYTES = 10 * MIB
 MAX_DEPTH = 20
 MAX_ELEMENTS = 200_000
-MAX_FAULTS = 1_000
+_MAX_FAULTS = 1_000
 
 _START = re.compile(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff|[\0\s]){0,1000}<")
 _DECLARED_ENCODING = re.compile(
@@ -82,8 +82,8 @@ class Node:
             found.fault(code, f"{found.name} is {quoted(found.text)}; use {' or '.join(allowed)}.")
 
     def fault(self, code: str, cause: str) -> None:
-        if len(self.faults) == MAX_FAULTS:
-            more = f"{self.file}: there are more faults; these are the first {MAX_FAULTS:,}."
+        if len(self.faults) == _MAX_FAULTS:
+            more = f"{self.file}: there are more faults; these are the first {_MAX_FAULTS:,}."
             raise InputError.of([*self.faults, Fault("too_many_faults", more)])
         self.faults.append(Fault(code, f"{self.place}: {cause}"))
 

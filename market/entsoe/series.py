@@ -100,12 +100,12 @@ def read_series(
     bands.sort(key=lambda band: band[0])
     for (earlier, _), (later, _) in pairwise(bands):
         if earlier.overlaps(later):
-            series.fault("invalid_interval", f"two periods cover {hour_name(later.starts_at)}.")
+            series.fault("invalid_interval", f"two periods cover {_hour_name(later.starts_at)}.")
             break
     return bands if len(series.faults) == known_faults else []
 
 
-def hour_name(instant: datetime) -> str:
+def _hour_name(instant: datetime) -> str:
     starts_at = hour_from(instant).widened().starts_at
     return f"hour {hour_number(starts_at)} ({local_text(starts_at)})"
 
@@ -139,7 +139,7 @@ def _bands(
     for position, value in sorted(values.items()):
         if value is not None and (not changes or changes[-1][1] != value):
             changes.append((grid.start_of(position - 1), value))
-    uneven = (hour_name(at) for at, _ in changes if (at - period.starts_at) % MTU)
+    uneven = (_hour_name(at) for at, _ in changes if (at - period.starts_at) % MTU)
     for hour in dict.fromkeys(uneven):
         node.fault("varies_within_hour", f"the value varies within {hour}. Give one value an hour.")
     ends = [*(at for at, _ in changes[1:]), period.ends_at]
