@@ -78,7 +78,7 @@ def _tie_arithmetic(tie: Tie, bid: Bid, won_mw: int) -> str:
     text = f"{tie.bidders} participants tied at {euro_text(bid.price)} for {tie.left_mw} MW. "
     if tie.satisfied_bidders:
         text += (
-            f"{tie.satisfied_bidders} asked for less than a share and took {tie.satisfied_mw} MW. "
+            f"{tie.satisfied_bidders} needed no more than a share and took {tie.satisfied_mw} MW. "
         )
     share = f"{truncated(tie.share_mw, 3).normalize():f}"
     text += (

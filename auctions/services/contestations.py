@@ -72,7 +72,8 @@ def record_decision(
         contestation.refresh_from_db()
         auction = contestation.auction
         if contestation.status != Contestation.Status.OPEN:
-            raise Conflict("already_decided", "This is decided already.", rule=_rule(auction, 5))
+            message = f"This contestation has already been {contestation.status}."
+            raise Conflict("already_decided", message, rule=_rule(auction, 5))
         if upheld and now >= auction.final_at and auction.status != Auction.Status.CANCELLED:
             message = f"The results of {auction} became binding at {local_text(auction.final_at)}."
             raise Conflict("results_final", message, rule=_rule(auction, 5))
@@ -105,7 +106,8 @@ def _require_contestable(auction: Auction, participant: Participant, now: dateti
             rule=_rule(auction, 2),
         )
     if auction.contestations.filter(participant=participant).count() >= _MOST_PER_AUCTION:
-        raise Conflict("too_many", f"An auction takes {_MOST_PER_AUCTION} contestations from you.")
+        message = f"You can file at most {_MOST_PER_AUCTION} contestations of one auction."
+        raise Conflict("too_many", message)
 
 
 def _rule(auction: Auction, paragraph: int) -> str:

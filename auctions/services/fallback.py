@@ -34,9 +34,10 @@ def reverse_auction(*, actor: Actor, auction: Auction, reason: str, now: datetim
     with market_lock():
         auction.refresh_from_db()
         if auction.status not in _CANCELLABLE:
+            status = auction.get_status_display()
             raise Conflict(
                 "cannot_cancel",
-                f"Auction {auction} cannot be cancelled: {auction.get_status_display().lower()}.",
+                f"Auction {auction} cannot be cancelled: its status is “{status}”.",
                 rule="D7.4" if auction.is_long_term else auction.rule("13.1"),
             )
         reverse_rights(auction, now=now)
