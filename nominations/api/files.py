@@ -67,7 +67,8 @@ class _HolderView(FileView, ParticipantView):
     def asked(self, serializer_class: type[InputSerializer]) -> dict[str, Any]:
         """Return the query, with the caller or the principal it names as `participant`."""
         query = self.query(serializer_class)
-        holder = nominated_participant(self.participant, query.get("participant"), now=self.now)
+        eic = query.get("participant")
+        holder = nominated_participant(self.participant, eic, actor=self.actor, now=self.now)
         return {**query, "participant": holder, "now": self.now}
 
 

@@ -135,7 +135,7 @@ class _Nominating(ParticipantView):
     @cached_property
     def holder(self) -> Participant:
         eic = self.request.query_params.get("participant")
-        return nominated_participant(self.participant, eic, now=self.now)
+        return nominated_participant(self.participant, eic, actor=self.actor, now=self.now)
 
     def sheet_key(self) -> dict[str, Any]:
         """Return the sheet that the path names, as the selectors take it."""

@@ -18,14 +18,17 @@ def principals(participant_id: int, *, now: datetime) -> QuerySet[Participant]:
     return Participant.objects.filter(id__in=in_force.values("participant_id"))
 
 
-def nominated_participant(own: Participant, eic: str | None, *, now: datetime) -> Participant:
-    """Return the firm itself, or the one with this EIC if the firm may nominate for it."""
+def nominated_participant(
+    own: Participant, eic: str | None, *, actor: Actor, now: datetime
+) -> Participant:
+    """Return the firm itself, or the one with this EIC if the actor may nominate for it."""
     if not eic or eic == own.eic:
         return own
     principal = next((firm for firm in principals(own.pk, now=now) if firm.eic == eic), None)
     if principal is None:
         message = "No participant with that EIC has appointed you to nominate for it."
         raise NotFound("not_appointed", message, field="participant", rule="A3")
+    actor.require_role(Role.NOMINATOR, own.pk)
     return principal
 
 

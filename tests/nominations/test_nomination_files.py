@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import pytest
 
+from market.actors import Role
 from market.errors import InputError, NotFound
 from market.rules.periods import MTU, contract_day
 from market.selectors import direction_named
@@ -284,6 +285,15 @@ def test_a_days_files_by_api_are_for_the_holder_and_its_nominator(alder, birch, 
     appoint(birch, alder)
     for url, mark in urls.items():
         assert mark in other.get(f"{url}&participant={alder.eic}").content
+
+
+def test_only_an_appointed_firms_nominators_read_the_holders_rights(alder, birch, time_machine):
+    time_machine.move_to(during_gate(), tick=False)
+    appoint(birch, alder)
+    trader = client_for(make_user(birch, Role.TRADER))
+    for path in (f"{URL}/nominations/rights/?day={DAY}&", f"/api/v1/rights-documents/{DAY}/?"):
+        assert trader.get(f"{path}participant={birch.eic}").status_code == 200
+        assert trader.get(f"{path}participant={alder.eic}").status_code == 403
 
 
 def test_own_volumes_need_a_key_and_the_total_names_nobody(alder, client):
