@@ -29,6 +29,9 @@ def measure() -> Iterator[Figure]:
     with scratch_database() as large:
         _fill(scale=1)
         _store_plain_rows()
+        # What is loaded at first use would weigh on the small size, and flatter the ratios.
+        with scratch_database(copy_of=large):
+            _invoice()
         with scratch_database() as tenfold:
             _fill(scale=10)
             reading, closing, closing_tenfold, invoicing, invoicing_tenfold = medians(

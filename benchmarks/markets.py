@@ -54,12 +54,13 @@ def acting_for(participant: Participant) -> Actor:
 
 
 def submit_book(auction: Auction, participants: list[Participant], now: datetime) -> None:
+    hours = auction.hours
     for number, participant in enumerate(participants):
         submit_bids(
             actor=acting_for(participant),
             participant=participant,
             auction=auction,
-            entries=[BidEntry(bid.hour, bid.price, bid.mw) for bid in bids_of(number)],
+            entries=[BidEntry(b.hour, b.price, b.mw) for b in bids_of(number) if b.hour in hours],
             now=now,
         )
 
