@@ -1,8 +1,7 @@
 """What each step of the timetable does. Here the apps' figures are passed from one to another."""
 
 from collections.abc import Callable
-from datetime import date, datetime, timedelta
-from time import sleep
+from datetime import date, datetime
 
 from auctions.models import Auction, Transfer
 from auctions.selectors.auctions import auction_coded
@@ -12,17 +11,15 @@ from auctions.services.specifications import plan_daily_auctions, publish_final_
 from auctions.services.transfers import lapse_transfer
 from invoicing import steps as invoicing_steps
 from market import clock
-from market.actors import TIMETABLE, Actor, Desk
-from market.errors import InputError
+from market.actors import TIMETABLE
 from market.locks import market_lock
 from market.models import Step
 from market.rules import timetable
 from market.rules.periods import DAY, day_of, local_instant
 from market.rules.terms import Timescale
 from market.selectors import daily_times, directions
-from market.services import audit, steps
+from market.services import steps
 from market.services.steps import Handler, StepKind
-from market.services.training import set_training_clock
 from midsea.operations import cancel_auction, first_gate_has_passed, retest_capacity
 from midsea.standing import carry_out_termination
 from nominations.models import Gate
@@ -40,15 +37,12 @@ _SHARE_INCOME = StepKind("share_income", rank=75)
 
 # A Contract Day's first step is on D-2, and operators need a day to change what is planned.
 _DAYS_AHEAD = 3
-_LONGEST_ADVANCE = timedelta(days=45)
-# SQLite has no queue: a writer that waits looks again this often.
-_PAUSE_SECONDS = 0.1
 
 
 def tick() -> list[Step]:
     """Run what is due, and return the steps that failed. Celery beat or a thread calls this."""
     start(clock.now())
-    return steps.run_due(_HANDLERS, clock=clock.now)
+    return steps.run_due(HANDLERS, clock=clock.now)
 
 
 def start(now: datetime) -> None:
@@ -66,31 +60,8 @@ def start(now: datetime) -> None:
 def run_ahead(*, since: datetime, until: datetime) -> None:
     """Run every step up to an instant as if on time, without waiting for the clock."""
     start(since)
-    if failed := steps.run_ahead(_HANDLERS, since=since, until=until):
+    if failed := steps.run_ahead(HANDLERS, since=since, until=until):
         raise RuntimeError(f"{failed[0]} failed: {failed[0].error}")
-
-
-def advance_training_clock(*, actor: Actor, to: datetime) -> None:
-    """Move a training platform forward, running each step on the way (Rule B6.3)."""
-    actor.require_desk(Desk.OPERATIONS)
-    if to - clock.now() > _LONGEST_ADVANCE:
-        raise InputError("too_far", f"Advance at most {_LONGEST_ADVANCE.days} days at a time.")
-    # Weeks in one transaction would lock everyone else out for minutes.
-    while to - clock.now() > DAY * 2:
-        _advance(actor, clock.now() + DAY)
-        sleep(_PAUSE_SECONDS)
-    _advance(actor, to)
-
-
-def _advance(actor: Actor, to: datetime) -> None:
-    with market_lock():
-        now = clock.now()
-        # The clock is running, so an instant chosen a moment ago may just have passed.
-        to = max(to, now + timedelta(seconds=1)) if now - to < timedelta(minutes=1) else to
-        set_training_clock(actor=actor, to=to)
-        audit.record(actor=actor, action="clock.advanced", subject="Training clock", now=now, to=to)
-        start(now)
-        steps.run_ahead(_HANDLERS, since=now, until=to)
 
 
 def plan_day(day: date, *, closing_after: datetime | None = None) -> None:
@@ -164,7 +135,7 @@ def _on_gate(handler: Callable[[Gate, datetime], None]) -> Handler:
     return lambda subject, now: handler(gate_steps.gate_named(subject), now)
 
 
-_HANDLERS: dict[StepKind, Handler] = {
+HANDLERS: dict[StepKind, Handler] = {
     PLAN: _plan_ahead,
     auction_steps.SPECIFY: _on_auction(_specify),
     auction_steps.OPEN: _on_auction(_open),

@@ -27,7 +27,7 @@ from market.models import Step
 from market.rules.periods import DAY, contract_day, day_of, local_text
 from market.rules.terms import Timescale
 from market.selectors import pending_steps
-from midsea.timetable import advance_training_clock
+from midsea.training import advance_training_clock
 from nominations.selectors.gates import coming_gates
 
 # The timetable runs every second, so a step that has waited this long is not being run.

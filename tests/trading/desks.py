@@ -92,7 +92,7 @@ def sell_april(time_machine, winner):
 
 
 def _run(time_machine, until):
-    steps.run_ahead(timetable._HANDLERS, since=clock.now(), until=at(until))
+    steps.run_ahead(timetable.HANDLERS, since=clock.now(), until=at(until))
     time_machine.move_to(at(until), tick=False)
 
 

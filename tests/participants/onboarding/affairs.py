@@ -99,7 +99,7 @@ def accepted_guarantee(firm, received="2027-03-03 10:00", **changes):
 
 def run_steps(until, since="2027-02-18 09:00"):
     """Run the steps that a test has caused. No days are planned, so no days are played."""
-    assert not steps.run_ahead(timetable._HANDLERS, since=at(since), until=at(until))
+    assert not steps.run_ahead(timetable.HANDLERS, since=at(since), until=at(until))
 
 
 def announce(code="Q2-27", product="quarterly", first_day="2027-04-01", closes_on="2027-02-24"):
