@@ -1,16 +1,13 @@
-from typing import Any
-
 from django.contrib import admin
-from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
-from invoicing.downloads import table_download
 from invoicing.files.tables import income_table
 from invoicing.models import IncomeLine, IncomeStatement
 from invoicing.selectors.income import income_breakdown
-from market.actors import Desk
-from market.backoffice import ObjectAction, ReadOnlyAdmin, ReadOnlyInline
+from market import downloads
+from market.backoffice import ReadOnlyAdmin, ReadOnlyInline
 from market.tables import TableFormat
+from participants.admin.base import DownloadAction
 
 
 class _Lines(ReadOnlyInline[IncomeLine, IncomeStatement]):
@@ -18,14 +15,11 @@ class _Lines(ReadOnlyInline[IncomeLine, IncomeStatement]):
     fields = ("delivery_month", "kind", "timescale", "direction", "amount")
 
 
-class Download(ObjectAction[IncomeStatement]):
+class Download(DownloadAction[IncomeStatement]):
     label = "Download as CSV"
-    desks = tuple(Desk)
-    http_method_names = ["get", "head"]
 
-    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        content = income_table(self.object, TableFormat.CSV)
-        return table_download(content, f"income-{self.object.month:%Y-%m}", TableFormat.CSV)
+    def file(self) -> downloads.Download:
+        return income_table(self.object, TableFormat.CSV)
 
 
 @admin.register(IncomeStatement)

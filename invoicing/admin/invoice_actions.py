@@ -3,11 +3,12 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpResponse
 
-from invoicing.admin.base import FinanceAction, FormatField, LineForm, correction_preview
+from invoicing.admin.base import FINANCE, FinanceAction, FormatField, LineForm, correction_preview
 from invoicing.admin.payments import PaymentForm, booked
-from invoicing.downloads import background_download, pdf_download
+from invoicing.files.pdf import invoice_file
+from invoicing.files.tables import background_table
 from invoicing.forms import DisputeForm
 from invoicing.models import Invoice
 from invoicing.selectors.invoices import document_in_force, open_invoices
@@ -16,17 +17,20 @@ from invoicing.services.delivery import mail_again
 from invoicing.services.disputes import raise_dispute
 from invoicing.services.payments import record_payment, set_off_invoices
 from market.backoffice import Preview
+from market.downloads import Download
 from market.forms import ReasonField
 from market.rules.money import euro_text, rounded
 from market.rules.periods import day_of
+from participants.admin.base import DownloadAction
+from participants.views.base import send
 
 
-class DownloadPdf(FinanceAction[Invoice]):
+class DownloadPdf(DownloadAction[Invoice]):
     label = "PDF"
-    http_method_names = ["get", "head"]
+    desks = FINANCE
 
-    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return pdf_download(self.object)
+    def file(self) -> Download:
+        return invoice_file(self.object)
 
 
 class _FormatForm(forms.Form):
@@ -38,7 +42,7 @@ class DownloadBackground(FinanceAction[Invoice]):
     form_class = _FormatForm
 
     def perform(self, data: dict[str, Any]) -> HttpResponse:
-        return background_download(self.object, data["table_format"])
+        return send(background_table(self.object, data["table_format"]))
 
 
 class MailAgain(FinanceAction[Invoice]):

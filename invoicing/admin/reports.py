@@ -10,10 +10,9 @@ from django import forms
 from django.http import HttpResponse
 
 from invoicing.admin.base import FinanceListAction, FormatField, Report
-from invoicing.downloads import table_download
 from invoicing.files.tables import aged_debt_table, journal_table
 from invoicing.rules.payments import AGE_BANDS
-from invoicing.selectors.books import aged_debt, journal
+from invoicing.selectors.books import aged_debt
 from invoicing.selectors.invoices import next_run_month
 from invoicing.services.issuing import Draft
 from invoicing.services.runs import RunPreview, preview_run, run_invoices
@@ -23,6 +22,7 @@ from market.rules.money import ZERO, euro_text
 from market.rules.periods import DAY, day_of, month_of
 from market.selectors import interconnector
 from participants.rules.accounts import EntryKind
+from participants.views.base import send
 
 
 class PreviewRun(Report):
@@ -69,8 +69,7 @@ class AgedDebt(Report):
     def report(self, data: dict[str, Any]) -> Preview | HttpResponse:
         day = data["day"]
         if table_format := data["table_format"]:
-            content = aged_debt_table(day, table_format)
-            return table_download(content, f"aged-debt-{day}", table_format)
+            return send(aged_debt_table(day, table_format))
         rows = {
             name: [*bands.values(), sum(bands.values(), ZERO)]
             for name, bands in aged_debt(day).items()
@@ -102,13 +101,7 @@ class ExportJournal(FinanceListAction):
         return ["You get the double entries of the invoices and payments booked on these days."]
 
     def perform(self, data: dict[str, Any]) -> HttpResponse:
-        first_day, last_day, table_format = (
-            data["first_day"],
-            data["last_day"],
-            data["table_format"],
-        )
-        content = journal_table(journal(first_day, last_day), table_format)
-        return table_download(content, f"journal-{first_day}-to-{last_day}", table_format)
+        return send(journal_table(**data))
 
 
 def _shown(month: date, preview: RunPreview) -> Preview:

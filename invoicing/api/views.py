@@ -11,13 +11,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from invoicing.api import serializers
-from invoicing.downloads import background_download, pdf_download
+from invoicing.files.pdf import invoice_file
+from invoicing.files.tables import background_table
 from invoicing.models import Dispute, Invoice
 from invoicing.selectors import invoices as selectors
 from invoicing.services.disputes import raise_dispute, withdraw_dispute
 from market.rules.periods import day_of
 from market.tables import TableFormat
 from participants.api.base import ParticipantView
+from participants.api.files import FileView
 from participants.models import Scope
 
 _tagged = extend_schema(tags=["invoices"])
@@ -64,34 +66,28 @@ class InvoiceDetail(_OneInvoice):
         return Response(self.get_serializer(self.invoice).data)
 
 
-class _InvoiceFile(_OneInvoice):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # The client may ask for the file's own type. Errors are JSON all the same.
-        return super().perform_content_negotiation(request, force=True)
-
-
 @_tagged
-class InvoicePdf(_InvoiceFile):
+class InvoicePdf(FileView, _OneInvoice):
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     def get(self, request: Request, number: str) -> HttpResponse:
         """Download an invoice as a PDF."""
-        return pdf_download(self.invoice)
+        return self.send(invoice_file(self.invoice))
 
 
 @_tagged
-class BackgroundCsv(_InvoiceFile):
+class BackgroundCsv(FileView, _OneInvoice):
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, number: str) -> HttpResponse:
         """Download the hours behind an invoice. The amounts add up to its total (Rule C2.3.2)."""
-        return background_download(self.invoice, TableFormat.CSV)
+        return self.send(background_table(self.invoice, TableFormat.CSV))
 
 
 @_tagged
-class BackgroundXlsx(_InvoiceFile):
+class BackgroundXlsx(FileView, _OneInvoice):
     @extend_schema(responses={(200, TableFormat.XLSX.content_type): OpenApiTypes.BINARY})
     def get(self, request: Request, number: str) -> HttpResponse:
         """Download the hours behind an invoice as a workbook."""
-        return background_download(self.invoice, TableFormat.XLSX)
+        return self.send(background_table(self.invoice, TableFormat.XLSX))
 
 
 @_tagged

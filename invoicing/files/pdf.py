@@ -15,6 +15,7 @@ from invoicing.files.typesetting import render, table, text
 from invoicing.models import Invoice, Party
 from invoicing.rules.interest import MINIMUM
 from invoicing.selectors.background import Line, shown_lines
+from market.downloads import Download
 from market.rules.money import ZERO, euro_text
 
 _ALL = ((0, 0), (-1, -1))
@@ -29,6 +30,10 @@ _RELATIONS = {
 _ADDRESS_LINES = 8
 # In points: a heading with the first rows under it.
 _ROOM_FOR_A_SECTION = 110
+
+
+def invoice_file(invoice: Invoice) -> Download:
+    return Download(invoice_pdf(invoice), f"{invoice.number}.pdf", "application/pdf")
 
 
 def invoice_pdf(invoice: Invoice) -> bytes:

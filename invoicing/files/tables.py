@@ -1,6 +1,6 @@
 """Invoicing's downloads as CSV or XLSX."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -9,10 +9,11 @@ from invoicing.models import IncomeStatement, Invoice
 from invoicing.rules.background import Part
 from invoicing.rules.payments import AGE_BANDS
 from invoicing.selectors.background import shown_lines
-from invoicing.selectors.books import JournalLine, aged_debt
+from invoicing.selectors.books import aged_debt, journal
+from market.downloads import Download
 from market.rules.money import ZERO, rounded
 from market.rules.periods import MARKET_ZONE, day_of, hour_number
-from market.tables import TableFormat, Value, write_table
+from market.tables import TableFormat, Value
 
 _BACKGROUND = (
     "invoice",
@@ -42,13 +43,13 @@ _JOURNAL = (
 _FINEST_PLACES = 8
 
 
-def background_table(invoice: Invoice, table_format: TableFormat) -> bytes:
+def background_table(invoice: Invoice, table_format: TableFormat) -> Download:
     """Return the hours behind an invoice. The column `amount` adds up to its total."""
     rows = ([row.get(column) for column in _BACKGROUND] for row in _background(invoice))
-    return write_table(_BACKGROUND, rows, table_format)
+    return Download.of_table(f"{invoice.number}-background", _BACKGROUND, rows, table_format)
 
 
-def journal_table(lines: Iterable[JournalLine], table_format: TableFormat) -> bytes:
+def journal_table(first_day: date, last_day: date, table_format: TableFormat) -> Download:
     rows = (
         (
             line.booked_on,
@@ -61,19 +62,20 @@ def journal_table(lines: Iterable[JournalLine], table_format: TableFormat) -> by
             line.direction,
             line.description,
         )
-        for line in lines
+        for line in journal(first_day, last_day)
     )
-    return write_table(_JOURNAL, rows, table_format)
+    return Download.of_table(f"journal-{first_day}-to-{last_day}", _JOURNAL, rows, table_format)
 
 
-def aged_debt_table(day: date, table_format: TableFormat) -> bytes:
+def aged_debt_table(day: date, table_format: TableFormat) -> Download:
     rows: list[list[Value]] = [
         [name, *bands.values(), sum(bands.values(), ZERO)] for name, bands in aged_debt(day).items()
     ]
-    return write_table(("Participant", *AGE_BANDS, "Total"), rows, table_format)
+    header = ("Participant", *AGE_BANDS, "Total")
+    return Download.of_table(f"aged-debt-{day}", header, rows, table_format)
 
 
-def income_table(statement: IncomeStatement, table_format: TableFormat) -> bytes:
+def income_table(statement: IncomeStatement, table_format: TableFormat) -> Download:
     header = ("statement", "delivery_month", "kind", "timescale", "direction", "amount")
     rows = (
         (
@@ -86,7 +88,7 @@ def income_table(statement: IncomeStatement, table_format: TableFormat) -> bytes
         )
         for line in statement.lines.all()
     )
-    return write_table(header, rows, table_format)
+    return Download.of_table(f"income-{statement.month:%Y-%m}", header, rows, table_format)
 
 
 def _background(invoice: Invoice) -> Iterator[dict[str, Value]]:

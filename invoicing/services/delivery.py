@@ -5,7 +5,7 @@ from datetime import datetime
 
 from django.urls import reverse
 
-from invoicing.files.pdf import invoice_pdf
+from invoicing.files.pdf import invoice_file
 from invoicing.models import Invoice
 from market.actors import Actor, Desk
 from market.errors import Conflict
@@ -87,5 +87,5 @@ def _terms(invoice: Invoice) -> str:
 
 @mail.Renderer
 def _invoice_file(*, invoice_id: int) -> mail.File:
-    invoice = Invoice.objects.get(pk=invoice_id)
-    return mail.File(f"{invoice.number}.pdf", invoice_pdf(invoice), "application/pdf")
+    file = invoice_file(Invoice.objects.get(pk=invoice_id))
+    return mail.File(file.filename, file.content, file.content_type)

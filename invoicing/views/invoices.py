@@ -4,7 +4,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
-from invoicing.downloads import background_download, pdf_download
+from invoicing.files.pdf import invoice_file
+from invoicing.files.tables import background_table
 from invoicing.forms import DisputeForm
 from invoicing.models import Dispute, Invoice, PaymentIncident
 from invoicing.rules.payments import PaymentState
@@ -26,6 +27,7 @@ from participants.views.base import (
     ParticipantList,
     ParticipantPage,
     ParticipantView,
+    send,
 )
 
 _TONES = {
@@ -83,12 +85,12 @@ class InvoicePage(_OneInvoice, ParticipantPage):
 
 class InvoicePdf(_OneInvoice):
     def get(self, request: HttpRequest, number: str) -> HttpResponse:
-        return pdf_download(self.invoice)
+        return send(invoice_file(self.invoice))
 
 
 class Background(_OneInvoice):
     def get(self, request: HttpRequest, number: str, table_format: TableFormat) -> HttpResponse:
-        return background_download(self.invoice, table_format)
+        return send(background_table(self.invoice, table_format))
 
 
 class RaiseDispute(_OneInvoice, ParticipantForm):

@@ -15,7 +15,7 @@ from nominations.files.volumes import VolumeReport, volume_file
 from nominations.rules.deemed import settlement_day
 from nominations.selectors.deemed import deemed_table
 from participants.models import Participant
-from participants.views.files import send
+from participants.views.base import send
 
 
 class _DayForm(forms.Form):

@@ -2,23 +2,23 @@
 
 from collections.abc import Collection, Iterator
 from datetime import datetime
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.utils.html import format_html_join
 
+from market import downloads
 from market.actors import Desk
-from market.backoffice import ObjectAction, ReadOnlyAdmin, ReadOnlyInline, Waiting, actor_of
+from market.backoffice import ReadOnlyAdmin, ReadOnlyInline, Waiting, actor_of
 from market.forms import ReasonField, ReasonForm
 from market.rules.periods import local_text
-from participants.admin.base import Decision
+from participants.admin.base import Decision, DownloadAction
 from participants.models import Application, ApplicationMessage, Document, Participant
 from participants.selectors.documents import document_file, documents_visible_to
 from participants.services import applications
-from participants.views.base import download
 
 _Status = Application.Status
 _TO_DO = {_Status.SUBMITTED.value: "Application", _Status.SIGNED.value: "Agreement to sign"}
@@ -87,13 +87,11 @@ class Refuse(_OnApplication):
     effects = ["The applicant is mailed the reasons (Rule B4.6.1), and may apply again."]
 
 
-class Download(ObjectAction[Document]):
+class Download(DownloadAction[Document]):
     label = "Download"
-    desks = tuple(Desk)
-    http_method_names = ["get"]
 
-    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return download(**document_file(self.object)._asdict())
+    def file(self) -> downloads.Download:
+        return document_file(self.object)
 
 
 class _Messages(ReadOnlyInline[ApplicationMessage, Application]):

@@ -1,12 +1,16 @@
-"""What the admins of a participant's affairs share."""
+"""What the admins of a participant's affairs, and of the apps above it, share."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import datetime
 from typing import Any, ClassVar, TypeVar
 
 from django.db.models import Model, QuerySet
+from django.http import HttpRequest, HttpResponse
 
+from market.actors import Desk
 from market.backoffice import ObjectAction, ReadOnlyAdmin
+from market.downloads import Download
+from participants.views.base import send
 
 _Row = TypeVar("_Row", bound=Model)
 
@@ -31,6 +35,19 @@ class Decision(ObjectAction[Any]):
     def perform(self, data: dict[str, Any]) -> str:
         type(self).service(actor=self.actor, now=self.now, **{self.argument: self.object}, **data)
         return f"Done: {self.label}."
+
+
+class DownloadAction(ObjectAction[_Row]):
+    """Answers at once with a file, to whoever may see the row."""
+
+    desks = tuple(Desk)
+    http_method_names = ["get", "head"]
+
+    def file(self) -> Download:
+        raise NotImplementedError
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return send(self.file())
 
 
 class AffairsAdmin(ReadOnlyAdmin[_Row]):

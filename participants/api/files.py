@@ -29,7 +29,7 @@ from participants.api.base import ParticipantView
 from participants.models import ReceivedDocument
 from participants.selectors.received_documents import acknowledgement_file, received_documents
 from participants.services.intake import Result
-from participants.views.base import download
+from participants.views.base import send
 
 _Handler = TypeVar("_Handler", bound=Callable[..., Any])
 
@@ -112,7 +112,7 @@ class FileView(BaseView):
         return Response(self.get_serializer(result).data)
 
     def send(self, file: Download) -> HttpResponse:
-        return download(file.content, filename=file.filename, content_type=file.content_type)
+        return send(file)
 
     def _format(self, *, xml: bool) -> str:
         formats = _formats(xml=xml, table=True)

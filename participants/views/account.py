@@ -13,7 +13,7 @@ from participants.forms import MonthField
 from participants.models import AccountEntry
 from participants.rules.accounts import EntryKind
 from participants.selectors.accounts import account_entries, account_file, net_amount, statement
-from participants.views.base import ParticipantList, ParticipantPage, download
+from participants.views.base import ParticipantList, ParticipantPage, send
 
 
 class _Filters(forms.Form):
@@ -30,7 +30,7 @@ class Account(ParticipantList[AccountEntry]):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if (name := request.GET.get("format")) in list(TableFormat):
-            return download(**account_file(self.entries, TableFormat(str(name)))._asdict())
+            return send(account_file(self.entries, TableFormat(str(name))))
         return super().get(request, *args, **kwargs)
 
     def get_queryset(self) -> QuerySet[AccountEntry]:

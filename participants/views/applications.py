@@ -19,7 +19,7 @@ from participants.services.organisations import (
     IDENTITY_FIELDS,
     REGISTRATION_FIELDS,
 )
-from participants.views.base import PublicForm, PublicView, download
+from participants.views.base import PublicForm, PublicView, send
 
 _SECTIONS = {
     "The firm": (*IDENTITY_FIELDS, "address"),
@@ -143,4 +143,4 @@ class WithdrawApplication(_ApplicantView):
 class ApplicationDocument(_ApplicantView):
     def get(self, request: HttpRequest, token: str, pk: int) -> HttpResponse:
         document = get_object_or_404(self.application.documents, pk=pk)
-        return download(**document_file(document)._asdict())
+        return send(document_file(document))

@@ -16,7 +16,9 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from market import clock
 from market.actors import Actor, Role
-from market.errors import Conflict, NotAllowed, NotFound, Refusal
+from market.api.errors import status_of
+from market.downloads import Download
+from market.errors import NotFound, Refusal
 from market.form_views import ServiceForm
 from participants.models import Participant, User
 from participants.selectors.users import actor_for
@@ -24,7 +26,6 @@ from participants.selectors.users import actor_for
 _Row = TypeVar("_Row", bound=Model)
 
 PAGE_SIZE = 50
-_STATUSES = {NotAllowed: 403, NotFound: 404, Conflict: 409}
 
 
 class PublicView(generic.base.ContextMixin, generic.View):
@@ -38,7 +39,7 @@ class PublicView(generic.base.ContextMixin, generic.View):
             self.prepare()
             return super().dispatch(request, *args, **kwargs)
         except Refusal as refusal:
-            status = next((s for kind, s in _STATUSES.items() if isinstance(refusal, kind)), 400)
+            status = status_of(refusal)
             return render(request, "refused.html", {"faults": refusal.faults}, status=status)
 
     @property
@@ -129,9 +130,9 @@ class ParticipantButton(ParticipantView):
         return redirect(self.get_success_url())
 
 
-def download(content: bytes | str, *, filename: str, content_type: str) -> HttpResponse:
+def send(file: Download) -> HttpResponse:
     """Answer with a file to save, under a name that is safe whatever went into it."""
-    response = HttpResponse(content, content_type=content_type)
-    name = get_valid_filename(filename.replace("/", "-")).lstrip(".")
+    response = HttpResponse(file.content, content_type=file.content_type)
+    name = get_valid_filename(file.filename.replace("/", "-")).lstrip(".")
     response["Content-Disposition"] = content_disposition_header(True, name) or "attachment"
     return response

@@ -16,7 +16,7 @@ from market.errors import NotFound
 from market.tables import TableFormat
 from participants.selectors.received_documents import acknowledgement_file
 from participants.services.intake import Result
-from participants.views.base import ParticipantForm, ParticipantView, download
+from participants.views.base import ParticipantForm, ParticipantView, send
 
 _Stored = TypeVar("_Stored")
 
@@ -58,10 +58,6 @@ class UploadForm(ParticipantForm, Generic[_Stored]):
 class Acknowledgement(ParticipantView):
     def get(self, request: HttpRequest, receipt: UUID) -> HttpResponse:
         return send(acknowledgement_file(self.participant.pk, receipt))
-
-
-def send(file: Download) -> HttpResponse:
-    return download(file.content, filename=file.filename, content_type=file.content_type)
 
 
 def send_named(

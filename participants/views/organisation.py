@@ -22,7 +22,7 @@ from participants.views.base import (
     ParticipantForm,
     ParticipantPage,
     ParticipantView,
-    download,
+    send,
 )
 
 _ORGANISATION = reverse_lazy("participants:organisation")
@@ -99,7 +99,7 @@ class WithdrawBankChange(ParticipantButton):
 class DocumentFile(ParticipantView):
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
         document = get_object_or_404(documents_visible_to(self.actor), pk=pk)
-        return download(**document_file(document)._asdict())
+        return send(document_file(document))
 
 
 class Nominators(ParticipantForm):

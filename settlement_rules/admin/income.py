@@ -3,7 +3,7 @@ from django.contrib import admin
 from market.backoffice import ReadOnlyAdmin
 from market.downloads import Download
 from market.tables import TableFormat
-from settlement_rules.admin.downloads import DownloadAction
+from participants.admin.base import DownloadAction
 from settlement_rules.models import IncomeShare
 from settlement_rules.selectors.income import owner_statement_file
 

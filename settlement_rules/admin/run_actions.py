@@ -16,7 +16,7 @@ from market.downloads import Download
 from market.forms import ReasonField
 from market.raw_files import MIB
 from market.tables import TableFormat
-from settlement_rules.admin.downloads import DownloadAction
+from participants.admin.base import DownloadAction
 from settlement_rules.files.keys import KEYS
 from settlement_rules.files.kinds import PROCEDURES
 from settlement_rules.models import SettlementRun

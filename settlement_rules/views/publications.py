@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.views import generic
 
-from participants.views.base import PAGE_SIZE, PublicView, download
+from participants.views.base import PAGE_SIZE, PublicView, send
 from settlement_rules.models import SettlementRun
 from settlement_rules.selectors.runs import publication_file, published_runs
 
@@ -20,5 +20,4 @@ class Publications(PublicView, generic.ListView[SettlementRun]):
 
 class Publication(PublicView):
     def get(self, request: HttpRequest, pk: str) -> HttpResponse:
-        content, filename, kind = publication_file(get_object_or_404(published_runs(), pk=pk))
-        return download(content, filename=filename, content_type=kind)
+        return send(publication_file(get_object_or_404(published_runs(), pk=pk)))

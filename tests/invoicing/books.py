@@ -88,7 +88,7 @@ def hours(first, last, mw, price, form=Form.BASE):
 
 
 def background(invoice):
-    content = background_table(invoice, TableFormat.CSV).decode("utf-8-sig")
+    content = background_table(invoice, TableFormat.CSV).content.decode("utf-8-sig")
     return list(csv.DictReader(io.StringIO(content)))
 
 

@@ -107,7 +107,7 @@ def test_the_background_names_rounding_and_the_cap():
         "lump_sum": 7,
     }
 
-    sheet = load_workbook(io.BytesIO(background_table(note, TableFormat.XLSX))).active
+    sheet = load_workbook(io.BytesIO(background_table(note, TableFormat.XLSX).content)).active
     assert sum(D(str(row[-1].value)) for row in list(sheet)[1:]) == note.euros == -117
     assert sheet["C2"].data_type == "s"
 
