@@ -120,7 +120,8 @@ def set_off_invoices(
     actor.require_desk(Desk.FINANCE)
     reason = require_reason(reason)
     if invoice.participant_id != against.participant_id:
-        raise InputError("other_participant", f"{against} is another's.", field="against")
+        message = f"{against} belongs to another participant."
+        raise InputError("other_participant", message, field="against")
     with market_lock():
         amount = set_off(invoice, against, reason=reason, now=now)
         if not amount:

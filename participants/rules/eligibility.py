@@ -1,8 +1,12 @@
 """Who may bid and nominate (Rule B2 and Table 1)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from market.errors import Fault
 from market.rules.terms import Term, Timescale
+
+_GOOD_STANDING = "not_in_good_standing"
 
 
 class Standing(Term):
@@ -45,8 +49,8 @@ def requirements(held: Credentials, activity: Activity, timescale: Timescale) ->
     third_party = AgreementKind.THIRD_PARTY in held.agreements
     needed = [
         Requirement(
-            "not_in_good_standing",
-            "participation that is neither suspended nor terminated",
+            _GOOD_STANDING,
+            "good standing",
             "F6.11" if held.standing is Standing.TERMINATED else "F6.3",
             held.standing is Standing.ACTIVE,
         )
@@ -73,6 +77,19 @@ def requirements(held: Credentials, activity: Activity, timescale: Timescale) ->
         ):
             need("not_registered", description, "B2.3.1", met)
     return needed
+
+
+def eligibility_faults(
+    name: str, held: Credentials, activity: Activity, timescale: Timescale
+) -> Iterator[Fault]:
+    for need in requirements(held, activity, timescale):
+        if not need.met:
+            why = (
+                f"is {held.standing}"
+                if need.code == _GOOD_STANDING
+                else f"needs {need.description}"
+            )
+            yield Fault(need.code, f"{name} {why}.", rule=need.rule)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from market.compiled import compiled
-from market.errors import Fault, NotAllowed
+from market.errors import NotAllowed
 from market.rules.periods import day_of
 from market.rules.terms import Timescale
 from participants.models import Participant
@@ -13,7 +13,7 @@ from participants.rules.eligibility import (
     AgreementKind,
     Credentials,
     Standing,
-    requirements,
+    eligibility_faults,
 )
 
 
@@ -39,11 +39,8 @@ def credentials(participant_id: int, *, now: datetime) -> Credentials:
 def require_eligible(
     participant: Participant, activity: Activity, timescale: Timescale, *, now: datetime
 ) -> None:
-    NotAllowed.raise_for(
-        Fault(need.code, f"{participant} needs {need.description}.", rule=need.rule)
-        for need in requirements(credentials(participant.pk, now=now), activity, timescale)
-        if not need.met
-    )
+    held = credentials(participant.pk, now=now)
+    NotAllowed.raise_for(eligibility_faults(participant.name, held, activity, timescale))
 
 
 @compiled

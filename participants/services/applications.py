@@ -55,7 +55,8 @@ def submit_application(
     with participant_lock(_APPLICANTS):
         _require_newcomer(application)
         if Application.objects.filter(submitted_at__gt=now - DAY).count() >= _MOST_A_DAY:
-            raise Conflict("too_many_applications", "We have had too many. Try again tomorrow.")
+            message = "We cannot take more applications today. Try again tomorrow."
+            raise Conflict("too_many_applications", message)
         application.save()
         names = _attach(application, documents, now)
         text = f"Applied, with {names}, and gave the warranties of Rule B4.5.1."

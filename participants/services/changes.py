@@ -70,5 +70,5 @@ def require_status(row: _HasStatus, allowed: Collection[str], *, rule: str | Non
     """Read a row afresh, under the lock, and refuse if it has moved on."""
     row.refresh_from_db()
     if row.status not in allowed:
-        message = f"{row} is {row.status}. This needs it to be {' or '.join(allowed)}."
+        message = f"{row} is {row.status}, not {' or '.join(allowed)}."
         raise Conflict("wrong_status", message, rule=rule)

@@ -88,7 +88,7 @@ def book_interest(
             raise Conflict("already_recorded", "That month's interest is booked.", field="month")
         net = cash_interest(participant.pk, month=month, percent=percent) - deductions
         if not net:
-            raise Conflict("nothing_to_book", "That comes to nothing.")
+            raise Conflict("nothing_to_book", "The interest less the deductions is zero.")
         if cash_balance(participant.pk) + net >= 0:
             move_cash(change, _Kind.INTEREST, net, interest_month=month)
         else:

@@ -76,7 +76,8 @@ def submit_guarantee(
         if known.filter(number__iexact=guarantee.number, bank_name__iexact=guarantee.bank_name):
             raise Conflict("already_recorded", f"{guarantee} is already known.", field="number")
         if known.exclude(status=_Status.ACCEPTED).count() >= _MOST_UNDECIDED:
-            raise Conflict("too_many_guarantees", f"{_MOST_UNDECIDED} are already waiting.")
+            message = f"{_MOST_UNDECIDED} guarantees are already waiting for a decision."
+            raise Conflict("too_many_guarantees", message)
         guarantee.copy = store_document(copy, field="copy", now=now) if copy else None
         guarantee.save()
         change.record("guarantee.submitted", guarantee, amount=amount, expires_on=expires_on)

@@ -24,7 +24,8 @@ def change_standing(
     with market_lock():
         participant.refresh_from_db()
         if participant.standing not in _REACHED_FROM[standing]:
-            raise Conflict("wrong_standing", f"{participant} is {participant.standing}.", rule="F6")
+            message = f"{participant} is already {participant.standing}."
+            raise Conflict("wrong_standing", message, rule="F6")
         participant.standing, participant.standing_changed_at = standing, now
         participant.save(update_fields=["standing", "standing_changed_at"])
         change.record(f"participant.{standing}", participant)

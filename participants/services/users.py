@@ -41,7 +41,8 @@ def invite_user(
         invitation = _invite(change, participant, email, chosen)
         users = participant.users.filter(is_active=True).count()
         if users + open_invitations(now).filter(participant=participant).count() > _MOST_USERS:
-            raise Conflict("too_many_users", f"There can be {_MOST_USERS} users and invitations.")
+            message = f"A participant has at most {_MOST_USERS} users and open invitations."
+            raise Conflict("too_many_users", message)
     return invitation
 
 

@@ -73,7 +73,7 @@ def test_nothing_is_set_off_between_participants():
     book(make_participant(), 500)
     book(make_participant("Birch"), -500, "uiosi")
     invoice, note = run()
-    with pytest.raises(InputError, match="another's"):
+    with pytest.raises(InputError, match="belongs to another participant"):
         payments.set_off_invoices(invoice=invoice, against=note, **by_finance())
 
 
