@@ -151,9 +151,22 @@ def _charge_interest(invoice: Invoice, match: Match, now: datetime) -> Decimal:
 def _confirm(
     invoice: Invoice, match: Match, balance: Decimal, interest: Decimal, now: datetime
 ) -> None:
-    event = "taken back from" if match.reverses else "booked to"
-    body = f"{euro_text(match.euros)} was {event} it. Its balance is now {euro_text(balance)}."
+    body = (
+        f"{euro_text(abs(match.euros))} was {_event(match)}. The balance is {euro_text(balance)}."
+    )
     if interest:
-        body += f" Late interest of {euro_text(interest)} goes on next month's invoice (Rule C4.1)."
+        verb = "charged" if interest > 0 else "credited"
+        body += (
+            f" Late interest of {euro_text(abs(interest))} is {verb} on next month's invoice"
+            " (Rule C4.1)."
+        )
     subject = f"{invoice} has a new balance" if balance else f"{invoice} is settled"
     notify([notice_about(invoice, subject, body, balance=balance, interest=interest)], now=now)
+
+
+def _event(match: Match) -> str:
+    if match.reverses:
+        return "booked to it in error, and is taken back"
+    if match.payment.source == Payment.Source.SET_OFF:
+        return "set off"
+    return "received" if match.euros > 0 else "paid to you"

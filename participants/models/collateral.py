@@ -49,7 +49,10 @@ class CashMovement(Movement):
         constraints = [AppendOnly(name="cash_movement_append_only")]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} of {euro_text(self.euros)}"
+        # Interest and corrections go either way. The other kinds say which way they go.
+        is_signed = self.kind in (self.Kind.INTEREST, self.Kind.CORRECTION)
+        euros = self.euros if is_signed else abs(self.euros)
+        return f"{self.get_kind_display()} of {euro_text(euros)}"
 
 
 class Guarantee(models.Model):
@@ -138,7 +141,7 @@ class GuaranteeMovement(Movement):
         constraints = [AppendOnly(name="guarantee_movement_append_only")]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} of {euro_text(self.euros)}"
+        return f"{self.get_kind_display()} of {euro_text(abs(self.euros))}"
 
 
 class CollateralRequest(models.Model):

@@ -143,7 +143,7 @@ def move_cash(
         **columns,
     )
     change.record(f"collateral.{kind}", movement.participant, amount=amount)
-    subject = f"Cash collateral: {kind} of {euro_text(amount)}"
+    subject = f"Cash collateral: {str(movement).lower()}"
     change.tell(Topic.COLLATERAL, subject, change.reason, kind=kind, amount=amount)
     return movement
 
@@ -167,7 +167,7 @@ def move_guarantee(
     since = f"It counts for auctions that close on {counts_from} or later." if counts_from else ""
     change.tell(
         Topic.COLLATERAL,
-        f"{guarantee}: {kind} of {euro_text(amount)}",
+        f"{guarantee}: {kind} of {euro_text(abs(amount))}",
         f"{change.reason}\n{since}".strip(),
         guarantee=guarantee.pk,
         kind=kind,

@@ -57,6 +57,19 @@ def test_an_overpayment_stays_on_the_invoice_until_it_is_paid_back():
     assert (state(invoice), interest()) == ("settled", [])
 
 
+def test_notices_say_which_way_money_went_without_a_minus_sign():
+    alder = make_participant()
+    invoiced(alder, 500)
+    pay(650, "2027-03-10")
+    payout = pay(-150, "2027-03-11")
+    payments.undo_match(match=payout.matches.get(), **by_finance())
+    assert [notice.body for notice in alder.notices.order_by("id")][-3:] == [
+        "€650.00 was received. The balance is -€150.00.",
+        "€150.00 was paid to you. The balance is €0.00.",
+        "€150.00 was booked to it in error, and is taken back. The balance is -€150.00.",
+    ]
+
+
 def test_an_overpayment_can_be_set_off_against_the_next_invoice():
     alder = make_participant()
     march = invoiced(alder, 500)
