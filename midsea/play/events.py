@@ -287,4 +287,5 @@ def _reinstate(stage: Stage, e: Values) -> None:
 @_event("deposit", _WHO, cash=f.decimal)
 def _deposit(stage: Stage, e: Values) -> object:
     acting = stage.acting(e["who"]) | {"actor": STAFF}
-    return deposit_cash(**acting, amount=e["cash"], reference=e["reason"])
+    # Without a reference of its own, a second deposit of the same sum would count as a duplicate.
+    return deposit_cash(**acting, amount=e["cash"], reference=f"Event {e['id']}: {e['reason']}")

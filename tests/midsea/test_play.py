@@ -154,3 +154,10 @@ def test_the_manual_s_scenario_ends_as_it_expects(db, scenario):
     manual = (Path(__file__).parents[2] / "docs/commands.md").read_text()
     example = scenario(manual.split("```yaml\n")[1].split("```")[0])
     assert differences(example.expect, play(example)) == []
+
+
+def test_two_deposits_of_the_same_sum_both_count(db, scenario):
+    deposit = "  - {at: 2027-02-24 08:10, do: deposit, who: Alder, cash: 500}\n"
+    output = play(scenario(AUCTION + deposit * 2))
+    assert output["refused"] == ["3"]
+    assert output["checks"]["1"]["credit_limit"] == "101000.00"
