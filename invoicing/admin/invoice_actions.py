@@ -11,7 +11,7 @@ from invoicing.files.pdf import invoice_file
 from invoicing.files.tables import background_table
 from invoicing.forms import DisputeForm
 from invoicing.models import Invoice
-from invoicing.selectors.invoices import document_in_force, open_invoices
+from invoicing.selectors.invoices import can_be_disputed, document_in_force, open_invoices
 from invoicing.services.corrections import adjust_invoice, reissue_invoice
 from invoicing.services.delivery import mail_again
 from invoicing.services.disputes import raise_dispute
@@ -191,7 +191,7 @@ class EnterDispute(FinanceAction[Invoice]):
 
     @classmethod
     def applies_to(cls, row: Invoice, now: datetime) -> bool:
-        return day_of(now) <= row.dispute_by
+        return can_be_disputed(row, day_of(now))
 
     def consequences(self) -> Iterable[str]:
         return ["Use this for a dispute that the participant sent by e-mail (Rule C5.1)."]

@@ -13,7 +13,7 @@ from invoicing.admin import reports
 from invoicing.admin.base import FinanceAction, FinanceAdmin, FinanceListAction, money
 from invoicing.admin.payments import MatchInline
 from invoicing.models import Fee, Invoice, InvoiceLine
-from invoicing.selectors.invoices import fees, invoices, open_invoices
+from invoicing.selectors.invoices import invoices, is_in_force, open_invoices
 from invoicing.services.fees import announce_fee, charge_fee
 from market.backoffice import ReadOnlyInline, Waiting
 from market.forms import AmountField, DayField, ReasonField
@@ -143,7 +143,7 @@ class Charge(FinanceAction[Fee]):
 
     @classmethod
     def applies_to(cls, row: Fee, now: datetime) -> bool:
-        return bool(row.amount) and row.valid_from <= day_of(now) and row in fees(day_of(now))
+        return bool(row.amount) and is_in_force(row, day_of(now))
 
     def perform(self, data: dict[str, Any]) -> str:
         entry = charge_fee(actor=self.actor, fee=self.object, now=self.now, **data)

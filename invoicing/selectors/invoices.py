@@ -121,6 +121,10 @@ def next_run_month(today: date) -> date:
     return max(month_of(today), add_months(last.month, 1)) if last else month_of(today)
 
 
+def can_be_disputed(invoice: Invoice, today: date) -> bool:
+    return today <= invoice.dispute_by and not invoice.disputes.filter(closed_at=None).exists()
+
+
 def disputes_of(participant_id: int) -> QuerySet[Dispute]:
     disputes = Dispute.objects.filter(invoice__participant_id=participant_id)
     return disputes.select_related("invoice", "correction")
@@ -137,3 +141,7 @@ def fees(day: date) -> list[Fee]:
     announced = list(Fee.objects.order_by("name", "valid_from"))
     in_force = {fee.name: fee for fee in announced if fee.valid_from <= day}
     return [fee for fee in announced if fee.valid_from > day or fee == in_force[fee.name]]
+
+
+def is_in_force(fee: Fee, day: date) -> bool:
+    return fee.valid_from <= day and fee in fees(day)

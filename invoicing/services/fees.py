@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from invoicing.models import Fee
 from invoicing.rules.payments import require_above_zero, require_cents
-from invoicing.selectors.invoices import fees
+from invoicing.selectors.invoices import is_in_force
 from market.actors import Actor, Desk
 from market.errors import Conflict, InputError, require_reason
 from market.locks import market_lock, participant_lock
@@ -71,7 +71,7 @@ def charge_fee(
     require_above_zero(amount)
     cause = f"fee {fee.pk} {occasion}"
     with participant_lock(participant.pk):
-        if fee.valid_from > today or fee not in fees(today):
+        if not is_in_force(fee, today):
             raise Conflict("fee_not_in_force", f"{fee} is not in force today.", rule="C6.1")
         if participant.account_entries.filter(kind=EntryKind.FEE, cause=cause).exists():
             raise Conflict("already_charged", "This was already charged.", field="occasion")

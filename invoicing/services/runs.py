@@ -17,11 +17,9 @@ from market.rules.periods import day_of
 from market.selectors import business_calendar
 from market.services import audit
 from participants.models import AccountEntry, Participant
+from participants.rules.accounts import instalment_cutoff
 from participants.selectors.accounts import entries_to_invoice
 from participants.selectors.credit import tax_percents
-
-# Until this Business Day begins, an auction can still put an instalment on the month's invoice.
-_EARLIEST_BUSINESS_DAY = 3
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ def run_invoices(*, actor: Actor, month: date, now: datetime, reason: str = "") 
     with market_lock():
         if InvoiceRun.objects.filter(month__gte=month).exists():
             return []
-        earliest = business_calendar().nth_of_month(month, _EARLIEST_BUSINESS_DAY)
+        earliest = instalment_cutoff(month, business_calendar())
         if day_of(now) < earliest:
             raise Conflict(
                 "run_too_early",

@@ -11,6 +11,7 @@ from invoicing.models import Dispute, Invoice, PaymentIncident
 from invoicing.rules.payments import PaymentState
 from invoicing.selectors.background import shown_lines
 from invoicing.selectors.invoices import (
+    can_be_disputed,
     dispute_numbered,
     fees,
     invoice_numbered,
@@ -65,10 +66,7 @@ class InvoicePage(_OneInvoice, ParticipantPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         invoice, today = self.invoice, day_of(self.now)
-        state, disputes = (
-            invoice.state_on(today),
-            list(invoice.disputes.select_related("correction")),
-        )
+        state = invoice.state_on(today)
         return super().get_context_data(
             invoice=invoice,
             state=state,
@@ -77,8 +75,8 @@ class InvoicePage(_OneInvoice, ParticipantPage):
             matches=invoice.matches.select_related("payment"),
             corrections=invoice.corrections.order_by("sequence"),
             incident=PaymentIncident.objects.filter(invoice=invoice, settled_at=None).first(),
-            disputes=disputes,
-            can_dispute=today <= invoice.dispute_by and all(d.closed_at for d in disputes),
+            disputes=invoice.disputes.select_related("correction"),
+            can_dispute=can_be_disputed(invoice, today),
             **kwargs,
         )
 

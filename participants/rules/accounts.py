@@ -82,6 +82,11 @@ def instalments(total: Decimal, months: int) -> list[Decimal]:
     return [from_cents(part)] * (months - 1) + [from_cents(cents - part * (months - 1))]
 
 
+def instalment_cutoff(month: date, calendar: BusinessCalendar) -> date:
+    """Return the day before which results must be final to be on this month's invoice."""
+    return calendar.nth_of_month(month, 3)
+
+
 def invoice_month(
     *, delivery_month: date, is_instalment: bool, final_at: datetime, calendar: BusinessCalendar
 ) -> date:
@@ -89,5 +94,5 @@ def invoice_month(
     if not is_instalment:
         return add_months(delivery_month, 1)
     month_before = add_months(delivery_month, -1)
-    in_time = day_of(final_at) < calendar.nth_of_month(month_before, 3)
+    in_time = day_of(final_at) < instalment_cutoff(month_before, calendar)
     return month_before if in_time else delivery_month

@@ -7,8 +7,8 @@ from market.errors import Conflict, InputError
 from market.locks import participant_lock
 from market.rules.periods import local_text
 from participants.models import Appointment, Participant, Topic
-from participants.rules.eligibility import Standing
 from participants.rules.identifiers import read_eic
+from participants.selectors.directory import counterparties
 from participants.selectors.nominators import unended_appointments
 from participants.services.changes import Change
 from participants.services.notices import Message, notify
@@ -64,8 +64,7 @@ def end_appointment(
 
 
 def _other_firm(eic: str, participant: Participant) -> Participant:
-    others = Participant.objects.exclude(pk=participant.pk).exclude(standing=Standing.TERMINATED)
-    if nominator := others.filter(eic=eic).first():
+    if nominator := counterparties(participant.pk).filter(eic=eic).first():
         return nominator
     message = "No other participant has this EIC."
     raise InputError("unknown_participant", message, field="nominator_eic", rule="A3.2")

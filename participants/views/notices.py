@@ -6,6 +6,7 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse, reverse_lazy
 
 from market.errors import InputError
+from market.forms import chosen
 from participants.models import Notice, Topic
 from participants.selectors.notices import mail_topics_of, unread_notices
 from participants.services.notices import choose_mail_topics, mark_read
@@ -32,19 +33,16 @@ class Notices(ParticipantList[Notice]):
     template_name = "participants/notices.html"
 
     def prepare(self) -> None:
-        self.filters = _Filters(self.request.GET)
-        self.filters.full_clean()
+        self.filters, self.wanted = chosen(_Filters, self.request.GET, topic="", unread=False)
 
     def get_queryset(self) -> QuerySet[Notice]:
-        chosen = self.filters.cleaned_data
-        notices = self.participant.notices.all()
-        if chosen["unread"]:
-            notices = unread_notices(self.participant.pk)
-        return notices.filter(topic=chosen["topic"]) if chosen.get("topic") else notices
+        firm, topic = self.participant, self.wanted["topic"]
+        notices = unread_notices(firm.pk) if self.wanted["unread"] else firm.notices.all()
+        return notices.filter(topic=topic) if topic else notices
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         newest = unread_notices(self.participant.pk).values_list("pk", flat=True).first()
-        return super().get_context_data(filters=self.filters, newest_unread=newest, **context)
+        return super().get_context_data(form=self.filters, newest_unread=newest, **context)
 
 
 class MarkRead(ParticipantButton):
