@@ -48,7 +48,7 @@ def upload_of(file: UploadedFile) -> Upload:
     return Upload(file.name or "", file.read(LARGEST_BYTES + 1))
 
 
-class DocumentField(forms.FileField):
+class _DocumentField(forms.FileField):
     widget = forms.FileInput(attrs={"accept": ".pdf,.png,.jpg,.jpeg"})
 
     def __init__(self, *, help_text: str = "", **options: Any) -> None:
@@ -64,8 +64,8 @@ class _SeveralFiles(forms.FileInput):
     allow_multiple_selected = True
 
 
-class DocumentsField(DocumentField):
-    widget = _SeveralFiles(attrs=DocumentField.widget.attrs)
+class DocumentsField(_DocumentField):
+    widget = _SeveralFiles(attrs=_DocumentField.widget.attrs)
 
     def clean(self, data: Any, initial: Any = None) -> list[Upload]:
         clean_one = super().clean
@@ -121,7 +121,7 @@ class ForceMajeureForm(forms.Form):
 class GuaranteeForm(forms.Form):
     amount = AmountField(label="Amount in euros")
     expires_on = DayField(help_text="It secures delivery up to sixty days before this day.")
-    copy = DocumentField(label="Copy of the guarantee", required=False)
+    copy = _DocumentField(label="Copy of the guarantee", required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

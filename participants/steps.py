@@ -10,13 +10,13 @@ from participants.rules.deadlines import next_opening
 from participants.services.guarantees import warn_of_expiry
 from participants.services.incidents import INCIDENT_DEADLINE, check_coverage, pass_deadline
 
-COLLATERAL_CHECK = StepKind("collateral_check", 80)
+_COLLATERAL_CHECK = StepKind("collateral_check", 80)
 
 
 def plan(now: datetime) -> None:
     """Schedule the next Business Day's check."""
     due_at = next_opening(now, business_calendar())
-    schedule([COLLATERAL_CHECK.at(due_at, subject=day_of(due_at), lane="collateral checks")])
+    schedule([_COLLATERAL_CHECK.at(due_at, subject=day_of(due_at), lane="collateral checks")])
 
 
 def _check(subject: str, now: datetime) -> None:
@@ -29,4 +29,4 @@ def _pass_deadline(subject: str, now: datetime) -> None:
     pass_deadline(incident=CollateralIncident.objects.get(pk=subject), now=now)
 
 
-HANDLERS: dict[StepKind, Handler] = {COLLATERAL_CHECK: _check, INCIDENT_DEADLINE: _pass_deadline}
+HANDLERS: dict[StepKind, Handler] = {_COLLATERAL_CHECK: _check, INCIDENT_DEADLINE: _pass_deadline}

@@ -16,7 +16,7 @@ from market.raw_files import file_error, quoted
 from market.rules.money import ZERO, euro_text, rounded
 from market.rules.periods import YEARS
 
-MAX_TRANSACTIONS = 2_000
+_MAX_TRANSACTIONS = 2_000
 
 _AMOUNT = re.compile(r"[0-9]{1,12}(\.[0-9]{0,2}0*)?|\.[0-9]{1,2}0*")
 _SIGNS = {"CRDT": 1, "DBIT": -1}
@@ -67,8 +67,8 @@ def read_statement(content: bytes, *, name: str) -> Statement:
         transactions += own
         warnings += _unreconciled(statement, sum((t.amount for t in own), ZERO))
     InputError.raise_for(root.faults)
-    if len(transactions) > MAX_TRANSACTIONS:
-        cause = f"it has more than {MAX_TRANSACTIONS:,} transactions. Export a shorter period."
+    if len(transactions) > _MAX_TRANSACTIONS:
+        cause = f"it has more than {_MAX_TRANSACTIONS:,} transactions. Export a shorter period."
         raise file_error(root.file, cause, code="file_too_large")
     return Statement(tuple(transactions), tuple(warnings))
 

@@ -13,8 +13,8 @@ from market.rules.business_days import BusinessCalendar
 from market.rules.money import ZERO, rounded
 from participants.rules.accounts import EntryKind
 
-PAYMENT_DAYS = 5
-CREDIT_NOTE_DAYS = 7
+_PAYMENT_DAYS = 5
+_CREDIT_NOTE_DAYS = 7
 DISPUTE_DAYS = 15
 
 # By kind, not by sign, so that a reversal nets within the side of what it reverses.
@@ -92,7 +92,7 @@ def totals_of(items: Iterable[Item], tax_percent: Decimal) -> Totals:
 
 
 def due_date(*, issued_on: date, total: Decimal, calendar: BusinessCalendar) -> date:
-    return calendar.after(issued_on, CREDIT_NOTE_DAYS if total < 0 else PAYMENT_DAYS)
+    return calendar.after(issued_on, _CREDIT_NOTE_DAYS if total < 0 else _PAYMENT_DAYS)
 
 
 def invoice_number(*, issued_on: date, sequence: int) -> str:

@@ -9,7 +9,7 @@ from market.errors import InputError
 from market.rules.money import ZERO, rounded
 from market.rules.terms import Term
 
-LARGEST_AMOUNT = Decimal("999999999999.99")
+_LARGEST_AMOUNT = Decimal("999999999999.99")
 # Each band's name, and the most days overdue that it holds.
 _AGE_LIMITS = {"Not yet due": 0, "1–30 days": 30, "31–60 days": 60, "61–90 days": 90}
 _OLDEST, _OWED = "Over 90 days", "Owed to the participant"
@@ -69,9 +69,9 @@ def overlap(first: Decimal, second: Decimal) -> Decimal:
 
 
 def require_cents(amount: Decimal, *, field: str = "amount") -> None:
-    if not amount.is_finite() or abs(amount) > LARGEST_AMOUNT or amount != rounded(amount):
+    if not amount.is_finite() or abs(amount) > _LARGEST_AMOUNT or amount != rounded(amount):
         raise InputError(
-            "invalid_amount", f"Give a sum in cents, of at most {LARGEST_AMOUNT:,}.", field=field
+            "invalid_amount", f"Give a sum in cents, of at most {_LARGEST_AMOUNT:,}.", field=field
         )
 
 

@@ -25,17 +25,17 @@ from participants.selectors.users import actor_for
 from participants.services import logins
 
 
-class CodeForm(forms.Form):
+class _CodeForm(forms.Form):
     code = forms.CharField(
         max_length=40, widget=forms.TextInput({"autocomplete": "one-time-code", "autofocus": True})
     )
 
 
 @method_decorator(never_cache, name="dispatch")
-class _CodePage(LoginRequiredMixin, RedirectURLMixin, FormView[CodeForm]):
+class _CodePage(LoginRequiredMixin, RedirectURLMixin, FormView[_CodeForm]):
     """Sets an authenticator up for a user who has none; a subclass serves those who have one."""
 
-    form_class = CodeForm
+    form_class = _CodeForm
     next_page = "two_factor"
 
     @property
@@ -60,7 +60,7 @@ class _CodePage(LoginRequiredMixin, RedirectURLMixin, FormView[CodeForm]):
             context["secret"] = base64.b32encode(device.bin_key).decode()
         return super().get_context_data(**context)
 
-    def form_valid(self, form: CodeForm) -> HttpResponse:
+    def form_valid(self, form: _CodeForm) -> HttpResponse:
         code = form.cleaned_data["code"]
         try:
             return self.use_code(code) if has_authenticator(self.user) else self._enrol(code)

@@ -9,14 +9,14 @@ from market.errors import InputError
 from market.rules.money import euro_text, rounded
 from market.rules.periods import add_months
 
-LARGEST_SUM = Decimal(10**12)
+_LARGEST_SUM = Decimal(10**12)
 # The euro money market counts actual days over 360.
 _DAYS_IN_YEAR = 360
 
 
 def require_sum(amount: Decimal) -> None:
-    if not (amount.is_finite() and 0 < amount <= LARGEST_SUM and amount == rounded(amount)):
-        message = f"Give a sum in cents, above zero and at most {euro_text(LARGEST_SUM)}."
+    if not (amount.is_finite() and 0 < amount <= _LARGEST_SUM and amount == rounded(amount)):
+        message = f"Give a sum in cents, above zero and at most {euro_text(_LARGEST_SUM)}."
         raise InputError("invalid_amount", message, field="amount")
 
 

@@ -10,7 +10,7 @@ from market.rules.money import ZERO
 from market.rules.terms import Term
 
 LEAD_BUSINESS_DAYS = 2
-VALIDITY_AFTER_DELIVERY = timedelta(days=60)
+_VALIDITY_AFTER_DELIVERY = timedelta(days=60)
 SUBSTITUTION_BUSINESS_DAYS = 5
 # How long before the last day that a guarantee can secure its holder is warned.
 _WARNING_DAYS = (30, 7, 0)
@@ -80,11 +80,11 @@ def issuer_faults(issuer: Issuer) -> Iterator[Fault]:
 
 def last_delivery_day(expires_on: date) -> date:
     """Return the last Contract Day that a guarantee can secure (Rule C3.3.10)."""
-    return expires_on - VALIDITY_AFTER_DELIVERY
+    return expires_on - _VALIDITY_AFTER_DELIVERY
 
 
 def validity_faults(expires_on: date, today: date) -> Iterator[Fault]:
-    if expires_on < (earliest := today + VALIDITY_AFTER_DELIVERY):
+    if expires_on < (earliest := today + _VALIDITY_AFTER_DELIVERY):
         message = f"It would secure nothing. It must be valid until {earliest} at least."
         yield Fault("validity_too_short", message, "expires_on", "C3.3.10")
 

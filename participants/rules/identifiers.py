@@ -18,23 +18,23 @@ def read_eic(text: str, *, field: str = "eic") -> str:
     return _read(text, _party_eic, field, "a party's EIC: 16 characters, of which the third is X")
 
 
-def read_ean(text: str, *, field: str = "ean") -> str:
+def _read_ean(text: str, *, field: str = "ean") -> str:
     return _read(text, _party_ean, field, "an EAN code of 13 or 18 digits")
 
 
-def read_iban(text: str, *, field: str = "iban") -> str:
+def _read_iban(text: str, *, field: str = "iban") -> str:
     return _read(text, iban.validate, field, "an IBAN")
 
 
-def read_bic(text: str, *, field: str = "bic") -> str:
+def _read_bic(text: str, *, field: str = "bic") -> str:
     return _read(text, bic.validate, field, "a BIC of 8 or 11 characters")
 
 
-def read_vat_number(text: str, *, field: str = "vat_number") -> str:
+def _read_vat_number(text: str, *, field: str = "vat_number") -> str:
     return _read(text, _vat_number, field, "a VAT number that starts with its country's letters")
 
 
-def read_bm_unit(text: str, *, field: str = "bm_unit") -> str:
+def _read_bm_unit(text: str, *, field: str = "bm_unit") -> str:
     return _read(text, _matching(r"[A-Z0-9_-]{3,20}"), field, "a BM Unit's identifier")
 
 
@@ -44,12 +44,12 @@ def read_country(text: str, *, field: str = "country") -> str:
 
 _READERS: dict[str, Callable[..., str]] = {
     "eic": read_eic,
-    "ean": read_ean,
-    "iban": read_iban,
-    "bic": read_bic,
-    "vat_number": read_vat_number,
-    "production_bm_unit": read_bm_unit,
-    "consumption_bm_unit": read_bm_unit,
+    "ean": _read_ean,
+    "iban": _read_iban,
+    "bic": _read_bic,
+    "vat_number": _read_vat_number,
+    "production_bm_unit": _read_bm_unit,
+    "consumption_bm_unit": _read_bm_unit,
     "country": read_country,
 }
 _OPTIONAL = frozenset(["ean", "vat_number", "production_bm_unit", "consumption_bm_unit"])

@@ -29,7 +29,7 @@ from participants.services.organisations import (
 )
 from participants.services.users import invite_user
 
-MOST_DOCUMENTS = 20
+_MOST_DOCUMENTS = 20
 # Anyone can apply, so these bound what strangers can have stored and mailed.
 _MOST_A_DAY = 50
 _MOST_MESSAGES = 100
@@ -208,8 +208,8 @@ def _require_newcomer(application: Application) -> None:
 
 
 def _attach(application: Application, uploads: Sequence[Upload], now: datetime) -> str:
-    if application.documents.count() + len(uploads) > MOST_DOCUMENTS:
-        message = f"An application has at most {MOST_DOCUMENTS} documents."
+    if application.documents.count() + len(uploads) > _MOST_DOCUMENTS:
+        message = f"An application has at most {_MOST_DOCUMENTS} documents."
         raise InputError("too_many_documents", message, field="documents")
     documents = [store_document(upload, field="documents", now=now) for upload in uploads]
     application.documents.add(*documents)
