@@ -145,7 +145,7 @@ def write_tax_rate(change: Change, *, percent: Decimal, valid_from: date) -> Tax
 def request_bank_change(
     *, actor: Actor, participant: Participant, iban: str, bic: str, now: datetime
 ) -> BankChange:
-    """Only the participant asks, so that no member of staff can redirect a payment alone."""
+    """Only the participant's own user asks. Nothing changes until an operator approves."""
     actor.require_role(Role.FINANCE, participant.pk)
     account = read_codes({"iban": iban, "bic": bic})
     with participant_lock(participant.pk):
