@@ -71,6 +71,9 @@ class Totals:
         """
         if balance <= 0:
             return ZERO
+        if self.total < 0:
+            # Too much was paid out on a credit note, so its credits are settled already.
+            return balance
         return balance - min(self.credits + self.credits_tax, ZERO)
 
 

@@ -70,6 +70,14 @@ def test_notices_say_which_way_money_went_without_a_minus_sign():
     ]
 
 
+def test_too_large_a_payout_lowers_the_credit_limit_by_the_excess_only():
+    alder = make_participant(cash=1000)
+    note = invoiced(alder, -500, kind="uiosi")
+    payout = pay(-510, "2027-03-10")
+    payments.match_payment(payment=payout, invoice=note, amount=D(10), **by_finance())
+    assert (balance_of(note), headroom(alder)) == (10, 990)
+
+
 def test_an_overpayment_can_be_set_off_against_the_next_invoice():
     alder = make_participant()
     march = invoiced(alder, 500)
