@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from importlib.metadata import version
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
@@ -28,6 +29,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(_usage())
         return 0
     name, *rest = arguments
+    if name == "--version":
+        print(f"midsea {version('midsea')}")
+        return 0
     if name not in _COMMANDS:
         os.environ.setdefault("DJANGO_SETTINGS_MODULE", "midsea.settings")
         try:
@@ -53,7 +57,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _usage() -> str:
-    commands = "\n".join(f"  {name:8}{purpose}" for name, purpose in _COMMANDS.items())
+    purposes = _COMMANDS | {"verify": "Check the platform's books and audit trail"}
+    commands = "\n".join(f"  {name:8}{purpose}" for name, purpose in purposes.items())
     return (
         f"usage: midsea COMMAND [ARGUMENTS]\n\n{commands}\n\n"
         "Any other command is one of Django's; `midsea help` lists them."
