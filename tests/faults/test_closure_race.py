@@ -42,9 +42,11 @@ def test_a_bid_that_is_being_stored_at_the_closure_counts(site, auction, applica
         sent = pool.submit(alder.bid, "5.00", 100)
         wait_until(lambda: waiting("relation"), "the bid is being stored")
         set_clock(CLOSURE)
-        wait_until(
-            lambda: waiting("advisory") or caught_up(CLOSURE), "the closure waits or is over"
-        )
+        if counts:
+            wait_until(lambda: waiting("advisory"), "the closure waits for the bid")
+        else:
+            # Workers also wait for each other, so here a waiting one would prove nothing.
+            wait_until(lambda: caught_up(CLOSURE), "the closure is over")
     status, answer = sent.result()
     let_workers_reach(CLOSURE)
     assert status == 200

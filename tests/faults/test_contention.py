@@ -157,12 +157,11 @@ def test_an_acceptance_is_wholly_before_or_after_its_rivals(march, names, refusa
     assert march.held() == held
 
 
-def test_control_without_the_locks_rights_do_go_negative(march, monkeypatch):
+def test_control_without_the_locks_the_same_rights_are_promised_twice(march, monkeypatch):
     monkeypatch.setattr("market.locks._acquire", lambda keys: None)
     assert overlapping([march.give_back, march.transfer], held=RightsEntry) == [None, None]
-    march.accept()
-    assert march.held() == (-100, 150)
-    assert inconsistencies()
+    assert march.held() == (50, 0)
+    assert (Transfer.objects.get().status, Transfer.objects.get().mw) == ("pending", 150)
 
 
 def withdrawal(participant, euros):
