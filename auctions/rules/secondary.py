@@ -10,10 +10,10 @@ _TIME_TO_ACCEPT = timedelta(hours=4)
 
 
 def share_of_returns_sold(
-    *, own_offer_mw: int, returned_mw: int, requested_mw: int, allocated_mw: int
+    *, offered_mw: int, returned_mw: int, requested_mw: int, allocated_mw: int
 ) -> Fraction:
     """Return the part of each return that is paid. The operator's offer sells first (D6.4.1)."""
-    offered_mw = own_offer_mw + returned_mw
+    own_offer_mw = offered_mw - returned_mw
     # Megawatts lost to rounding count as sold (Rule D6.3.3).
     sold_mw = offered_mw if requested_mw > offered_mw else allocated_mw
     return Fraction(max(sold_mw - own_offer_mw, 0), returned_mw)

@@ -94,10 +94,9 @@ def sell_returns(auction: Auction, result: Clearing[int], *, now: datetime) -> N
     returns = list(standing_returns(auction).select_related("source"))
     if not returns:
         return
-    returned_mw = sum(returned.mw for returned in returns)
     share = share_of_returns_sold(
-        own_offer_mw=result.offered_mw - returned_mw,
-        returned_mw=returned_mw,
+        offered_mw=result.offered_mw,
+        returned_mw=sum(returned.mw for returned in returns),
         requested_mw=result.requested_mw,
         allocated_mw=result.allocated_mw,
     )

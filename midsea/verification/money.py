@@ -83,10 +83,9 @@ def _posted(word: str) -> QuerySet[AccountEntry]:
 def _proceeds(auction: Auction) -> Iterator[tuple[Return, Decimal]]:
     returns = list(auction.returns.filter(status=Return.Status.AUCTIONED))
     result = auction.results.get(hour=WHOLE_PERIOD)
-    returned_mw = sum(returned.mw for returned in returns)
     share = share_of_returns_sold(
-        own_offer_mw=result.offered_mw - returned_mw,
-        returned_mw=returned_mw,
+        offered_mw=result.offered_mw,
+        returned_mw=sum(returned.mw for returned in returns),
         requested_mw=result.requested_mw,
         allocated_mw=result.allocated_mw,
     )

@@ -82,7 +82,7 @@ def test_returns_sell_after_the_operators_offer_and_lose_nothing_to_rounding(
     requested_mw, allocated_mw, share
 ):
     assert share == share_of_returns_sold(
-        own_offer_mw=100, returned_mw=50, requested_mw=requested_mw, allocated_mw=allocated_mw
+        offered_mw=150, returned_mw=50, requested_mw=requested_mw, allocated_mw=allocated_mw
     )
 
 
