@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+LONGEST_REASON = 1000
+
 
 @dataclass(frozen=True)
 class Fault:

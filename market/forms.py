@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
 from django.http import QueryDict
 
-from market.errors import Refusal
+from market.errors import LONGEST_REASON, Refusal
 from market.models import Direction
 from market.rules.periods import MARKET_ZONE, YEARS, local_text
 from market.tables import CellError, decimal, parse_value
@@ -133,7 +133,7 @@ class ReasonField(forms.CharField):
     widget = forms.Textarea(attrs={"rows": 2})
 
     def __init__(self, *, help_text: str = "Kept in the audit trail.", **options: Any) -> None:
-        super().__init__(max_length=1000, help_text=help_text, **options)
+        super().__init__(max_length=LONGEST_REASON, help_text=help_text, **options)
 
 
 class ReasonForm(forms.Form):

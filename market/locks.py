@@ -6,7 +6,7 @@ curtailment. SQLite needs no locks, because its transactions already run one at 
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 from django.db import connection, transaction
@@ -30,6 +30,11 @@ def participant_lock(participant_id: int, *other_ids: int) -> Iterator[None]:
     """Write what belongs to these participants only."""
     with _holding(frozenset([participant_id, *other_ids])):
         yield
+
+
+def owner_lock(participant_id: int | None) -> AbstractContextManager[None]:
+    """Write what belongs to this participant or, without one, to the staff."""
+    return participant_lock(participant_id) if participant_id else market_lock()
 
 
 @contextmanager

@@ -42,13 +42,13 @@ def directions() -> list[Direction]:
     return list(Direction.objects.select_related("from_zone", "to_zone"))
 
 
-def direction_named(code: str) -> Direction:
+def direction_named(code: str, *, field: str = "direction") -> Direction:
     known = {direction.code: direction for direction in directions()}
     if code not in known:
         raise InputError(
             "unknown_direction",
             f"There is no direction {code}; use {' or '.join(known)}.",
-            field="direction",
+            field=field,
         )
     return known[code]
 

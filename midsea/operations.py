@@ -2,13 +2,17 @@
 
 from datetime import datetime
 
+from django.db import transaction
+from django.db.models import prefetch_related_objects
+
 from auctions.models import Auction, Contestation
 from auctions.rules.products import Terms
+from auctions.selectors.auctions import planned_terms
 from auctions.services.bidding import lapse_open_bids
 from auctions.services.contestations import record_decision
 from auctions.services.fallback import move_bidding_period, reverse_auction
 from auctions.services.specifications import publish_provisional_specification
-from market.actors import Actor
+from market.actors import Actor, Desk
 from market.errors import Conflict, InputError
 from market.locks import market_lock
 from market.rules.periods import Period, day_of, local_text
@@ -25,12 +29,29 @@ from participants.rules.eligibility import Standing
 from participants.services.standing import change_standing
 
 
-def announce_auction(*, actor: Actor, terms: Terms, now: datetime) -> Auction:
-    """Publish a long-term auction's provisional specification (Rule D5.2)."""
+def announce_auction(
+    *, actor: Actor, terms: Terms, now: datetime, preview: bool = False
+) -> Auction:
+    """Publish a long-term auction's provisional specification (Rule D5.2).
+
+    A preview does all of it and rolls it back, so it cannot differ from the real thing.
+    """
     with market_lock():
         auction = publish_provisional_specification(actor=actor, terms=terms, now=now)
         _require_time_to_nominate(auction)
+        if preview:
+            # Once they are rolled back, they can no longer be read.
+            prefetch_related_objects([auction], "reductions")
+            transaction.set_rollback(True)
     return auction
+
+
+def announce_as_planned(*, actor: Actor, auction: Auction, now: datetime) -> Auction:
+    """Announce an entry of the Auction Calendar with the terms that it has there."""
+    actor.require_desk(Desk.OPERATIONS)
+    with market_lock():
+        auction.refresh_from_db()
+        return announce_auction(actor=actor, terms=planned_terms(auction), now=now)
 
 
 def defer_auction(

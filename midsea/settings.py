@@ -219,7 +219,7 @@ LOGGING = {
 # The API
 
 REST_FRAMEWORK: dict[str, Any] = {
-    # A view extends PublicView or ParticipantView. Any other lets nobody in.
+    # A view extends PublicView, ParticipantView or OperatorView. Any other lets nobody in.
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["market.api.formats.JSONParser"],

@@ -8,10 +8,13 @@ from django.core.files.uploadedfile import UploadedFile
 
 from market.actors import Role
 from market.forms import AmountField, DayField, InstantField
-from participants.models import Application, CollateralRequest, Guarantee, Participant
+from participants.models import Application, CollateralRequest, Guarantee, Participant, Scope
 from participants.rules.documents import LARGEST_BYTES, LARGEST_MIB, Upload
 from participants.rules.identifiers import LONGEST_CODE
 from participants.selectors.collateral import accepted_guarantees
+from participants.services import api_keys
+
+KEY_USAGE = "Send it with each request, in the header “Authorization: Bearer <key>”."
 
 _CODES = {
     "eic": "Your 16-character party code.",
@@ -142,3 +145,18 @@ class CollateralRequestForm(forms.Form):
         super().__init__(*args, **kwargs)
         field: Any = self.fields["guarantee"]
         field.queryset = accepted_guarantees().filter(participant=participant)
+
+
+class KeyForm(forms.Form):
+    name = forms.CharField(label="Name of the new key", max_length=100)
+    scopes = forms.MultipleChoiceField(
+        choices=Scope.choices,
+        initial=[Scope.READ],
+        widget=forms.CheckboxSelectMultiple,
+    )
+    lifetime_days = forms.IntegerField(
+        label="Days until it expires",
+        min_value=1,
+        max_value=api_keys.LONGEST_LIFETIME_DAYS,
+        initial=api_keys.DEFAULT_LIFETIME_DAYS,
+    )

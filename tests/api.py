@@ -4,13 +4,14 @@ from datetime import UTC, datetime
 
 from rest_framework.test import APIClient
 
-from participants.models import ApiKey, Scope
+from participants.models import ApiKey, OperatorScope, Scope
 from participants.selectors.users import actor_for
 from participants.services.api_keys import issue_key
 
 
-def key_for(user, scopes=tuple(Scope)):
+def key_for(user, scopes=None):
     """Return the secret of a key that stays valid wherever a test moves the clock."""
+    scopes = scopes or tuple(Scope if user.participant else OperatorScope)
     key, secret = issue_key(
         actor=actor_for(user), user=user, name="Tests", scopes=scopes, now=datetime.now(UTC)
     )
@@ -19,7 +20,7 @@ def key_for(user, scopes=tuple(Scope)):
     return secret
 
 
-def client_for(user, scopes=tuple(Scope)):
+def client_for(user, scopes=None):
     client = APIClient()
     client.credentials(HTTP_AUTHORIZATION=f"Bearer {key_for(user, scopes)}")
     return client

@@ -5,6 +5,8 @@ from django.core.management import call_command
 from django.db import connection
 from hypothesis import HealthCheck, settings
 
+from tests.trading.desks import Market
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
@@ -25,6 +27,14 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs third-party files in ../shared")
     return SHARED
+
+
+@pytest.fixture
+def market(db, time_machine):
+    """The day-ahead auctions for 25 February 2027 are open."""
+    running = Market(time_machine).start("2027-02-24 08:30")
+    running.run_until("2027-02-24 09:00")
+    return running
 
 
 @pytest.fixture

@@ -11,12 +11,11 @@ from django.shortcuts import redirect
 from auctions.admin.forms import AmendmentForm, TermsForm, terms_from
 from auctions.models import Auction
 from auctions.rules.bids import WHOLE_PERIOD
-from auctions.selectors.auctions import bidding_has_ended, terms_of
+from auctions.selectors.auctions import bidding_has_ended, planned_terms, terms_of
 from auctions.services.amendments import amend_offer
 from auctions.services.specifications import put_on_calendar, restrict_offer
 from market.backoffice import ListAction, ObjectAction
 from market.backoffice.actions import Action, admin_url
-from market.errors import Conflict
 from market.forms import HourlyField, PublicReasonForm
 
 
@@ -35,15 +34,14 @@ class PlannedTerms(NewTerms, ObjectAction[Auction]):
 
     @classmethod
     def applies_to(cls, row: Auction, now: datetime) -> bool:
-        return row.is_long_term and row.status == Auction.Status.PLANNED
+        return row.awaits_announcement
 
     def prepare(self) -> None:
         super().prepare()
-        if not self.applies_to(self.object, self.now):
-            raise Conflict("not_planned", f"{self.object} is not waiting on the calendar.")
+        self.terms = planned_terms(self.object)
 
     def get_initial(self) -> dict[str, Any]:
-        return dict(vars(terms_of(self.object)))
+        return dict(vars(self.terms))
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)

@@ -17,10 +17,21 @@ from market.api.filters import InstantFilter, PeriodFilterSet
 from market.api.views import PublicView
 
 
-class OfferSerializer(serializers.Serializer[Any]):
+class AuctionHourSerializer(serializers.Serializer[Any]):
     hour = serializers.IntegerField(allow_null=True, help_text="Null in a long-term auction.")
     starts_at = serializers.DateTimeField()
+
+
+class OfferSerializer(AuctionHourSerializer):
     offered_mw = serializers.IntegerField()
+
+
+def hourly_rows(auction: Auction, name: str, hourly_mw: dict[int, int]) -> list[dict[str, Any]]:
+    starts = auction.hours
+    return [
+        {"hour": auction.named_hour(hour), "starts_at": starts[hour], name: mw}
+        for hour, mw in hourly_mw.items()
+    ]
 
 
 class ReductionPeriodSerializer(serializers.ModelSerializer[ReductionPeriod]):
@@ -66,11 +77,7 @@ class AuctionSerializer(serializers.ModelSerializer[Auction]):
 
     @extend_schema_field(OfferSerializer(many=True))
     def get_offer(self, auction: Auction) -> list[dict[str, Any]]:
-        starts = auction.hours
-        return [
-            {"hour": auction.named_hour(hour), "starts_at": starts[hour], "offered_mw": mw}
-            for hour, mw in auction.offer.items()
-        ]
+        return hourly_rows(auction, "offered_mw", auction.offer)
 
 
 class AuctionFilter(PeriodFilterSet):
@@ -82,7 +89,7 @@ class AuctionFilter(PeriodFilterSet):
         fields = ["timescale", "direction", "product", "form", "status"]
 
 
-class _OpenFilter(AuctionFilter):
+class SpecificationFilter(AuctionFilter):
     open = filters.BooleanFilter(method="taking_bids", help_text="Whether it takes bids now.")
 
     def taking_bids(self, rows: QuerySet[Auction], name: str, wanted: bool) -> QuerySet[Auction]:
@@ -98,7 +105,7 @@ class AuctionList(PublicView, ListAPIView[Any]):
 
     queryset = Auction.objects.prefetch_related("reductions")
     serializer_class = AuctionSerializer
-    filterset_class = _OpenFilter
+    filterset_class = SpecificationFilter
 
 
 class AuctionDetail(PublicView):

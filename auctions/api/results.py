@@ -186,7 +186,7 @@ class AllocationList(ParticipantView, ListAPIView[Any]):
         return published_allocations(self.participant.pk).order_by("-id")
 
 
-class _ContestationFilter(filters.FilterSet):  # type: ignore[misc]
+class ContestationFilter(filters.FilterSet):  # type: ignore[misc]
     auction = filters.CharFilter("auction__code")
 
     class Meta:
@@ -205,7 +205,7 @@ class _Contestations(ParticipantView):
 class ContestationList(_Contestations, ListAPIView[Any]):
     """Your contestations, newest first."""
 
-    filterset_class = _ContestationFilter
+    filterset_class = ContestationFilter
 
     @extend_schema(responses={201: ContestationSerializer})
     def post(self, request: Request) -> Response:

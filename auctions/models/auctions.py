@@ -82,6 +82,10 @@ class Auction(PeriodModel):
         return self.timescale == Timescale.LONG_TERM
 
     @property
+    def awaits_announcement(self) -> bool:
+        return self.is_long_term and self.status == self.Status.PLANNED
+
+    @property
     def is_published(self) -> bool:
         return self.status in self.PUBLISHED
 

@@ -6,7 +6,7 @@ from auctions.models import Auction
 from auctions.rules.products import Product, Reduction, Terms, last_day_to_announce
 from market.compiled import compiled_first
 from market.db import overlapping
-from market.errors import NotFound
+from market.errors import Conflict, NotFound
 from market.rules.periods import DAY, Period
 from market.rules.terms import Form, Timescale
 from market.selectors import business_calendar
@@ -78,6 +78,13 @@ def terms_of(auction: Auction) -> Terms:
         reserve_price=auction.reserve_price,
         reductions=[Reduction(row.period, row.offered_mw) for row in auction.reductions.all()],
     )
+
+
+def planned_terms(auction: Auction) -> Terms:
+    """Return the terms of an entry on the Auction Calendar that is still to be announced."""
+    if not auction.awaits_announcement:
+        raise Conflict("not_planned", f"{auction} is not waiting on the calendar.", rule="D5.2.2")
+    return terms_of(auction)
 
 
 def offered_bands(auction: Auction, offered_mw: int) -> list[tuple[Period, Form, int]]:

@@ -22,21 +22,30 @@ def amend_offer(
     *,
     actor: Actor,
     auction: Auction,
-    offered_mw: int,
-    reserve_price: Decimal,
-    reductions: Sequence[Reduction],
+    offered_mw: int | None = None,
+    reserve_price: Decimal | None = None,
+    reductions: Sequence[Reduction] | None = None,
     reason: str,
     now: datetime,
 ) -> None:
-    """Change what an announced auction offers. A new Reserve Price alone is told to nobody."""
+    """Change what an announced auction offers. What is not given stays as it is.
+
+    A new Reserve Price alone is told to nobody.
+    """
     actor.require_desk(Desk.OPERATIONS)
     reason = require_reason(reason)
+    if offered_mw is None and reserve_price is None and reductions is None:
+        message = "Give a new offer, Reserve Price or list of Reduction Periods."
+        raise InputError("nothing_to_amend", message, rule="D5.2.3")
     with market_lock():
         auction.refresh_from_db()
         if not auctions_taking_returns(now).filter(pk=auction.pk).exists():
             message = f"{auction} is not between its provisional and its final specification."
             raise Conflict("not_amendable", message, rule="D5.2.3")
         before = terms_of(auction)
+        offered_mw = before.offered_mw if offered_mw is None else offered_mw
+        reserve_price = before.reserve_price if reserve_price is None else reserve_price
+        reductions = before.reductions if reductions is None else reductions
         terms = replace(
             before, offered_mw=offered_mw, reserve_price=reserve_price, reductions=reductions
         )

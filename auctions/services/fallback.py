@@ -82,7 +82,7 @@ def _require_deferrable(
 ) -> None:
     if auction.status not in Auction.NOT_YET_CLOSED:
         raise Conflict("auction_closed", f"Auction {auction} is over.", rule="D7.6")
-    if auction.is_long_term and auction.status == Auction.Status.PLANNED:
+    if auction.awaits_announcement:
         raise Conflict("not_announced", "Change the calendar entry instead.", rule="D7.6")
     opening_fits = opens_at == auction.opens_at or opens_at >= max(auction.opens_at, now)
     closure_fits = closes_at > max(opens_at, now) and auction.closes_at <= closes_at

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
+from decimal import Decimal
 
 from auctions.models import Auction, ReductionPeriod
 from auctions.rules.bids import WHOLE_PERIOD, is_whole_mw
@@ -119,7 +120,12 @@ def publish_final_specification(
 
 
 def restrict_offer(
-    *, actor: Actor, auction: Auction, most_mw: Mapping[int, int], reason: str, now: datetime
+    *,
+    actor: Actor,
+    auction: Auction,
+    most_mw: Mapping[int, int | Decimal],
+    reason: str,
+    now: datetime,
 ) -> None:
     """Lower the offer in some hours, for ramping or security (Rules D9.1.4, D8.4.4).
 
@@ -133,7 +139,8 @@ def restrict_offer(
         if bidding_has_ended(auction, now):
             raise Conflict("auction_closed", f"Auction {auction} is over.", rule="D9.1.4")
         InputError.raise_for(_restriction_faults(auction, most_mw))
-        auction.restricted_by_hour |= {str(hour): mw for hour, mw in most_mw.items()}
+        by_hour = {str(hour): int(mw) for hour, mw in most_mw.items()}
+        auction.restricted_by_hour |= by_hour
         auction.save(update_fields=["restricted_by_hour"])
         audit.record(
             actor=actor,
@@ -141,7 +148,7 @@ def restrict_offer(
             subject=auction,
             reason=reason,
             now=now,
-            most_mw=most_mw,
+            most_mw=by_hour,
         )
         if auction.offer:
             _offer(auction, auction.offer)
@@ -155,7 +162,7 @@ def restrict_offer(
             )
 
 
-def _restriction_faults(auction: Auction, most_mw: Mapping[int, int]) -> Iterable[Fault]:
+def _restriction_faults(auction: Auction, most_mw: Mapping[int, int | Decimal]) -> Iterable[Fault]:
     # Returned rights belong to their holders' sale, so only the operator's own offer can go.
     least_mw = returned_mw(auction) if auction.is_long_term else 0
     if not most_mw:

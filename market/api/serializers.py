@@ -1,16 +1,29 @@
+import re
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from moneyed import Money
 from rest_framework import serializers
 from rest_framework.exceptions import ErrorDetail
 
+from market.errors import LONGEST_REASON, Fault, InputError
 from market.rules.money import rounded
 from market.rules.periods import YEARS
 
 _OUT_OF_RANGE = f"Give a year from {YEARS[0]} to {YEARS[-1]}."
+_HOUR = re.compile("[1-9][0-9]?")
+_MOST_HOURS = 25
+
+MW_BY_HOUR = {
+    "type": "object",
+    "additionalProperties": {"type": "integer", "minimum": 0},
+    "maxProperties": _MOST_HOURS,
+    "example": {"1": 50, "2": 40},
+}
 
 
 class InputSerializer(serializers.Serializer[Any]):
@@ -18,7 +31,9 @@ class InputSerializer(serializers.Serializer[Any]):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and (unknown := data.keys() - self.fields.keys()):
-            detail = ErrorDetail(f"The fields are {', '.join(self.fields)}.", "unknown_field")
+            known = ", ".join(self.fields)
+            message = f"The fields are {known}." if known else "This takes no fields."
+            detail = ErrorDetail(message, "unknown_field")
             raise serializers.ValidationError({name: [detail] for name in sorted(unknown)})
         return super().to_internal_value(data)
 
@@ -62,6 +77,37 @@ class EuroField(serializers.DecimalField):
         if isinstance(value, Fraction):
             value = rounded(value)
         return super().to_representation(value.amount if isinstance(value, Money) else value)
+
+
+@extend_schema_field(MW_BY_HOUR)
+class HourlyField(serializers.Field[Any, Any, Any, Any]):
+    """Megawatts by hour. It checks only the shape, and leaves the rest to the rules."""
+
+    def __init__(self, **options: Any) -> None:
+        usual = {"help_text": "By the hour's position in the Contract Day, from 1."}
+        super().__init__(**usual | options)
+
+    def to_representation(self, value: list[int]) -> dict[str, int]:
+        return {str(hour): mw for hour, mw in enumerate(value, start=1)}
+
+    def to_internal_value(self, data: Any) -> Any:
+        if type(data) is not dict or len(data) > _MOST_HOURS:
+            message = f'Give megawatts for at most {_MOST_HOURS} hours, as in {{"1": 50, "2": 40}}.'
+            raise InputError("invalid", message, field=self.field_name)
+        faults = []
+        for hour, mw in data.items():
+            place = f"{self.field_name}[{hour}]"
+            if not _HOUR.fullmatch(hour):
+                faults.append(Fault("invalid_hour", "Give the hour's number.", place))
+            elif type(mw) not in (int, Decimal):
+                faults.append(Fault("invalid_quantity", "Give a number of MW.", place))
+        InputError.raise_for(faults)
+        return {int(hour): mw for hour, mw in data.items()}
+
+
+class ReasonField(serializers.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"max_length": LONGEST_REASON, **options})
 
 
 class PeriodSerializer(serializers.Serializer[Any]):

@@ -1,28 +1,56 @@
-"""Access, as operators see it: API keys, authenticators and lockouts. No secret is shown."""
+"""Access, as operators see it: API keys, authenticators and lockouts. No stored secret shows."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, cast
 
 from axes.models import AccessAttempt, AccessLog
+from django import forms
 from django.apps import apps
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
 from django_otp.plugins.otp_static import admin as static_admin
 from django_otp.plugins.otp_totp import admin as totp_admin
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from market.actors import Desk
-from market.backoffice import ObjectAction, ReadOnlyAdmin
-from participants.models import ApiKey
-from participants.services.api_keys import revoke_key
+from market.backoffice import ListAction, ObjectAction, ReadOnlyAdmin
+from participants.forms import KEY_USAGE, KeyForm
+from participants.models import ApiKey, OperatorScope, User
+from participants.services.api_keys import issue_key, revoke_key
 from participants.services.logins import lift_lockout, reset_two_factor
 
 # django-otp's own pages would let a superuser give any user a second factor of its choosing.
 admin.site.unregister([static_admin.StaticDevice, totp_admin.TOTPDevice])
 apps.get_app_config("axes").verbose_name = "Logins"
 apps.get_app_config("otp_totp").verbose_name = "Two-factor login"
+
+
+class _OperatorKeyForm(KeyForm):
+    scopes = forms.MultipleChoiceField(
+        choices=OperatorScope.choices,
+        initial=[OperatorScope.READ],
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+
+class MakeKey(ListAction):
+    label = "Make a key for yourself"
+    form_class = _OperatorKeyForm
+
+    def consequences(self) -> list[str]:
+        return [
+            "A program with this key acts in your name, within its scopes, with no second factor "
+            "and no confirmation. Give it only the scopes that it needs.",
+            "It works for as long as you are in the group Operators.",
+        ]
+
+    def perform(self, data: dict[str, Any]) -> HttpResponse:
+        user = cast(User, self.request.user)
+        _, secret = issue_key(actor=self.actor, user=user, now=self.now, **data)
+        context = self.get_context_data(secret=secret, usage=KEY_USAGE)
+        return render(self.request, "admin/secret.html", context)
 
 
 class RevokeKey(ObjectAction[ApiKey]):
@@ -44,6 +72,7 @@ class RevokeKey(ObjectAction[ApiKey]):
 @admin.register(ApiKey)
 class ApiKeyAdmin(ReadOnlyAdmin[ApiKey]):
     desks = [Desk.OPERATIONS]
+    list_actions = [MakeKey]
     object_actions = [RevokeKey]
     list_display = ["name", "user", "prefix", "last_used_at", "expires_at", "revoked_at"]
     exclude = ["digest"]

@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Any
 
 from django.contrib import admin
-from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
@@ -30,7 +29,6 @@ from market.backoffice import (
 )
 from market.backoffice.access import works_at
 from market.forms import PublicReasonForm, WindowForm
-from market.locks import market_lock
 from market.rules.money import euro_text
 from market.rules.periods import DAY, Period, local_instant, local_text, runs
 from market.rules.terms import Timescale
@@ -52,9 +50,7 @@ class _Announcing(offers.NewTerms):
 
     def preview(self, data: dict[str, Any]) -> Preview:
         terms = terms_from(data)
-        with market_lock():
-            auction = announce_auction(actor=self.actor, terms=terms, now=self.now)
-            transaction.set_rollback(True)
+        auction = announce_auction(actor=self.actor, terms=terms, now=self.now, preview=True)
         hour_count = len(terms.form.hours(auction.period))
         rows = [
             ("Delivery", f"{display.period(auction.period)}: {hour_count:,} {terms.form} hours"),

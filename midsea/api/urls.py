@@ -10,6 +10,7 @@ app_name = "api"
 urlpatterns = [
     path("schema/", Schema.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path("operations/", include("midsea.api.operations.urls")),
     *credit.urlpatterns,
     *(path("", include(f"{app}.api.urls")) for app in _APPS),
     # This one takes whatever is left, so it stays last.

@@ -78,4 +78,6 @@ API reference: {address}/api/v1/docs/
 
   curl -H "Authorization: Bearer {welcome.api_key}" {address}/api/v1/rights/
 
+The operator's key, for /api/v1/operations/: {welcome.operator_key}
+
 Ctrl-C stops the market, and the same command resumes it."""

@@ -19,7 +19,7 @@ from market.rules.periods import DAY, day_of, month_of
 from market.services.training import set_training_clock
 from midsea.demo.history import STAFF, History
 from midsea.training import advance_training_clock
-from participants.models import ApiKey, Participant, Scope, User
+from participants.models import ApiKey, OperatorScope, Participant, Scope, User
 from participants.selectors.api_keys import key_with_secret
 from participants.selectors.users import actor_for
 from participants.services.api_keys import LONGEST_LIFETIME_DAYS, issue_key
@@ -39,6 +39,7 @@ class Welcome:
     password: str
     api_key: str
     open_auctions: list[str]
+    operator_key: str
 
 
 def open_market() -> Welcome:
@@ -56,12 +57,14 @@ def open_market() -> Welcome:
         advance_training_clock(actor=STAFF, to=coming_auctions(clock.now())[0].opens_at)
     now = clock.now()
     users = User.objects.filter(is_active=True).select_related("participant").order_by("pk")
+    operator = next(user for user in users if Desk.OPERATIONS in actor_for(user).desks)
     return Welcome(
         now=now,
         logins={user.username: _purpose(user) for user in users},
         password=PASSWORD,
-        api_key=_api_key(users.exclude(participant=None)[0], now),
+        api_key=_api_key(users.exclude(participant=None)[0], Scope.values, "api-key", now),
         open_auctions=[auction.code for auction in open_auctions(now)],
+        operator_key=_api_key(operator, OperatorScope.values, "operator-key", now),
     )
 
 
@@ -95,9 +98,9 @@ def _purpose(user: User) -> str:
     return f"Staff: {', '.join(group.name for group in user.groups.all())}"
 
 
-def _api_key(user: User, now: datetime) -> str:
+def _api_key(user: User, scopes: list[str], file_name: str, now: datetime) -> str:
     """The platform keeps only a key's hash, so the demo keeps the key to print it again."""
-    path = settings.DATA_DIR / "api-key"
+    path = settings.DATA_DIR / file_name
     secret: str = path.read_text().strip() if path.exists() else ""
     key = key_with_secret(secret)
     if key is None or not ApiKey.objects.filter(pk=key.pk).valid().exists():
@@ -105,7 +108,7 @@ def _api_key(user: User, now: datetime) -> str:
             actor=actor_for(user),
             user=user,
             name="Demo",
-            scopes=tuple(Scope),
+            scopes=scopes,
             lifetime_days=LONGEST_LIFETIME_DAYS,
             now=now,
         )

@@ -9,6 +9,7 @@ from auctions.models import BidSet
 from auctions.rules.bids import BidEntry
 from auctions.rules.products import Product, Reduction, Terms
 from auctions.services import (
+    amendments,
     bidding,
     contestations,
     default_bids,
@@ -64,6 +65,7 @@ _BIDS: Shape = {
         f.record({"price": f.decimal, "mw": f.quantity, "hours": Default(f.list_of(f.whole))})
     )
 }
+_REDUCTION = f.record({**_PERIOD, "offered": f.quantity})
 _TERMS: Shape = {
     **_AUCTION,
     "product": f.one_of(Product),
@@ -74,7 +76,7 @@ _TERMS: Shape = {
     "reserve_price": Default(f.decimal, Decimal(0)),
     "returns_until": f.instant,
     **_WINDOW,
-    "reductions": Default(f.list_of(f.record({**_PERIOD, "offered": f.quantity})), ()),
+    "reductions": Default(f.list_of(_REDUCTION), ()),
 }
 
 
@@ -108,8 +110,12 @@ def _terms(e: Values) -> Terms:
         returns_until=e["returns_until"],
         opens_at=e["opens"],
         closes_at=e["closes"],
-        reductions=[Reduction(Period(r["from"], r["to"]), r["offered"]) for r in e["reductions"]],
+        reductions=_reductions(e),
     )
+
+
+def _reductions(e: Values) -> list[Reduction]:
+    return [Reduction(Period(r["from"], r["to"]), r["offered"]) for r in e["reductions"]]
 
 
 def _gate(stage: Stage, e: Values) -> Gate:
@@ -159,6 +165,23 @@ def _calendar(stage: Stage, e: Values) -> object:
 @_event("announce", _TERMS)
 def _announce(stage: Stage, e: Values) -> object:
     return operations.announce_auction(actor=STAFF, terms=_terms(e), now=stage.now)
+
+
+@_event(
+    "amend",
+    _AUCTION,
+    offered=Default(f.quantity),
+    reserve_price=Default(f.decimal),
+    reductions=Default(f.list_of(_REDUCTION)),
+)
+def _amend(stage: Stage, e: Values) -> None:
+    amendments.amend_offer(
+        **_staff(stage, e),
+        auction=stage.auction(e["auction"]),
+        offered_mw=e["offered"],
+        reserve_price=e["reserve_price"],
+        reductions=None if e["reductions"] is None else _reductions(e),
+    )
 
 
 @_event("restrict", _AUCTION, mw=f.mw_by_hour)

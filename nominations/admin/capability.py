@@ -29,12 +29,11 @@ from market.rules.terms import Timescale
 from market.selectors import directions
 from market.templatetags import display
 from nominations.models import Curtailment, Cut
-from nominations.selectors.curtailment import shortfalls_of
+from nominations.selectors.curtailment import compensation_for, lost_mwh, shortfalls_of
 from nominations.selectors.shortage import remaining_shortfalls
 from nominations.services.capability import change_capability
 from nominations.services.curtailment import CurtailmentOutcome
 from participants.models import Participant
-from participants.rules.accounts import amount_of
 
 _CUTS_SHOWN = 500
 
@@ -101,19 +100,15 @@ class DeclareForcedOutage(ChangeCapability):
         return {"starts_at": self.now}
 
 
-def _lost_mwh(cuts: Iterable[Cut]) -> int:
-    return sum(cut.lost_mw * cut.period.hour_count for cut in cuts)
-
-
 def _cost(cuts: Iterable[Cut]) -> str:
-    return euro_text(-amount_of(cut.usage for cut in cuts))
+    return euro_text(compensation_for(cuts))
 
 
 def _notes(direction: Direction, outcome: CurtailmentOutcome) -> Iterator[str]:
     if cuts := outcome.cuts:
         capped = any(cut.timescale == Timescale.LONG_TERM for cut in cuts)
         cap = " and before the monthly cap on long-term rights" if capped else ""
-        yield f"{direction}: {_lost_mwh(cuts):,} MWh curtailed, for {_cost(cuts)} before tax{cap}."
+        yield f"{direction}: {lost_mwh(cuts):,} MWh curtailed, for {_cost(cuts)} before tax{cap}."
     else:
         yield f"{direction}: no rights curtailed."
     for period, mw in outcome.shortfalls:
@@ -133,7 +128,7 @@ def _tables(direction: Direction, outcome: CurtailmentOutcome) -> Iterator[Table
     yield Table(
         f"{direction}: who loses what",
         ["Holder", "Rights", "Lost (MWh)", "Compensation"],
-        [(*group, f"{_lost_mwh(cuts):,}", _cost(cuts)) for group, cuts in by_holder],
+        [(*group, f"{lost_mwh(cuts):,}", _cost(cuts)) for group, cuts in by_holder],
     )
     rows = [
         (*group, display.period(cut.period), cut.lost_mw, cut.kept_mw, euro_text(cut.price))

@@ -26,7 +26,7 @@ class GateSerializer(serializers.ModelSerializer[Gate]):
     class Meta:
         model = Gate
         fields = [
-            *("timescale", "day", "opens_at", "closes_at", "is_open"),
+            *("id", "timescale", "day", "opens_at", "closes_at", "is_open"),
             *("starts_at", "ends_at", "covers_until", "cancelled", "reason"),
         ]
         read_only_fields = fields

@@ -1,21 +1,19 @@
 """Rights Documents and nominations (Rules E2 and E3), one's own or on another's behalf (A3)."""
 
-import re
 from datetime import date
-from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
-from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from market.api.serializers import DayField, InputSerializer
+from market.api.serializers import DayField, HourlyField, InputSerializer
 from market.api.versions import ETAG, IF_MATCH, etag, expected_version
-from market.errors import Fault, InputError
+from market.api.views import BaseView
 from market.rules.terms import Timescale
 from market.selectors import direction_named, directions
 from nominations.api.gates import GateSerializer
@@ -33,9 +31,6 @@ from participants.api.base import ParticipantView
 from participants.models import Participant, Scope
 from participants.selectors.nominators import nominated_participant
 
-_HOUR = re.compile("[1-9][0-9]?")
-_MOST_HOURS = 25
-
 _ON_BEHALF = OpenApiParameter(
     "participant",
     description="The EIC of a participant that has appointed you its Nominator on Behalf.",
@@ -44,37 +39,7 @@ _DAY = OpenApiParameter("day", date, OpenApiParameter.PATH)
 _TIMESCALE = OpenApiParameter(
     "timescale", str, OpenApiParameter.PATH, enum=[scale.value for scale in Timescale]
 )
-
-
-@extend_schema_field(
-    {
-        "type": "object",
-        "additionalProperties": {"type": "integer", "minimum": 0},
-        "maxProperties": _MOST_HOURS,
-        "example": {"1": 50, "2": 40},
-    }
-)
-class _HourlyField(serializers.Field[Any, Any, Any, Any]):
-    """Megawatts by hour. It checks only the shape; `nominations.rules.sheets` does the rest."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(help_text="By the hour's position in the Contract Day, from 1.", **options)
-
-    def to_representation(self, value: list[int]) -> dict[str, int]:
-        return {str(hour): mw for hour, mw in enumerate(value, start=1)}
-
-    def to_internal_value(self, data: Any) -> dict[int, int | Decimal]:
-        if type(data) is not dict or len(data) > _MOST_HOURS:
-            message = f'Give megawatts for at most {_MOST_HOURS} hours, as in {{"1": 50, "2": 40}}.'
-            raise InputError("invalid", message, field="mw")
-        faults = []
-        for hour, mw in data.items():
-            if not _HOUR.fullmatch(hour):
-                faults.append(Fault("invalid_hour", "Give the hour's number.", f"mw[{hour}]"))
-            elif type(mw) not in (int, Decimal):
-                faults.append(Fault("invalid_quantity", "Give a number of MW.", f"mw[{hour}]"))
-        InputError.raise_for(faults)
-        return {int(hour): mw for hour, mw in data.items()}
+SHEET_PATH = (_DAY, _TIMESCALE)
 
 
 class _DaySerializer(serializers.Serializer[Any]):
@@ -90,7 +55,7 @@ class _SheetKey(_DaySerializer, _TimescaleSerializer):
 
 
 class NewNominationSerializer(InputSerializer):
-    mw = _HourlyField()
+    mw = HourlyField()
 
 
 class NominationSerializer(_SheetKey):
@@ -99,7 +64,7 @@ class NominationSerializer(_SheetKey):
     origin = serializers.ChoiceField(Nomination.Origin.choices)
     submitted_by = serializers.CharField()
     submitted_at = serializers.DateTimeField()
-    mw = _HourlyField()
+    mw = HourlyField()
 
 
 class SheetHourSerializer(serializers.Serializer[Any]):
@@ -121,7 +86,7 @@ class SheetSerializer(_SheetKey):
 
 
 class RightsDocumentSerializer(_SheetKey):
-    mw = _HourlyField()
+    mw = HourlyField()
 
 
 class DefaultNominationsSerializer(serializers.Serializer[Any]):
@@ -137,14 +102,15 @@ class _Nominating(ParticipantView):
         eic = self.request.query_params.get("participant")
         return nominated_participant(self.participant, eic, actor=self.actor, now=self.now)
 
-    def sheet_key(self) -> dict[str, Any]:
-        """Return the sheet that the path names, as the selectors take it."""
-        key = self.validated(_SheetKey, self.kwargs)
-        return {
-            "day": key["day"],
-            "timescale": Timescale(key["timescale"]),
-            "direction_id": direction_named(key["direction_id"]).code,
-        }
+
+def sheet_key(view: BaseView) -> dict[str, Any]:
+    """Return the sheet that a view's path names, as the selectors take it."""
+    key = view.validated(_SheetKey, view.kwargs)
+    return {
+        "day": key["day"],
+        "timescale": Timescale(key["timescale"]),
+        "direction_id": direction_named(key["direction_id"]).code,
+    }
 
 
 @extend_schema(parameters=[_ON_BEHALF])
@@ -157,13 +123,13 @@ class OpenSheets(_Nominating, ListAPIView[Any]):
         return open_sheets(self.holder.pk, now=self.now)
 
 
-@extend_schema(parameters=[_DAY, _TIMESCALE, _ON_BEHALF, ETAG])
+@extend_schema(parameters=[*SHEET_PATH, _ON_BEHALF, ETAG])
 class Sheet(_Nominating):
     serializer_class = SheetSerializer
 
     def get(self, request: Request, **path: str) -> Response:
         """Your rights beside your nomination, hour by hour."""
-        sheet = nomination_sheet(self.holder.pk, now=self.now, **self.sheet_key())
+        sheet = nomination_sheet(self.holder.pk, now=self.now, **sheet_key(self))
         return self.answer_with(sheet, headers=etag(sheet.version))
 
     @extend_schema(
@@ -174,7 +140,7 @@ class Sheet(_Nominating):
 
         An hour that is left out becomes zero, unless it is locked.
         """
-        key = self.sheet_key()
+        key = sheet_key(self)
         nomination = nominate(
             actor=self.actor,
             participant=self.holder,
@@ -187,14 +153,14 @@ class Sheet(_Nominating):
         return Response(NominationSerializer(nomination).data, headers=etag(nomination.version))
 
 
-@extend_schema(parameters=[_DAY, _TIMESCALE, _ON_BEHALF])
+@extend_schema(parameters=[*SHEET_PATH, _ON_BEHALF])
 class VersionList(_Nominating, ListAPIView[Any]):
     """Every version of a nomination, newest first."""
 
     serializer_class = NominationSerializer
 
     def get_queryset(self) -> QuerySet[Nomination]:
-        return nomination_versions(self.holder.pk, **self.sheet_key())
+        return nomination_versions(self.holder.pk, **sheet_key(self))
 
 
 @extend_schema(parameters=[_DAY, _ON_BEHALF])

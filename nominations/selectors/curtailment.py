@@ -1,6 +1,8 @@
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from decimal import Decimal
 from fractions import Fraction
 
 from django.db.models import QuerySet
@@ -11,7 +13,7 @@ from auctions.selectors.rights import rights_entries
 from market.rules.periods import Period, month_period
 from market.rules.terms import Form, Timescale
 from nominations.models import Curtailment, Cut
-from participants.rules.accounts import Usage
+from participants.rules.accounts import Usage, amount_of
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,15 @@ def long_term_claims(month: date) -> list[Claim]:
 
 def cuts_of(participant_id: int) -> QuerySet[Cut]:
     return Cut.objects.filter(holder_id=participant_id).select_related("curtailment")
+
+
+def lost_mwh(cuts: Iterable[Cut]) -> int:
+    return sum(cut.lost_mw * cut.period.hour_count for cut in cuts)
+
+
+def compensation_for(cuts: Iterable[Cut]) -> Decimal:
+    """Return what these cuts cost, before tax and before the cap of Rule E8.5.3."""
+    return -amount_of(cut.usage for cut in cuts)
 
 
 def shortfalls_of(curtailment: Curtailment) -> list[tuple[Period, int]]:

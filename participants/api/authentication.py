@@ -19,12 +19,13 @@ class KeyAuthentication(TokenAuthentication):
         found = key_with_secret(key)
         if found is None:
             raise AuthenticationFailed("This API key is unknown.", "key_unknown")
-        if found.revoked_at or not found.user.is_active or found.user.participant is None:
+        user = found.user
+        if found.revoked_at or not user.is_active or not (user.participant_id or user.is_staff):
             raise AuthenticationFailed("This API key is no longer valid.", "key_revoked")
         if found.expires_at <= timezone.now():
             raise AuthenticationFailed("This API key has expired.", "key_expired")
         note_use(found)
-        return found.user, found
+        return user, found
 
 
 class _KeyScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]

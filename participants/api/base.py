@@ -1,8 +1,8 @@
-"""The view that every endpoint for participants extends."""
+"""The views that every endpoint behind a key extends: one for participants, one for operators."""
 
 from collections.abc import Callable, Collection
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.request import Request
@@ -11,20 +11,22 @@ from rest_framework.serializers import BaseSerializer
 from rest_framework.throttling import UserRateThrottle
 
 from market import clock
-from market.actors import Actor
+from market.actors import Actor, Desk
 from market.api.schema import AutoSchema
 from market.api.views import BaseView
 from market.errors import NotAllowed
 from participants.api import idempotency
 from participants.api.authentication import KeyAuthentication
-from participants.models import ApiKey, Participant, Scope, User
+from participants.models import ApiKey, OperatorScope, Participant, Scope, User
 from participants.selectors.users import actor_for
+
+_Outcome = TypeVar("_Outcome")
 
 
 class _Schema(AutoSchema):
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
         if operation := super().get_operation(*args, **kwargs):
-            scope = cast(ParticipantView, self.view).scope_for(self.method)
+            scope = cast(_KeyView, self.view).scope_for(self.method)
             description = f"{operation.get('description', '')}\n\nNeeds the `{scope}` scope."
             operation["description"] = description.strip()
         return operation
@@ -33,14 +35,14 @@ class _Schema(AutoSchema):
         return [] if self.method in SAFE_METHODS else [idempotency.IDEMPOTENCY_KEY]
 
 
-class ParticipantView(BaseView):
+class _KeyView(BaseView):
     authentication_classes = (KeyAuthentication,)
     permission_classes = (IsAuthenticated,)
     throttle_classes = (UserRateThrottle,)
     schema = _Schema()
 
     # A view that writes must name the scope that a key needs for it.
-    write_scope: Scope
+    write_scope: str
     # Fields of the answer that are shown once and never stored. A repeat has null there.
     secret_fields: Collection[str] = ()
 
@@ -59,23 +61,16 @@ class ParticipantView(BaseView):
     def actor(self) -> Actor:
         return actor_for(self.user)
 
-    @property
-    def participant(self) -> Participant:
-        return cast(Participant, self.user.participant)
+    def require_audience(self) -> None:
+        """Refuse a key whose user this endpoint is not for."""
+        raise NotImplementedError
 
-    def create_with(
-        self, service: Callable[..., Any], reader: type[BaseSerializer[Any]]
-    ) -> Response:
-        """Pass the body's fields to a service of this participant, and present what it made."""
-        fields = self.validated(reader)
-        made = service(actor=self.actor, participant=self.participant, now=self.now, **fields)
-        return Response(self.get_serializer(made).data, status=201)
-
-    def scope_for(self, method: str) -> Scope:
+    def scope_for(self, method: str) -> str:
         return Scope.READ if method in SAFE_METHODS else self.write_scope
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
+        self.require_audience()
         method = request.method or ""
         if method not in self.allowed_methods:
             return
@@ -99,3 +94,35 @@ class ParticipantView(BaseView):
             fingerprint=fingerprint,
             secret_fields=self.secret_fields,
         )
+
+
+class ParticipantView(_KeyView):
+    write_scope: Scope
+
+    @property
+    def participant(self) -> Participant:
+        return cast(Participant, self.user.participant)
+
+    def create_with(
+        self, service: Callable[..., Any], reader: type[BaseSerializer[Any]]
+    ) -> Response:
+        """Pass the body's fields to a service of this participant, and present what it made."""
+        fields = self.validated(reader)
+        made = service(actor=self.actor, participant=self.participant, now=self.now, **fields)
+        return Response(self.get_serializer(made).data, status=201)
+
+    def require_audience(self) -> None:
+        if self.user.participant_id is None:
+            message = "This needs a participant's key. An operator's key opens /operations/."
+            raise NotAllowed("participants_only", message)
+
+
+class OperatorView(_KeyView):
+    write_scope: OperatorScope
+
+    def require_audience(self) -> None:
+        self.actor.require_desk(Desk.OPERATIONS)
+
+    def call(self, service: Callable[..., _Outcome], **arguments: Any) -> _Outcome:
+        """Call a service as this operator, now."""
+        return service(actor=self.actor, now=self.now, **arguments)

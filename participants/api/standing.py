@@ -10,7 +10,7 @@ from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from market.api.serializers import EuroField, InputSerializer, InstantField
+from market.api.serializers import EuroField, InputSerializer, InstantField, ReasonField
 from participants.api.base import ParticipantView
 from participants.models import ForceMajeure, Scope, Termination
 from participants.rules.termination import PARTICIPANT_GROUNDS
@@ -43,7 +43,7 @@ class TerminationSerializer(serializers.ModelSerializer[Termination]):
 class NewTerminationSerializer(InputSerializer):
     ground = serializers.ChoiceField(OWN_GROUNDS)
     not_before = InstantField(required=False, allow_null=True)
-    reason = serializers.CharField(max_length=1000)
+    reason = ReasonField()
 
 
 class ForceMajeureList(ParticipantView, ListAPIView[Any]):

@@ -1,5 +1,5 @@
 from participants.models.accounts import AccountEntry, UnbilledEntry, UnpaidInvoice
-from participants.models.api import ApiKey, Scope, StoredAnswer
+from participants.models.api import ApiKey, OperatorScope, Scope, StoredAnswer
 from participants.models.applications import Application, ApplicationMessage
 from participants.models.collateral import (
     CashMovement,
@@ -42,6 +42,7 @@ __all__ = [
     "Invitation",
     "MailChoice",
     "Notice",
+    "OperatorScope",
     "Participant",
     "Particulars",
     "ReceivedDocument",

@@ -16,6 +16,17 @@ class Scope(models.TextChoices):
     MANAGE = "manage", "Manage the organisation, users, keys, webhooks and notices"
 
 
+class OperatorScope(models.TextChoices):
+    """What an operator's key may be used for. None makes keys: that takes a login."""
+
+    READ = "read", "Read what operators see, Reserve Prices included"
+    AUCTIONS = "auctions", "Announce, change and cancel auctions, and decide contestations"
+    GATES = "gates", "Move and cancel gates"
+    CAPABILITY = "capability", "Change the capability and declare Forced Outages"
+    FALLBACK = "fallback", "Enter bids and nominations for participants"
+    STANDING = "standing", "Suspend and reinstate participants"
+
+
 class ApiKeyQuerySet(models.QuerySet["ApiKey"]):
     def valid(self) -> Self:
         return self.filter(revoked_at=None, expires_at__gt=timezone.now())

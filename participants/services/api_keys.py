@@ -8,9 +8,9 @@ from knox.crypto import create_token_string, hash_token
 
 from market.actors import Actor, Desk, Role
 from market.errors import Conflict, InputError, NotAllowed
-from market.locks import participant_lock
+from market.locks import owner_lock
 from market.services import audit
-from participants.models import ApiKey, Scope, User
+from participants.models import ApiKey, OperatorScope, Scope, User
 
 DEFAULT_LIFETIME_DAYS = 90
 LONGEST_LIFETIME_DAYS = 366
@@ -32,10 +32,13 @@ def issue_key(
     now: datetime,
 ) -> tuple[ApiKey, str]:
     """Return a new key of the actor's own user, and its secret, which is stored nowhere."""
-    if user.participant_id is None or actor.name != user.username:
-        raise NotAllowed("not_your_key", "A participant's user makes keys for itself only.")
-    if not scopes or not set(scopes) <= set(Scope):
-        raise InputError("invalid_scopes", f"Choose from {', '.join(Scope)}.", field="scopes")
+    if actor.name != user.username:
+        raise NotAllowed("not_your_key", "A user makes keys for itself only.")
+    if user.participant_id is None:
+        actor.require_desk(Desk.OPERATIONS)
+    known = (Scope if user.participant_id else OperatorScope).values
+    if not scopes or not set(scopes) <= set(known):
+        raise InputError("invalid_scopes", f"Choose from {', '.join(known)}.", field="scopes")
     if asked_with and not set(scopes) <= set(asked_with.scopes):
         message = "A key cannot make one with scopes that it lacks itself."
         raise NotAllowed("scope_required", message, field="scopes")
@@ -44,14 +47,14 @@ def issue_key(
         raise InputError("invalid_lifetime", message, field="lifetime_days")
     secret = _MARK + create_token_string()
     created_at = timezone.now()
-    with participant_lock(user.participant_id):
+    with owner_lock(user.participant_id):
         if ApiKey.objects.filter(user=user).valid().count() >= _MOST_KEYS:
             raise Conflict("too_many_keys", f"A user has at most {_MOST_KEYS} keys. Revoke one.")
         key = user.api_keys.create(
             name=name,
             prefix=secret[:_PREFIX_LENGTH],
             digest=hash_token(secret),
-            scopes=[scope.value for scope in Scope if scope in scopes],
+            scopes=[scope for scope in known if scope in scopes],
             created_at=created_at,
             expires_at=created_at + timedelta(days=lifetime_days),
         )
@@ -69,10 +72,11 @@ def issue_key(
 def revoke_key(*, actor: Actor, key: ApiKey, now: datetime, reason: str = "") -> None:
     """End a key at once. Its user, an admin of the organisation or an operator may."""
     participant_id = key.user.participant_id
-    assert participant_id is not None
     if actor.name != key.user.username and Desk.OPERATIONS not in actor.desks:
+        if participant_id is None:
+            raise NotAllowed("not_your_key", "Only an operator revokes an operator's key.")
         actor.require_role(Role.ADMIN, participant_id)
-    with participant_lock(participant_id):
+    with owner_lock(participant_id):
         if ApiKey.objects.filter(pk=key.pk, revoked_at=None).update(revoked_at=timezone.now()):
             audit.record(
                 actor=actor,

@@ -13,7 +13,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from market.actors import Actor, Desk
 from market.errors import Conflict, InputError, NotAllowed, require_reason
-from market.locks import market_lock, participant_lock
+from market.locks import market_lock, owner_lock
 from market.services import audit
 from market.services.mail import queue_mail
 from participants.models import User
@@ -146,7 +146,7 @@ def _change(
     actor: Actor, user: User, action: str, news: str, now: datetime, reason: str = ""
 ) -> Iterator[None]:
     """Make a change to a login, record it, and tell the user, in case it was someone else."""
-    with participant_lock(user.participant_id) if user.participant_id else market_lock():
+    with owner_lock(user.participant_id):
         yield
         audit.record(
             actor=actor,

@@ -1,7 +1,6 @@
 """Who can log in for a participant, and with which roles (Rules B6.5 and B6.6)."""
 
 from collections.abc import Collection
-from contextlib import AbstractContextManager
 from datetime import datetime, timedelta
 
 from django.contrib.auth.models import Group
@@ -11,7 +10,7 @@ from django.db import IntegrityError, transaction
 
 from market.actors import TIMETABLE, Actor, Desk, Role
 from market.errors import Conflict, Fault, InputError, NotAllowed
-from market.locks import market_lock, participant_lock
+from market.locks import market_lock, owner_lock, participant_lock
 from market.rules.periods import local_text
 from market.services.mail import queue_mail, site_link
 from participants.links import private_path
@@ -58,7 +57,7 @@ def revoke_invitation(
     *, actor: Actor, invitation: Invitation, reason: str = "", now: datetime
 ) -> None:
     change = _by_manager(actor, invitation.participant_id, now, reason)
-    with _lock(invitation.participant_id):
+    with owner_lock(invitation.participant_id):
         _use_up(invitation, now)
         change.record("invitation.revoked", invitation)
 
@@ -84,7 +83,7 @@ def accept_invitation(
     )
     _require_sound_login(user, password)
     user.set_password(password)
-    with _lock(invitation.participant_id):
+    with owner_lock(invitation.participant_id):
         _use_up(invitation, now)
         try:
             with transaction.atomic():
@@ -107,7 +106,7 @@ def set_roles(
     """Replace a user's roles or, for a member of staff, its groups."""
     change = _by_manager(actor, user.participant_id, now, reason)
     chosen = _chosen(roles, Role if user.participant_id else Desk)
-    with _lock(user.participant_id):
+    with owner_lock(user.participant_id):
         _prepare_to_demote(actor, user, now, keeps_admin=Role.ADMIN in chosen)
         if user.participant_id:
             before, user.roles = user.roles, chosen
@@ -121,7 +120,7 @@ def set_roles(
 def remove_user(*, actor: Actor, user: User, reason: str = "", now: datetime) -> None:
     """End a login, its sessions and its keys at once. Its name stays in the records."""
     change = _by_manager(actor, user.participant_id, now, reason)
-    with _lock(user.participant_id):
+    with owner_lock(user.participant_id):
         _prepare_to_demote(actor, user, now, keeps_admin=False)
         user.is_active = False
         user.set_unusable_password()
@@ -129,10 +128,6 @@ def remove_user(*, actor: Actor, user: User, reason: str = "", now: datetime) ->
         change.record("user.removed", user)
         if user.participant_id:
             change.tell(Topic.ORGANISATION, f"{actor.name} removed the user {user}")
-
-
-def _lock(participant_id: int | None) -> AbstractContextManager[None]:
-    return participant_lock(participant_id) if participant_id else market_lock()
 
 
 def _by_manager(actor: Actor, participant_id: int | None, now: datetime, reason: str) -> Change:

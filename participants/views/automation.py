@@ -8,7 +8,8 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse_lazy
 
 from market.actors import Role
-from participants.models import Scope, Topic, Webhook
+from participants.forms import KEY_USAGE, KeyForm
+from participants.models import Topic, Webhook
 from participants.rules.webhooks import LONGEST_URL
 from participants.selectors.api_keys import keys_visible_to
 from participants.selectors.notices import webhooks_of
@@ -16,21 +17,6 @@ from participants.services import api_keys, webhooks
 from participants.views.base import ParticipantButton, ParticipantForm
 
 _SECRET_PAGE = "participants/secret.html"
-
-
-class _KeyForm(forms.Form):
-    name = forms.CharField(label="Name of the new key", max_length=100)
-    scopes = forms.MultipleChoiceField(
-        choices=Scope.choices,
-        initial=[Scope.READ],
-        widget=forms.CheckboxSelectMultiple,
-    )
-    lifetime_days = forms.IntegerField(
-        label="Days until it expires",
-        min_value=1,
-        max_value=api_keys.LONGEST_LIFETIME_DAYS,
-        initial=api_keys.DEFAULT_LIFETIME_DAYS,
-    )
 
 
 class _WebhookForm(forms.Form):
@@ -44,7 +30,7 @@ class _WebhookForm(forms.Form):
 
 
 class ApiKeys(ParticipantForm):
-    form_class = _KeyForm
+    form_class = KeyForm
     template_name = "participants/api_keys.html"
     title = "API keys"
     intro = "A key lets a program act as you, within its scopes and your roles."
@@ -55,8 +41,7 @@ class ApiKeys(ParticipantForm):
 
     def perform(self, data: dict[str, Any]) -> HttpResponse:
         _, secret = api_keys.issue_key(actor=self.actor, user=self.user, now=self.now, **data)
-        usage = "Send it with each request, in the header “Authorization: Bearer <key>”."
-        context = {"title": "Your new API key", "secret": secret, "usage": usage}
+        context = {"title": "Your new API key", "secret": secret, "usage": KEY_USAGE}
         return render(self.request, _SECRET_PAGE, context)
 
 

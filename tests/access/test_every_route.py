@@ -2,7 +2,6 @@
 
 import pytest
 from django.apps import apps
-from django.db import transaction
 
 from auctions.models import Auction
 from market.actors import Role
@@ -17,7 +16,7 @@ from tests.access.walking import (
     text_of,
 )
 from tests.access.world import OPEN_BID_PRICE, TRACES, links_of, traces_in
-from tests.factories import make_participant, make_user
+from tests.factories import make_participant, make_staff, make_user
 
 
 def test_every_route_is_listed_and_none_hides_behind_another():
@@ -49,21 +48,31 @@ def test_the_same_addresses_do_reach_alders_data_for_alder(world):
     """Without this, a mistyped address or an empty world would pass for a well-guarded one."""
     owner, seen, faults = Visitor(world.owner), set(), []
     for address in listed_addresses(world.names):
-        if address.audience == "anyone":
+        if address.audience in ("anyone", "staff"):
             continue
         for method in address.methods:
-            with transaction.atomic():
-                response = owner.send(method, address)
-                transaction.set_rollback(True)
+            response = owner.try_out(method, address)
             seen |= traces_in(text_of(response))
-            if (
-                response.status_code in (401, 403, 404)
-                or (method == "get" and response.status_code >= 400)
-                or is_sent_to_login(response)
-            ):
+            if is_turned_away(response, method):
                 faults.append(f"{method} {address.url} answers {response.status_code}")
     assert not faults, "\n".join(faults)
     assert seen == set(TRACES)
+
+
+def test_an_operators_key_opens_the_operations_and_nothing_else_that_needs_a_key(world):
+    operator, faults = Visitor(make_staff()), []
+    for address in listed_addresses(world.names):
+        if address.audience == "anyone" or not address.is_api:
+            continue
+        for method in address.methods:
+            response = operator.try_out(method, address)
+            if address.audience == "staff":
+                fits = not is_turned_away(response, method)
+            else:
+                fits = response.status_code == 403 and "participants_only" in response.text
+            if not fits or OPEN_BID_PRICE.search(text_of(response)):
+                faults.append(f"{method} {address.url} answers {response.status_code}")
+    assert not faults, "\n".join(faults)
 
 
 def test_not_even_a_superuser_sees_a_bid_before_closure(world):
@@ -74,8 +83,16 @@ def test_not_even_a_superuser_sees_a_bid_before_closure(world):
     assert "its text" in traces_in("".join(pages.values()))
 
 
+def is_turned_away(response, method):
+    status = response.status_code
+    failed = status in (401, 403, 404) or (method == "get" and status >= 400)
+    return failed or is_sent_to_login(response)
+
+
 def is_fitting(response, address, *, logged_in):
     status, turned_away = response.status_code, is_sent_to_login(response)
+    if address.audience == "staff" and address.is_api:
+        return status == (403 if logged_in else 401)
     if address.audience == "staff":
         # These two only pass a visitor on to the platform's own pages.
         passed_on = address.url in ("/admin/password_change/", "/admin/logout/") and status == 302

@@ -12,6 +12,7 @@ from zipfile import ZipFile
 
 from django.contrib import admin
 from django.contrib.contenttypes.models import ContentType
+from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, resolve
 from pypdf import PdfReader
@@ -49,7 +50,7 @@ def listed_addresses(names=None):
         if line and not line.startswith("#"):
             line = re.sub(r"\{(\w+)\}", lambda found: str(names[found[1]]), line)
             audience, template, *body = line.split(maxsplit=2)
-            assert audience in ("anyone", "members", "owner"), line
+            assert audience in ("anyone", "members", "owner", "staff"), line
             for parts in product(*(part.split("|") for part in re.split("[()]", template))):
                 yield Address(audience, "".join(parts), *map(json.loads, body))
 
@@ -80,11 +81,11 @@ def admin_addresses(rows_each=1):
 
 
 class Visitor:
-    """A user with a session and, if it belongs to a participant, a key with every scope."""
+    """A user with a session, and a key with every scope."""
 
     def __init__(self, user=None):
         self._user = user
-        key = user and user.participant and key_for(user)
+        key = user and key_for(user)
         self._client = Client(headers={"Authorization": f"Bearer {key}"} if key else {})
 
     def send(self, method, address):
@@ -97,6 +98,13 @@ class Visitor:
         if method == "post" and not address.is_api:
             return send(address.url, address.body)
         return send(address.url, address.body, content_type="application/json")
+
+    def try_out(self, method, address):
+        """Send it, and take back what it changed."""
+        with transaction.atomic():
+            response = self.send(method, address)
+            transaction.set_rollback(True)
+        return response
 
 
 def is_sent_to_login(response):

@@ -24,6 +24,7 @@ from market.rules.periods import Period, contract_day
 from market.rules.terms import Timescale
 from market.selectors import direction_named
 from midsea import timetable
+from nominations.selectors.gates import gates_of_day
 from nominations.services.capability import change_capability
 from nominations.services.nominating import nominate, set_default_nomination
 from participants.links import private_path
@@ -127,6 +128,7 @@ class World:
         self.names |= {"open": april.code, "closed": day_ahead.code}
         self._name(
             contestation=contestation,
+            gate=gates_of_day(_DAY, Timescale.DAY_AHEAD).get(),
             return_=return_rights(**self._by(alder), source=march, auction=weekend, mw=17_389),
             transfer=self._transfer(alder, cedar, march, 17_389),
             offer=self._transfer(cedar, alder, march, 1),

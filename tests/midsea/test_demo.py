@@ -68,9 +68,14 @@ def test_the_demo_serves_and_a_second_start_resumes_with_the_same_key(tmp_path):
             assert sheet.headers.get_content_type() == "text/css"
         rights = run_curl_line(first)
         assert rights["results"]
+        operator_key = re.search(r"operations/: (\S+)", first)[1]
+        headers = {"Authorization": f"Bearer {operator_key}"}
+        with urlopen(Request(f"{address}api/v1/operations/participants/", headers=headers)) as page:
+            assert json.load(page)["count"] == 4
     with demo(tmp_path) as second:
         assert run_curl_line(second)["count"] == rights["count"]
     assert re.search(r"API key: \S+", first)[0] in second
+    assert operator_key in second
 
 
 # New Year, Easter, a clock change, and the month whose invoice run is the latest.

@@ -13,6 +13,7 @@ from tests.trading.desks import Market, bids_body, sell_april
 
 DAY = "2027-03-04"
 SOLD = "NL-GB-DA-20270304"
+_HOURS = {"starts_at": "2027-04-20T00:00:00Z", "ends_at": "2027-04-21T00:00:00Z"}
 
 
 def busy_day(time_machine, alder, birch):
@@ -45,8 +46,7 @@ def busy_day(time_machine, alder, birch):
     later = dict.fromkeys(["closes_at", "published_at", "final_at"], at("2027-03-03 13:00"))
     still_open = open_auction(day=date(2027, 3, 20), **later)
     alder.bid((1, "1.00", 1), auction=still_open.code)
-    hours = {"starts_at": "2027-04-20T00:00:00Z", "ends_at": "2027-04-21T00:00:00Z"}
-    offer = {"source": "APR-27", "mw": 5, **hours}
+    offer = {"source": "APR-27", "mw": 5, **_HOURS}
     handed = made("post", "transfers/", offer | {"transferee": birch.participant.eic})
     made("post", f"transfers/{handed['id']}/accept/", desk=birch)
     inward = made("post", "transfers/", offer | {"transferee": alder.participant.eic}, desk=birch)
@@ -60,7 +60,7 @@ def busy_day(time_machine, alder, birch):
         "auction": "WEEK-14",
         "source": "APR-27",
         "version": 1,
-        **hours,
+        **_HOURS,
         "day": DAY,
         "first_day": DAY,
         "last_day": DAY,
@@ -84,5 +84,49 @@ def busy_day(time_machine, alder, birch):
         elif "{id}" in path and (rows := alder.get(path.partition("{id}")[0])["results"]):
             values["id"] = rows[0]["id"]
         return values
+
+    return real
+
+
+def for_the_operator(console, alder):
+    """Return the like function for the operator's actions on that day."""
+    terms = {
+        "code": "MAY-27",
+        "product": "monthly",
+        "direction": "NL-GB",
+        "first_day": "2027-05-01",
+        "offered_mw": 1,
+        "reserve_price": "1.00",
+        "reductions": [],
+        "returns_until": "2027-03-10T08:00:00Z",
+        "opens_at": "2027-03-10T09:00:00Z",
+        "closes_at": "2027-03-10T11:00:00Z",
+    }
+    console.do("calendar/", **terms)
+    [gate] = alder.get(f"gates/?day={DAY}&timescale=day-ahead")["results"]
+    [contestation] = console.get("contestations/")["results"]
+    usual = {
+        **terms,
+        **_HOURS,
+        "eic": alder.participant.eic,
+        "id": contestation["id"],
+        "day": DAY,
+        "timescale": "day-ahead",
+        "directions": ["NL-GB"],
+        "capability_mw": 0,
+        "most_mw": 1,
+        "mw": {"1": 1},
+        "reason": "Why.",
+        **bids_body((1, "1.00", 1)),
+    }
+    by_path = {
+        ("/amend/", "/defer/"): {"code": "WEEK-14"},
+        ("/restrict/", "/bids/"): {"code": "NL-GB-DA-20270320"},
+        ("/gates/",): {name: gate[name] for name in ("id", "opens_at", "closes_at")},
+    }
+
+    def real(operation):
+        found = (own for parts, own in by_path.items() if any(p in operation.path for p in parts))
+        return usual | next(found, {})
 
     return real

@@ -1,14 +1,6 @@
 import pytest
 
-from tests.trading.desks import Desk, Market
-
-
-@pytest.fixture
-def market(db, time_machine):
-    """The day-ahead auctions for 25 February 2027 are open."""
-    running = Market(time_machine).start("2027-02-24 08:30")
-    running.run_until("2027-02-24 09:00")
-    return running
+from tests.trading.desks import Console, Desk
 
 
 @pytest.fixture
@@ -19,3 +11,16 @@ def alder(db):
 @pytest.fixture
 def birch(db):
     return Desk("Birch")
+
+
+@pytest.fixture
+def console(db):
+    return Console()
+
+
+@pytest.fixture
+def provisional(market, alder, birch):
+    """Each holds 500 MW in hour 1, at €2.00."""
+    for desk in (alder, birch):
+        desk.bid((1, "2.00", 600))
+    market.run_until("2027-02-24 09:20")

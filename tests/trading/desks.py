@@ -9,7 +9,7 @@ from market.services import steps
 from midsea import timetable
 from midsea.operations import announce_auction
 from tests.api import client_for
-from tests.factories import OPERATOR, at, make_participant, make_user
+from tests.factories import OPERATOR, at, make_participant, make_staff, make_user
 
 DAY = "2027-02-25"
 DAY_AHEAD = "NL-GB-DA-20270225"
@@ -31,22 +31,47 @@ class Market:
         self._time_machine.move_to(at(when), tick=False)
 
 
-class Desk:
-    """A firm, and its program's connection to the API."""
+class Program:
+    """A user's connection to the API."""
 
-    def __init__(self, name, **options):
-        self.participant = make_participant(name, **options)
-        self.user = make_user(self.participant)
-        self.client = client_for(self.user)
+    root = "/api/v1/"
+
+    def __init__(self, user):
+        self.user, self.client = user, client_for(user)
 
     def send(self, method, path, body=None, **headers):
         headers = {name.replace("_", "-"): value for name, value in headers.items()}
-        return getattr(self.client, method)(f"/api/v1/{path}", body, headers=headers)
+        return getattr(self.client, method)(self.root + path, body, headers=headers)
 
     def get(self, path):
         response = self.send("get", path)
         assert response.status_code == 200, response.content
         return response.json()
+
+
+class Console(Program):
+    """An operator's program."""
+
+    root = "/api/v1/operations/"
+
+    def __init__(self):
+        super().__init__(make_staff(username="console"))
+
+    def post(self, path, **body):
+        return self.send("post", path, body)
+
+    def do(self, path, **body):
+        response = self.post(path, **body)
+        assert response.status_code in (200, 201), response.content
+        return response.json()
+
+
+class Desk(Program):
+    """A firm, and its program."""
+
+    def __init__(self, name, **options):
+        self.participant = make_participant(name, **options)
+        super().__init__(make_user(self.participant))
 
     def bid(self, *bids, auction=DAY_AHEAD, **headers):
         return self.send("put", f"auctions/{auction}/bids/", bids_body(*bids), **headers)
@@ -85,13 +110,13 @@ def sell_april(time_machine, winner):
     """
     time_machine.move_to(at("2027-02-18 09:00"), tick=False)
     april = announce("APR-27", "monthly", "2027-04-01", "2027-02-24", reserve_price=Decimal(2))
-    _run(time_machine, "2027-02-24 10:30")
+    run_steps(time_machine, "2027-02-24 10:30")
     assert winner.bid((None, "5.00", 60), auction=april.code).status_code == 200
-    _run(time_machine, "2027-03-03 09:00")
+    run_steps(time_machine, "2027-03-03 09:00")
     announce("WEEK-14", "weekly", "2027-04-05", "2027-03-10")
 
 
-def _run(time_machine, until):
+def run_steps(time_machine, until):
     steps.run_ahead(timetable.HANDLERS, since=clock.now(), until=at(until))
     time_machine.move_to(at(until), tick=False)
 

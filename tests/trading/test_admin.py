@@ -219,14 +219,6 @@ def test_bids_entered_before_there_is_an_offer_are_refused(market, operator, ald
     assert "opens at" in errors_of(page)["__all__"]
 
 
-@pytest.fixture
-def provisional(market, alder, birch):
-    """Each holds 500 MW in hour 1, at €2.00."""
-    for desk in (alder, birch):
-        desk.bid((1, "2.00", 600))
-    market.run_until("2027-02-24 09:20")
-
-
 def test_cancelling_says_what_is_reversed_and_reverses_it(provisional, operator, alder):
     client, url = operator(), page_of(auction(), "cancel")
     assert "€1,000.00" in client.get(page_of(auction())).text

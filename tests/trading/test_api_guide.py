@@ -1,4 +1,4 @@
-"""Runs the commands in docs/api.md, and holds the answers to those that it shows."""
+"""Runs the commands in the API's guides, and holds the answers to those that they show."""
 
 import json
 import os
@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 from tests.api import key_for
-from tests.trading.desks import Desk, Market, sell_april
+from tests.trading.desks import Console, Desk, Market, sell_april
 
-GUIDE = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
-STEP = re.compile(r"^## (\d\d:\d\d) |^```sh\n([^`]+)```\n```json\n([^`]+)```", re.MULTILINE)
+DOCS = Path(__file__).parents[2] / "docs"
+STEP = re.compile(r"^#+ (\d\d:\d\d) |^```sh\n([^`]+)```\n```json\n([^`]+)```", re.MULTILINE)
 ANYTHING = "…"
 
 
@@ -27,9 +27,11 @@ def shortened(answer, shown):
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl on PATH")
+@pytest.mark.parametrize("page", ["api.md", "operations-api.md"])
 def test_the_guides_commands_give_the_answers_that_it_shows(
-    live_server, transactional_db, time_machine
+    live_server, transactional_db, time_machine, page
 ):
+    guide = (DOCS / page).read_text(encoding="utf-8")
     alder, birch = Desk("Alder"), Desk("Birch")
     sell_april(time_machine, alder)
     market = Market(time_machine).start("2027-03-03 09:00")
@@ -37,13 +39,14 @@ def test_the_guides_commands_give_the_answers_that_it_shows(
     environment = {
         "PATH": os.environ["PATH"],
         "MIDSEA": live_server.url,
-        "KEY": key_for(alder.user),
+        "KEY": key_for((alder if page == "api.md" else Console()).user),
+        "FIRM": alder.participant.eic,
         "OTHER": birch.participant.eic,
     }
-    set_up = re.search(r"```sh\n([^`]+)```", GUIDE)[1]
+    set_up = re.search(r"```sh\n([^`]+)```", guide)[1]
     commands_run = 0
 
-    for time, command, shown in STEP.findall(GUIDE):
+    for time, command, shown in STEP.findall(guide):
         if time:
             market.run_until(f"2027-03-03 {time}")
             continue
@@ -51,4 +54,4 @@ def test_the_guides_commands_give_the_answers_that_it_shows(
         assert shortened(json.loads(answer), json.loads(shown)) == json.loads(shown), answer
         commands_run += 1
 
-    assert commands_run == GUIDE.count("\ncurl ")
+    assert commands_run == guide.count("\ncurl ")

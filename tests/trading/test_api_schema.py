@@ -21,7 +21,7 @@ from schemathesis.specs.openapi.checks import (
 )
 
 from tests.api import key_for
-from tests.trading.busy_day import busy_day
+from tests.trading.busy_day import busy_day, for_the_operator
 
 EXAMPLES = {GenerationMode.POSITIVE: 4, GenerationMode.NEGATIVE: 2}
 CHECKS = [
@@ -48,10 +48,15 @@ def test_the_schema_is_valid_and_generates_without_a_warning(db):
     assert not GENERATOR_STATS
 
 
-def test_every_operation_answers_as_the_schema_says(db, time_machine, application, alder, birch):
+@pytest.mark.parametrize("for_operators", [False, True])
+def test_every_operation_answers_as_the_schema_says(
+    time_machine, application, alder, birch, console, for_operators
+):
     real = busy_day(time_machine, alder, birch)
+    if for_operators:
+        real = for_the_operator(console, alder)
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/?format=json", application)
-    headers = {"Authorization": f"Bearer {key_for(alder.user)}"}
+    headers = {"Authorization": f"Bearer {key_for((console if for_operators else alder).user)}"}
     succeeded = set()
 
     def send(case):
@@ -63,6 +68,7 @@ def test_every_operation_answers_as_the_schema_says(db, time_machine, applicatio
             succeeded.add(case.operation.label)
 
     operations = [found.ok() for found in schema.get_all_operations()]
+    operations = [op for op in operations if op.path.startswith(console.root) == for_operators]
     for operation in operations:
         for mode in modes_for(operation):
             fuzz(operation, mode, send, real(operation))

@@ -1,0 +1,88 @@
+"""An auction as operators state it and see it."""
+
+from decimal import Decimal
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from auctions.api.auctions import AuctionHourSerializer, AuctionSerializer, hourly_rows
+from auctions.models import Auction
+from auctions.rules.products import Product, Reduction, Terms
+from market.api.serializers import (
+    MW_BY_HOUR,
+    DayField,
+    EuroField,
+    HourlyField,
+    InputSerializer,
+    InstantField,
+    ReasonField,
+)
+from market.rules.periods import Period
+from market.rules.terms import Form
+from midsea.api.operations.bodies import PublicReasonSerializer
+
+_SECRET = "Euros per MWh. Secret until the results (Rule D5.7.3)."
+
+
+class NewReductionSerializer(InputSerializer):
+    starts_at = InstantField()
+    ends_at = InstantField(help_text="Not included.")
+    offered_mw = serializers.IntegerField()
+
+    def validate(self, attrs: dict[str, Any]) -> Reduction:
+        return Reduction(Period(attrs["starts_at"], attrs["ends_at"]), attrs["offered_mw"])
+
+
+class _OfferSerializer(InputSerializer):
+    offered_mw = serializers.IntegerField(required=False, help_text="Before returns.")
+    reserve_price = EuroField(required=False, help_text=_SECRET)
+    reductions = NewReductionSerializer(many=True, required=False)
+
+
+class TermsSerializer(_OfferSerializer):
+    code = serializers.CharField(max_length=35, help_text="Such as NL-GB-M-202704.")
+    product = serializers.ChoiceField(Product.choices())
+    form = serializers.ChoiceField(Form.choices(), default=Form.BASE.value)
+    direction = serializers.CharField(max_length=17)
+    first_day = DayField(help_text="Of delivery.")
+    offered_mw = serializers.IntegerField(help_text="Before returns.")
+    returns_until = InstantField(help_text="The final specification appears then.")
+    opens_at = InstantField()
+    closes_at = InstantField()
+
+    def validate(self, attrs: dict[str, Any]) -> Terms:
+        return Terms(**attrs | {"product": Product(attrs["product"]), "form": Form(attrs["form"])})
+
+
+class AmendmentSerializer(_OfferSerializer):
+    reason = ReasonField(help_text="Sent to every participant, unless only the price changes.")
+
+
+@extend_schema_field({"oneOf": [MW_BY_HOUR, {"type": "integer", "minimum": 0}]})
+class _MostField(HourlyField):
+    def to_internal_value(self, data: Any) -> Any:
+        return data if type(data) in (int, Decimal) else super().to_internal_value(data)
+
+
+class RestrictionSerializer(PublicReasonSerializer):
+    most_mw = _MostField(
+        help_text="One number for all hours, or a number by the hour's position in the Contract "
+        "Day. An hour that is left out stays as it is."
+    )
+
+
+class RestrictedHourSerializer(AuctionHourSerializer):
+    most_mw = serializers.IntegerField()
+
+
+class OperatedAuctionSerializer(AuctionSerializer):
+    reserve_price = EuroField(read_only=True, help_text=_SECRET)
+    restriction = serializers.SerializerMethodField()
+
+    class Meta(AuctionSerializer.Meta):
+        fields = [*AuctionSerializer.Meta.fields, "reserve_price", "restriction"]
+
+    @extend_schema_field(RestrictedHourSerializer(many=True))
+    def get_restriction(self, auction: Auction) -> list[dict[str, Any]]:
+        return hourly_rows(auction, "most_mw", auction.restriction)
