@@ -26,14 +26,21 @@ class CreditLimit:
 
 
 def credit_limits(
-    participant_ids: Collection[int], *, now: datetime, auctions: Collection[Auction] = ()
+    participant_ids: Collection[int],
+    *,
+    now: datetime,
+    auctions: Collection[Auction] = (),
+    delivery_ends_at: datetime | None = None,
 ) -> dict[int, CreditLimit]:
-    """Return the limits for bids in these auctions, whose own bids are therefore left out."""
+    """Return the limits for bids in these auctions, whose own bids are therefore left out.
+
+    Guarantees count if they outlast the given end of delivery, by default the latest one.
+    """
     positions = credit_positions(
         participant_ids,
         now=now,
         closes_at=min((auction.closes_at for auction in auctions), default=None),
-        delivery_ends_at=max((auction.ends_at for auction in auctions), default=None),
+        delivery_ends_at=delivery_ends_at or max((a.ends_at for a in auctions), default=None),
     )
     own_codes = {auction.code for auction in auctions}
     obligations: dict[int, dict[str, Fraction]] = {id_: {} for id_ in participant_ids}

@@ -2,21 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from datetime import datetime
 from fractions import Fraction
 
-from auctions.models import Allocation, Auction, BidSet, HourResult
+from auctions.models import Allocation, Auction, HourResult
 from auctions.rules.bids import WHOLE_PERIOD, Bid
 from auctions.rules.clearing import Clearing, clear, reduce_pro_rata
-from auctions.rules.credit import excluded_bids, obligation
 from auctions.rules.rights import Cause, Movement
-from auctions.selectors.bids import standing_bid_sets
-from auctions.selectors.credit import CreditLimit, credit_limits
+from auctions.selectors.entrants import Entrant, checked_entrants
 from auctions.services import ledger
 from auctions.services.returns import sell_returns
 from market.actors import TIMETABLE
-from market.rules.money import from_cents, rounded, to_cents
+from market.rules.money import from_cents, to_cents
 from market.rules.periods import Period, month_of, runs
 from market.rules.terms import Form, Timescale
 from market.services import audit
@@ -24,20 +22,9 @@ from participants.rules.accounts import EntryKind, Usage, amount_of
 from participants.services.accounts import Posting, post
 
 
-@dataclass
-class _Entrant:
-    """A participant's set in one auction, after the credit check."""
-
-    bid_set: BidSet
-    excluded: list[Bid] = field(default_factory=list)
-    credit_figures: dict[str, str] = field(default_factory=dict)
-
-
 def clear_auctions(pool: Sequence[Auction], *, now: datetime) -> list[Auction]:
     """Clear auctions that close at one instant, and return those that allocated something."""
-    entrants = [_Entrant(bid_set) for bid_set in standing_bid_sets(pool)]
-    if entrants:
-        _check_credit(entrants, pool, now)
+    entrants = checked_entrants(pool, now=now)
     return [
         auction
         for auction in pool
@@ -63,36 +50,7 @@ def cleared_hours(
     }
 
 
-def _check_credit(entrants: Sequence[_Entrant], pool: Sequence[Auction], now: datetime) -> None:
-    by_participant: dict[int, list[_Entrant]] = defaultdict(list)
-    for entrant in entrants:
-        by_participant[entrant.bid_set.participant_id].append(entrant)
-    limits = credit_limits(list(by_participant), now=now, auctions=pool)
-    auctions = {auction.pk: auction for auction in pool}
-    for participant_id, own in by_participant.items():
-        limit = limits[participant_id]
-        if limit.position.with_tax(sum(e.bid_set.obligation for e in own)) > limit.amount:
-            _exclude({auctions[e.bid_set.auction_id]: e for e in own}, limit)
-
-
-def _exclude(own: Mapping[Auction, _Entrant], limit: CreditLimit) -> None:
-    pool = {auction.code: (e.bid_set.bids, auction.exposure) for auction, e in own.items()}
-    excluded = excluded_bids(pool, limit=limit.amount / limit.position.with_tax(1))
-    after = Fraction(0)
-    for code, (bids, exposure) in pool.items():
-        gone = set(excluded[code])
-        after += obligation((bid for bid in bids if bid not in gone), exposure)
-    figures = {
-        "limit": limit.amount,
-        "obligation": limit.position.with_tax(sum(e.bid_set.obligation for e in own.values())),
-        "obligation_after": limit.position.with_tax(after),
-    }
-    for auction, entrant in own.items():
-        entrant.excluded = excluded[auction.code]
-        entrant.credit_figures = {name: str(rounded(sum_)) for name, sum_ in figures.items()}
-
-
-def _clear(auction: Auction, entrants: Sequence[_Entrant], now: datetime) -> bool:
+def _clear(auction: Auction, entrants: Sequence[Entrant], now: datetime) -> bool:
     results = cleared_hours(
         auction, {e.bid_set.participant_id: (e.bid_set.rows, e.excluded) for e in entrants}
     )

@@ -8,8 +8,9 @@ from auctions.selectors.results import private_result
 from invoicing.services.runs import run_invoices
 from participants.models import Topic
 from participants.services.collateral import deposit_cash
-from tests.factories import ACCOUNTANT, make_participant
+from tests.factories import ACCOUNTANT, at, make_participant
 from tests.markets import Market, refused
+from tests.participants.onboarding.affairs import accepted_guarantee
 
 pytestmark = pytest.mark.django_db
 
@@ -129,3 +130,37 @@ def test_the_next_two_unpaid_instalments_count_whether_or_not_they_are_invoiced(
     (invoice,) = run_invoices(actor=ACCOUNTANT, month=date(2027, 3, 1), now=market.now)
     assert invoice.euros == 7280
     assert limit(market) == 20_000 - 2 * 7280
+
+
+# April costs €720 a megawatt at €1, and two months of 2028 cost €1,464 a megawatt at €1.
+@pytest.mark.parametrize(
+    ("april_bids", "annual_bids", "won_mw", "excluded_against"),
+    [
+        ([("1", 100)], [], (100, 0), None),
+        ([("1", 100)], [("2", 1)], (100, 1), None),
+        ([("1", 100)], [("2", 1), ("1.5", 1)], (100, 1), "€3,000.00"),
+        ([("1.5", 50), ("1", 51)], [("2", 1)], (50, 1), "€75,000.00"),
+    ],
+)
+def test_in_a_pool_a_guarantee_secures_the_deliveries_that_it_outlasts(
+    april_bids, annual_bids, won_mw, excluded_against
+):
+    market = Market("2027-03-08 09:00", planned=False)
+    alder = make_participant("Alder", cash=3000)
+    accepted_guarantee(alder, amount=Decimal(72_000), expires_on=date(2027, 12, 31))
+    times = dict.fromkeys(["returns_until", "opens_at"], at("2027-03-16 11:00"))
+    times["closes_at"] = at("2027-03-16 13:00")
+    april = market.announce("APR", "monthly", "2027-04-01", **times)
+    annual = market.announce("Y28", "annual", "2028-01-01", **times)
+    market.go(april.opens_at)
+    market.bid("Birch", annual, ("1", 1))
+    market.bid("Alder", annual, *annual_bids)
+
+    market.clear(april, Alder=april_bids)
+
+    assert tuple(market.result(each)[1].get("Alder", 0) for each in (april, annual)) == won_mw
+    results = filter(None, (private_result(market.auction(c), alder.pk) for c in ("APR", "Y28")))
+    lost = [bid.explanation for own in results for bid in own.bids if not bid.won_mw]
+    assert [f"Limit of {excluded_against}" in why for why in lost] == [True] * bool(
+        excluded_against
+    )

@@ -1,0 +1,70 @@
+"""The credit check at closure (Rules D5.6.3, D8.7.3 and D9.7)."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from fractions import Fraction
+
+from auctions.models import Auction, BidSet
+from auctions.rules.bids import Bid
+from auctions.rules.credit import excluded_bids, obligation
+from auctions.selectors.bids import standing_bid_sets
+from auctions.selectors.credit import CreditLimit, credit_limits
+from market.rules.money import rounded
+
+
+@dataclass
+class Entrant:
+    """A participant's set in one auction, after the credit check."""
+
+    bid_set: BidSet
+    # Of the bids that are not excluded, before tax.
+    obligation: Fraction
+    excluded: list[Bid] = field(default_factory=list)
+    credit_figures: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def kept(self) -> list[Bid]:
+        gone = set(self.excluded)
+        return [bid for bid in self.bid_set.bids if bid not in gone]
+
+
+def checked_entrants(pool: Sequence[Auction], *, now: datetime) -> list[Entrant]:
+    """Return the sets in auctions that close at one instant, fitted to their owners' limits."""
+    entrants = [Entrant(bid_set, bid_set.obligation) for bid_set in standing_bid_sets(pool)]
+    auctions = {auction.pk: auction for auction in pool}
+    by_participant: dict[int, dict[Auction, Entrant]] = defaultdict(dict)
+    for entrant in entrants:
+        bid_set = entrant.bid_set
+        by_participant[bid_set.participant_id][auctions[bid_set.auction_id]] = entrant
+    limits = {
+        end: credit_limits(list(by_participant), now=now, auctions=pool, delivery_ends_at=end)
+        for end in {auctions[entrant.bid_set.auction_id].ends_at for entrant in entrants}
+    }
+    for id_, own in by_participant.items():
+        # A guarantee can be too short for the later deliveries only (Rule C3.3.10). They are
+        # fitted to their lower limit first. Ends of delivery with the same limit are one pool.
+        ends = sorted({auction.ends_at for auction in own}, reverse=True)
+        for end in {limits[end][id_].amount: end for end in ends}.values():
+            secured = {auction: e for auction, e in own.items() if auction.ends_at >= end}
+            _fit(secured, limits[end][id_])
+    return entrants
+
+
+def _fit(own: Mapping[Auction, Entrant], limit: CreditLimit) -> None:
+    def owed() -> Fraction:
+        return limit.position.with_tax(sum(entrant.obligation for entrant in own.values()))
+
+    before = owed()
+    if before <= limit.amount:
+        return
+    pool = {auction.code: (entrant.kept, auction.exposure) for auction, entrant in own.items()}
+    excluded = excluded_bids(pool, limit=limit.amount / limit.position.with_tax(1))
+    for auction, entrant in own.items():
+        entrant.excluded += excluded[auction.code]
+        entrant.obligation = obligation(entrant.kept, pool[auction.code][1])
+    figures = {"limit": limit.amount, "obligation": before, "obligation_after": owed()}
+    for auction, entrant in own.items():
+        if excluded[auction.code]:
+            entrant.credit_figures = {name: str(rounded(sum_)) for name, sum_ in figures.items()}
