@@ -1,7 +1,7 @@
 """Why each bid ended as it did."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from auctions.rules.bids import Bid
@@ -72,6 +72,22 @@ def explain_hour(
                 f"Won in full, at the Marginal Price of {euro_text(price)}.",
             )
         yield ExplainedBid(bid, outcome, mw, text)
+
+
+def explain_reductions(
+    explained: ExplainedBid, *, won_mw: int, total_mw: int, held_mw: Mapping[int, int]
+) -> ExplainedBid:
+    """Add what is held of all that was won, given that by reduced capacity (Rule D5.8.4)."""
+    cuts = "".join(
+        f" Where the offer is reduced to {reduced_mw} MW, you hold "
+        f"{won_mw} × {reduced_mw} ÷ {total_mw}, rounded down: {mw} MW."
+        for reduced_mw, mw in sorted(held_mw.items())
+        if mw < won_mw
+    )
+    if not cuts:
+        return explained
+    share = f"In all you won {won_mw} of the {total_mw} MW allocated."
+    return replace(explained, explanation=f"{explained.explanation} {share}{cuts}")
 
 
 def _tie_arithmetic(tie: Tie, bid: Bid, won_mw: int) -> str:

@@ -8,9 +8,14 @@ from operator import attrgetter
 from django.db.models import QuerySet
 
 from auctions.models import Allocation, Auction, Contestation
-from auctions.rules.bids import Bid
+from auctions.rules.bids import WHOLE_PERIOD, Bid
 from auctions.rules.clearing import reduce_pro_rata
-from auctions.rules.explanations import ExplainedBid, explain_exclusion, explain_hour
+from auctions.rules.explanations import (
+    ExplainedBid,
+    explain_exclusion,
+    explain_hour,
+    explain_reductions,
+)
 from market.errors import NotFound
 from market.rules.money import ZERO
 from market.rules.periods import MTU, Period, hour_from
@@ -137,12 +142,22 @@ def private_result(auction: Auction, participant_id: int) -> PrivateResult | Non
     if allocation is None:
         return None
     amount = allocation.amount.amount
+    held = [(band, band.held_mw.get(participant_id, 0)) for band in result_bands(auction)]
+    bids = _explained_bids(auction, allocation)
+    if auction.is_long_term:
+        # The cut is of a participant's total, so it stands once, with the best bid.
+        bids[0] = explain_reductions(
+            bids[0],
+            won_mw=allocation.won_mw[WHOLE_PERIOD],
+            total_mw=auction.results.get().allocated_mw,
+            held_mw={band.offered_mw: mw for band, mw in held},
+        )
     return PrivateResult(
         allocation=allocation,
-        held=[(band, band.held_mw.get(participant_id, 0)) for band in result_bands(auction)],
+        held=held,
         amount=amount,
         instalments=instalments(amount, auction.months) if auction.months > 1 else [],
-        bids=_explained_bids(auction, allocation),
+        bids=bids,
     )
 
 

@@ -139,6 +139,20 @@ def test_winners_hold_less_in_a_reduction_period_and_pay_for_what_they_hold(mark
     assert market.owed("Alder", "curtailment") == 0
 
 
+def test_the_best_bid_shows_the_arithmetic_of_each_reduction(market):
+    reductions = [(market.hours(1), 100), (market.hours(2), 300), (market.hours(3), 0)]
+    auction = market.announce(offered_mw=300, reductions=reductions)
+    market.clear(auction, Alder=[("5", 150), ("4", 50)], Birch=("3", 150), Cedar=("1", 5))
+    best, second = private_result(auction, market.who("Alder").pk).bids
+    assert best.explanation == (
+        f"{second.explanation} In all you won 200 of the 300 MW allocated. "
+        "Where the offer is reduced to 0 MW, you hold 200 × 0 ÷ 300, rounded down: 0 MW. "
+        "Where the offer is reduced to 100 MW, you hold 200 × 100 ÷ 300, rounded down: 66 MW."
+    )
+    [lost] = private_result(auction, market.who("Cedar").pk).bids
+    assert lost.explanation == "Under the Marginal Price of €3.00."
+
+
 def test_peak_and_off_peak_rights_cover_and_cost_only_their_hours():
     market = Market("2027-03-01 09:00", day="2027-03-22", planned=False)
     market.sell("PEAK", "weekly", price=2, terms={"form": Form.PEAK}, Alder=1000)
