@@ -124,6 +124,8 @@ def _expanded(entries: Sequence[BidEntry], timescale: Timescale) -> list[Bid]:
         for index, entry in enumerate(entries[: MAX_BIDS + 1])
         for hour in (_CLOCK_HOURS if entry.hour is None else [entry.hour])
     ]
+    # Copies for later hours go last, so that a message counts the bids as they were given.
+    hourly.sort(key=lambda each: entries[each[0]].hour is None and each[1].hour != _CLOCK_HOURS[0])
     offer = dict.fromkeys(_CLOCK_HOURS, unlimited_mw)
     try:
         return checked_bids([entry for _, entry in hourly], offer=offer, timescale=timescale)

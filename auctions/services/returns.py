@@ -159,6 +159,9 @@ def _move(returned: Return, mw: int, now: datetime) -> None:
 
 
 def _require_fit(source: Auction, auction: Auction, now: datetime) -> None:
+    if not auction.is_long_term:
+        message = f"Only a long-term auction takes returns, and {auction} is {auction.timescale}."
+        raise Conflict("returns_closed", message, field="auction", rule="D6.1.1")
     if auction.status != Auction.Status.ANNOUNCED or now >= auction.specified_at:
         raise Conflict(
             "returns_closed",

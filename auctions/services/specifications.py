@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from auctions.models import Auction, ReductionPeriod
-from auctions.rules.bids import WHOLE_PERIOD, is_whole_mw
+from auctions.rules.bids import MAX_MW, WHOLE_PERIOD, is_whole_mw
 from auctions.rules.products import (
     Reduction,
     Terms,
@@ -163,8 +163,6 @@ def restrict_offer(
 
 
 def _restriction_faults(auction: Auction, most_mw: Mapping[int, int | Decimal]) -> Iterable[Fault]:
-    # Returned rights belong to their holders' sale, so only the operator's own offer can go.
-    least_mw = returned_mw(auction) if auction.is_long_term else 0
     if not most_mw:
         yield Fault("no_hours", "Name at least one hour.", "most_mw", "D9.1.4")
     if auction.is_long_term and not auction.offer:
@@ -173,9 +171,13 @@ def _restriction_faults(auction: Auction, most_mw: Mapping[int, int | Decimal]) 
     for hour, mw in most_mw.items():
         if hour not in auction.hours:
             yield Fault("invalid_hour", f"The auction has no hour {hour}.", "most_mw", "D9.1.4")
-        elif not is_whole_mw(mw, least=least_mw):
-            message = f"Hour {hour}: give whole megawatts, at least {least_mw}."
+        elif not is_whole_mw(mw, least=0):
+            place = "All hours" if auction.is_long_term else f"Hour {hour}"
+            message = f"{place}: give whole megawatts, from 0 to {MAX_MW:,}."
             yield Fault("invalid_quantity", message, "most_mw", "D9.1.4")
+        elif auction.is_long_term and mw < (least_mw := returned_mw(auction)):
+            message = f"{least_mw} MW are returned into this auction, and must stay on offer."
+            yield Fault("invalid_quantity", message, "most_mw", "D6.1.4")
 
 
 def _offer(auction: Auction, offer: Mapping[int, int]) -> None:

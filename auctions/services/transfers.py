@@ -139,9 +139,9 @@ def _require_counterparty(participant: Participant, now: datetime) -> None:
 
 def _require_pending(transfer: Transfer, now: datetime) -> None:
     transfer.refresh_from_db()
-    if transfer.status != Transfer.Status.PENDING:
+    if transfer.status not in (Transfer.Status.PENDING, Transfer.Status.LAPSED):
         raise Conflict("transfer_not_pending", f"The transfer is {transfer.status}.", rule="D6.6.8")
-    if now >= transfer.accept_until:
+    if transfer.status == Transfer.Status.LAPSED or now >= transfer.accept_until:
         message = f"The transfer lapsed at {local_text(transfer.accept_until)}."
         raise Conflict("transfer_not_pending", message, rule="D6.6.6")
 

@@ -11,7 +11,7 @@ from auctions.services.specifications import restrict_offer
 from market.actors import Role
 from market.selectors import direction_named
 from participants.models import Agreement, Topic
-from tests.factories import acting_for, make_participant
+from tests.factories import acting_for, at, make_participant
 from tests.markets import DAY_AHEAD, INSTANT, INTRADAY, LONG_TERM, Market, entries, refused
 
 pytestmark = pytest.mark.django_db
@@ -50,6 +50,22 @@ def test_the_window_goes_by_the_clock_whether_or_not_its_steps_have_run():
     with refused("auction_not_open", "D8.4.1", "closed at 2027-03-12 09:10"):
         market.bid("Alder", auction, (1, "7", 10), now=auction.closes_at)
     assert standing(market, "Alder", auction) == [(1, "6.00", 10)]
+
+
+@pytest.mark.parametrize(("name", "hour", "rule"), [("WKND", None, "D5.3.1"), ("ID1", 1, "D9.4.1")])
+def test_long_term_and_intraday_windows_include_their_start_and_not_their_end(name, hour, rule):
+    market = Market("2027-03-08 09:00")
+    market.announce()
+    auction = market.auction(name)
+    market.go(auction.specified_at)
+    for inside, outside in (
+        (auction.opens_at, auction.opens_at - INSTANT),
+        (auction.closes_at - INSTANT, auction.closes_at),
+    ):
+        market.bid("Alder", auction, (hour, "5", 10), now=inside)
+        with refused("auction_not_open", rule):
+            market.bid("Alder", auction, (hour, "6", 10), now=outside)
+    assert standing(market, "Alder", auction) == [(1, "5.00", 10)]
 
 
 def test_a_submission_replaces_the_whole_set_and_every_version_is_kept(market):
@@ -112,6 +128,21 @@ def test_a_dry_run_gives_the_obligation_with_tax_and_registers_nothing(market):
     assert not auction.bid_sets.exists()
 
 
+def test_a_dry_run_works_from_the_final_specification_until_the_closure():
+    market = Market("2027-03-12 08:00")
+
+    def check_at(instant):
+        market.go(instant)
+        auction, bids = market.auction("DA"), entries((1, "10", 90))
+        return check_bids(**market.acting("Alder"), auction=auction, entries=bids).obligation
+
+    with refused("auction_not_open", match="no final specification"):
+        check_at(at("2027-03-12 08:40") - INSTANT)
+    assert check_at("2027-03-12 08:40") == check_at(at("2027-03-12 09:10") - INSTANT) == 900
+    with refused("auction_not_open", match="closed at"):
+        check_at("2027-03-12 09:10")
+
+
 def test_a_suspension_lapses_open_bids_and_reinstatement_does_not_revive_them(market):
     auction = market.auction("DA")
     market.bid("Alder", auction, (1, "5", 10))
@@ -143,8 +174,12 @@ def test_lowering_the_offer_trims_bids_from_the_lowest_price(market):
 
 def test_an_offer_cannot_be_lowered_from_the_closure(market):
     auction = market.auction("DA")
+    market.now = auction.closes_at - INSTANT
+    restrict_offer(**market.staff, auction=auction, most_mw={1: 5})
+    market.now += INSTANT
     with refused("auction_closed"):
-        restrict_offer(**market.staff | {"now": auction.closes_at}, auction=auction, most_mw={1: 0})
+        restrict_offer(**market.staff, auction=auction, most_mw={1: 0})
+    assert market.auction("DA").offer[1] == 5
 
 
 def test_a_ramping_restriction_limits_an_intraday_offer_still_to_be_specified(market):
@@ -165,6 +200,23 @@ def test_a_default_bid_is_submitted_at_the_opening_trimmed_to_the_offer():
     market.go(auction.opens_at)
     assert standing(market, "Alder", auction) == [(1, "9.00", 600), (2, "5.00", 500)]
     assert standing(market, "Alder", market.auction("DA", "GB-NL")) is None
+
+
+def test_a_default_bid_can_be_set_or_cancelled_until_the_opening():
+    market = Market("2027-03-12 08:00")
+    auction = market.auction("DA")
+    set_default(market, "Birch", DAY_AHEAD, (1, "5", 10))
+    market.go(auction.opens_at - INSTANT)
+    set_default(market, "Alder", DAY_AHEAD, (1, "5", 10))
+    set_default(market, "Birch", DAY_AHEAD)
+    market.go(auction.opens_at)
+    assert standing(market, "Alder", auction) == [(1, "5.00", 10)]
+    assert standing(market, "Birch", auction) is None
+
+
+def test_a_faulty_default_bid_is_counted_as_it_was_given(market):
+    with refused("invalid_hour", match="^Bid 2: it names hour 25"):
+        set_default(market, "Alder", DAY_AHEAD, ("5", 10), (25, "6", 10))
 
 
 def test_a_default_bid_set_or_cancelled_after_the_opening_waits_for_the_next_auction(market):

@@ -95,6 +95,34 @@ def test_a_contestation_cannot_be_upheld_once_the_results_are_binding(market):
         decide_contestation(**market.staff, contestation=contestation, upheld=True)
 
 
+def test_a_contestation_can_be_upheld_until_the_last_instant(market):
+    market.go("2027-03-12 09:15")
+    contestation = contest(market, market.auction("DA"))
+    market.go(at("2027-03-12 09:45") - INSTANT)
+    decide_contestation(**market.staff, contestation=contestation, upheld=True)
+    assert market.owed("Alder", "day_ahead") == 0
+
+
+@pytest.mark.parametrize(("contested", "rule"), [(False, "D5.11.1"), (True, "D5.10.5")])
+def test_long_term_results_can_be_undone_until_they_are_final(contested, rule):
+    market = Market("2027-03-02 09:00", planned=False)
+    auction = market.sell("WKND", "weekend", price=1, final=False, Birch=10)
+    contestation = contest(market, auction)
+
+    def undo():
+        if contested:
+            decide_contestation(**market.staff, contestation=contestation, upheld=True)
+        else:
+            market.cancel(auction)
+
+    market.now = at("2027-03-10 17:00")
+    with refused(None, rule, "became binding"):
+        undo()
+    market.now -= INSTANT
+    undo()
+    assert (market.held("Birch"), market.owed("Birch", "long_term")) == (0, 0)
+
+
 def test_a_deferral_voids_earlier_bids_and_moves_every_later_step(market):
     auction = market.auction("DA")
     defer(market, auction, "2027-03-12 09:20", "2027-03-12 09:40")

@@ -5,6 +5,7 @@ import pytest
 from auctions.models import Return
 from auctions.services.specifications import restrict_offer
 from market.rules.terms import Form
+from midsea.timetable import plan_day
 from participants.models import AccountEntry
 from participants.rules.accounts import EntryKind
 from participants.services.accounts import Posting, post
@@ -146,7 +147,7 @@ def test_returns_go_back_unpaid_when_the_auction_is_cancelled(market, march, wee
 def test_an_operator_cannot_withhold_returned_rights_from_the_sale(market, march, weekend):
     market.give_back("Alder", march, weekend, 50)
     market.go(weekend.specified_at)
-    with refused("invalid_quantity", match="at least 50"):
+    with refused("invalid_quantity", "D6.1.4", "50 MW are returned"):
         restrict_offer(**market.staff, auction=weekend, most_mw={1: 49})
     restrict_offer(**market.staff, auction=weekend, most_mw={1: 50})
     market.clear(weekend, Cedar=("6", 50))
@@ -164,3 +165,9 @@ def test_a_return_into_a_quarter_is_credited_in_instalments(market):
         (11, "-14.72"),
         (12, "-14.74"),
     ]
+
+
+def test_a_daily_auction_takes_no_returns(market, march):
+    plan_day(market.day)
+    with refused("returns_closed", "D6.1.1", "Only a long-term auction"):
+        market.give_back("Alder", march, market.auction("DA"), 1)

@@ -69,6 +69,8 @@ def test_an_acceptance_overtaken_at_its_deadline_cannot_move_rights_twice(market
 def test_an_unanswered_transfer_lapses_and_frees_its_rights(market, march, offer):
     market.go(market.now + 4 * HOUR)
     assert Transfer.objects.get().status == Transfer.Status.LAPSED
+    with refused("transfer_not_pending", "D6.6.6", "lapsed at"):
+        market.accept(offer)
     assert "not accepted in time" in market.notices("Alder", Topic.TRANSFERS)[0].body
     market.transfer("Alder", "Cedar", march, market.hours(1), 200)
 
