@@ -10,10 +10,11 @@ from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.models import Auction, ReductionPeriod
+from auctions.models import Auction
 from auctions.rules.products import Product
 from auctions.selectors.auctions import auction_coded, open_auctions
 from market.api.filters import InstantFilter, PeriodFilterSet
+from market.api.serializers import PeriodSerializer
 from market.api.views import PublicView
 
 
@@ -34,10 +35,8 @@ def hourly_rows(auction: Auction, name: str, hourly_mw: dict[int, int]) -> list[
     ]
 
 
-class ReductionPeriodSerializer(serializers.ModelSerializer[ReductionPeriod]):
-    class Meta:
-        model = ReductionPeriod
-        fields = ["starts_at", "ends_at", "offered_mw"]
+class ReductionPeriodSerializer(PeriodSerializer):
+    offered_mw = serializers.IntegerField()
 
 
 class ProductField(serializers.ChoiceField):
@@ -57,7 +56,7 @@ class AuctionSerializer(serializers.ModelSerializer[Auction]):
         help_text="Long-term only: the offer before returns."
     )
     offer = serializers.SerializerMethodField(help_text="Empty until the final specification.")
-    reductions = ReductionPeriodSerializer(many=True)
+    reductions = ReductionPeriodSerializer(many=True, source="reduced_offers")
 
     class Meta:
         model = Auction

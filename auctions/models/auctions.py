@@ -28,7 +28,8 @@ class Auction(PeriodModel):
         NOT_HELD = "not_held", "Not held"
 
     BIDDABLE = (Status.SPECIFIED, Status.OPEN)
-    NOT_YET_CLOSED = (Status.PLANNED, Status.ANNOUNCED, *BIDDABLE)
+    ON_OFFER = (Status.ANNOUNCED, *BIDDABLE)
+    NOT_YET_CLOSED = (Status.PLANNED, *ON_OFFER)
     PUBLISHED = (Status.PROVISIONAL, Status.FINAL)
     WITH_RESULTS = (Status.CLEARED, *PUBLISHED)
 
@@ -115,10 +116,17 @@ class Auction(PeriodModel):
         return _by_hour(self.restricted_by_hour)
 
     @property
+    def reduced_offers(self) -> list[Reduction]:
+        """Return what each Reduction Period offers, which returns never add to (Rule D6.1.4)."""
+        return [
+            Reduction(row.period, min(row.offered_mw, self.own_offer_mw))
+            for row in self.reductions.all()
+        ]
+
+    @property
     def spans(self) -> list[tuple[Period, int | None]]:
         """Return a long-term period's parts, each with its reduced capacity or None."""
-        reductions = [Reduction(row.period, row.offered_mw) for row in self.reductions.all()]
-        return list(spans(self.period, reductions))
+        return list(spans(self.period, self.reduced_offers))
 
     @property
     def exposure(self) -> Exposure:

@@ -95,21 +95,28 @@ def unpromised_mw(
 
 
 def committed_mw(direction_id: str, period: Period) -> dict[datetime, int]:
-    """Return the long-term rights that are sold, or on offer in auctions not yet closed."""
+    """Return the long-term rights that are sold, on offer, or can still go back to a returner."""
     sold = total_mw(
         RightsEntry.objects.filter(direction_id=direction_id, timescale=Timescale.LONG_TERM), period
     )
-    on_offer = auctions_delivering(Timescale.LONG_TERM, period).filter(
-        direction_id=direction_id, status__in=(Auction.Status.ANNOUNCED, *Auction.BIDDABLE)
-    )
+    auctions = auctions_delivering(Timescale.LONG_TERM, period).filter(direction_id=direction_id)
+    auctions = auctions.prefetch_related("reductions")
     bands = []
-    for auction in on_offer.prefetch_related("reductions"):
-        if auction.offer:
-            bands += offered_bands(auction, auction.offer[WHOLE_PERIOD])
-        else:
-            bands += offered_bands(auction, auction.own_offer_mw + returned_mw(auction))
-    offered = hourly_totals(bands, period)
-    return {hour: mw + offered[hour] for hour, mw in sold.items()}
+    for auction in auctions.filter(status__in=Auction.ON_OFFER):
+        bands += bands_on_offer(auction)
+    for auction in auctions.filter(status__in=(Auction.Status.CLEARED, Auction.Status.PROVISIONAL)):
+        # Cancelling it would restore all the returns, and free only what it has sold.
+        unsold_mw = returned_mw(auction) - auction.results.get().allocated_mw
+        bands += returned_bands(auction, max(unsold_mw, 0))
+    claimed = hourly_totals(bands, period)
+    return {hour: mw + claimed[hour] for hour, mw in sold.items()}
+
+
+def bands_on_offer(auction: Auction) -> list[tuple[Period, Form, int]]:
+    """Return what a long-term auction offers, with the returns that it has taken so far."""
+    if auction.offer:
+        return offered_bands(auction, auction.offer[WHOLE_PERIOD])
+    return offered_bands(auction, auction.own_offer_mw + returned_mw(auction))
 
 
 def returned_mw(auction: Auction) -> int:

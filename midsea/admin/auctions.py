@@ -14,6 +14,7 @@ from auctions.admin.fallback import EnterBids
 from auctions.admin.forms import terms_from
 from auctions.models import Allocation, Auction, HourResult
 from auctions.selectors.auctions import awaiting_announcement
+from auctions.selectors.excess import excess_offers
 from auctions.selectors.rights import returned_mw
 from market.actors import Desk
 from market.backoffice import (
@@ -32,6 +33,7 @@ from market.forms import PublicReasonForm, WindowForm
 from market.rules.money import euro_text
 from market.rules.periods import DAY, Period, local_instant, local_text, runs
 from market.rules.terms import Timescale
+from market.selectors import directions
 from market.templatetags import display
 from midsea.operations import announce_auction, cancel_auction, defer_auction
 
@@ -55,7 +57,7 @@ class _Announcing(offers.NewTerms):
         rows = [
             ("Delivery", f"{display.period(auction.period)}: {hour_count:,} {terms.form} hours"),
             ("Offer", f"{terms.offered_mw:,} MW {terms.direction}"),
-            *(("Reduced", f"{r.offered_mw:,} MW, {r.period}") for r in sorted(terms.reductions)),
+            *(("Reduced", f"{r.offered_mw:,} MW, {r.period}") for r in auction.reduced_offers),
             ("Bidding", str(Period(auction.opens_at, auction.closes_at))),
             ("Contestation Period ends", display.instant(auction.contest_until)),
             ("Final results", display.instant(auction.final_at)),
@@ -198,6 +200,10 @@ class AuctionAdmin(ReadOnlyAdmin[Auction]):
             due_at = local_instant(last_day + DAY)
             if due_at - now < _ANNOUNCEMENT_NOTICE:
                 yield Waiting.on(auction, "Announce the auction", due_at)
+        for direction in directions():
+            for excess in excess_offers(direction):
+                what = f"Lower the offer: it is {excess.mw:,} MW over what is free"
+                yield Waiting.on(excess.auction, what, excess.auction.closes_at)
 
     @admin.display(description="status", ordering="status")
     def state(self, auction: Auction) -> str:
@@ -209,7 +215,7 @@ class AuctionAdmin(ReadOnlyAdmin[Auction]):
 
     @admin.display(description="Reduction Periods")
     def reduced(self, auction: Auction) -> str:
-        return lines(auction.reductions.all()) or "None"
+        return lines(f"{r.offered_mw:,} MW, {r.period}" for r in auction.reduced_offers) or "None"
 
     def final_offer(self, auction: Auction) -> str:
         return _by_hour(auction, auction.offer)

@@ -115,6 +115,12 @@ def _notes(direction: Direction, outcome: CurtailmentOutcome) -> Iterator[str]:
         yield f"{direction}: firm nominations leave {mw:,} MW short, {display.period(period)}."
     for cancelled in (*outcome.cancelled_returns, *outcome.cancelled_transfers):
         yield f"Cancelled: {cancelled}."
+    for excess in outcome.excess_offers:
+        yield (
+            f"{excess.auction} offers {excess.mw:,} MW more than is free at "
+            f"{display.instant(excess.starts_at)}. Lower its offer, or all holders may be "
+            "curtailed when it closes."
+        )
 
 
 def _tables(direction: Direction, outcome: CurtailmentOutcome) -> Iterator[Table]:

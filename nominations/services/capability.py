@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 
 from auctions.rules.bids import MAX_MW, is_whole_mw
+from auctions.selectors.excess import excess_offers
 from market.actors import Actor, Desk
 from market.db import columns_of
 from market.errors import InputError, require_reason
@@ -60,6 +61,8 @@ def change_capability(
             )
             for direction in directions
         }
+        for direction, outcome in outcomes.items():
+            outcome.excess_offers = excess_offers(direction, period)
         transaction.set_rollback(preview)
     return outcomes
 

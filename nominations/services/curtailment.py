@@ -7,6 +7,7 @@ from datetime import date, datetime
 
 from auctions.models import Return, Transfer
 from auctions.rules.rights import Cause, Holdings
+from auctions.selectors.excess import ExcessOffer
 from auctions.selectors.rights import (
     holdings,
     pending_transfers,
@@ -41,6 +42,7 @@ class CurtailmentOutcome:
     shortfalls: list[tuple[Period, int]] = field(default_factory=list)
     cancelled_returns: list[Return] = field(default_factory=list)
     cancelled_transfers: list[Transfer] = field(default_factory=list)
+    excess_offers: list[ExcessOffer] = field(default_factory=list)
 
 
 def curtail_as_needed(

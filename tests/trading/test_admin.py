@@ -291,6 +291,20 @@ def test_a_shortfall_waits_until_the_capability_is_back(market, operator, alder)
     assert "Cover a shortfall" not in client.get("/admin/").text
 
 
+def test_an_offer_over_a_lowered_capability_waits_to_be_lowered(market, operator):
+    may = announce("MAY-27", "monthly", "2027-05-01", "2027-03-10")
+    client = operator()
+    data = {"starts_at": "2027-05-03T00:00", "ends_at": "2027-05-04T00:00", "reason": "Repairs."}
+
+    preview = confirm(client, OUTAGE, data | {"capability_mw": 30})
+    assert "MAY-27 offers 70 MW more than is free" in preview.notes[-1]
+    assert "Lower the offer: it is 70 MW over" in client.get("/admin/").text
+
+    url = page_of(may, "amend")
+    client.post(url, as_shown(client, url) | {"reductions": "2027-05-03, 2027-05-04, 30", **data})
+    assert "Lower the offer" not in client.get("/admin/").text
+
+
 def test_a_nomination_from_an_email_is_checked_against_the_rights(market, operator, alder):
     win_day_ahead(market, alder)
     client, url = operator(), page_of(gate(), "enter-nomination")

@@ -33,6 +33,7 @@ def test_an_outage_does_just_what_its_check_said(provisional, console, alder, bi
             "shortfalls": [],
             "cancelled_returns": [],
             "cancelled_transfers": [],
+            "excess_offers": [],
         }
     ]
 
@@ -79,6 +80,9 @@ def test_an_outage_names_the_returns_and_transfers_that_it_ends(
     [effects], [returned] = checked["directions"], alder.get("returns/")["results"]
     assert (effects["lost_mwh"], effects["compensation"]) == (60 * 24, "2880.00")
     assert effects["cancelled_returns"] == [returned | {"participant": named(alder)}]
+    assert effects["excess_offers"] == [
+        {"auction": "WEEK-14", "mw": 100, "starts_at": day["starts_at"]}
+    ]
     assert effects["cancelled_transfers"] == birch.get("transfers/")["results"]
 
 

@@ -49,6 +49,12 @@ class CancelledReturnSerializer(ReturnSerializer):
     participant = CounterpartySerializer()
 
 
+class ExcessOfferSerializer(serializers.Serializer[Any]):
+    auction = serializers.CharField()
+    mw = serializers.IntegerField(help_text="The most by which it exceeds what is free.")
+    starts_at = serializers.DateTimeField(help_text="The first hour with that excess.")
+
+
 class DirectionEffectsSerializer(serializers.Serializer[Any]):
     direction = serializers.CharField()
     lost_mwh = serializers.IntegerField()
@@ -57,6 +63,9 @@ class DirectionEffectsSerializer(serializers.Serializer[Any]):
     shortfalls = ShortfallSerializer(many=True, help_text="What firm nominations leave uncovered.")
     cancelled_returns = CancelledReturnSerializer(many=True)
     cancelled_transfers = TransferSerializer(many=True)
+    excess_offers = ExcessOfferSerializer(
+        many=True, help_text="Amend or restrict these, or holders may be curtailed at closure."
+    )
 
 
 class OutageEffectsSerializer(serializers.Serializer[Any]):
