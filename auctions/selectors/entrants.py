@@ -10,8 +10,9 @@ from auctions.models import Auction, BidSet
 from auctions.rules.bids import Bid
 from auctions.rules.credit import excluded_bids, obligation
 from auctions.selectors.bids import standing_bid_sets
-from auctions.selectors.credit import CreditLimit, credit_limits
+from auctions.selectors.credit import credit_limits
 from market.rules.money import rounded
+from participants.rules.credit import CreditPosition
 
 
 @dataclass
@@ -43,28 +44,30 @@ def checked_entrants(pool: Sequence[Auction], *, now: datetime) -> list[Entrant]
         for end in {auctions[entrant.bid_set.auction_id].ends_at for entrant in entrants}
     }
     for id_, own in by_participant.items():
-        # A guarantee can be too short for the later deliveries only (Rule C3.3.10). They are
-        # fitted to their lower limit first. Ends of delivery with the same limit are one pool.
-        ends = sorted({auction.ends_at for auction in own}, reverse=True)
-        for end in {limits[end][id_].amount: end for end in ends}.values():
-            secured = {auction: e for auction, e in own.items() if auction.ends_at >= end}
-            _fit(secured, limits[end][id_])
+        # A guarantee can be too short for some of the deliveries (Rule C3.3.10). Auctions with a
+        # lower limit go first, and bids in the others count against it like any open bids.
+        limit_in = {auction: limits[auction.ends_at][id_] for auction in own}
+        for amount in sorted({limit.amount for limit in limit_in.values()}):
+            alike = [auction for auction in own if limit_in[auction].amount == amount]
+            elsewhere = sum(own[auction].obligation for auction in own if auction not in alike)
+            position = limit_in[alike[0]].position
+            _fit({a: own[a] for a in alike}, amount - position.with_tax(elsewhere), position)
     return entrants
 
 
-def _fit(own: Mapping[Auction, Entrant], limit: CreditLimit) -> None:
+def _fit(own: Mapping[Auction, Entrant], limit: Fraction, position: CreditPosition) -> None:
     def owed() -> Fraction:
-        return limit.position.with_tax(sum(entrant.obligation for entrant in own.values()))
+        return position.with_tax(sum(entrant.obligation for entrant in own.values()))
 
     before = owed()
-    if before <= limit.amount:
+    if before <= limit:
         return
     pool = {auction.code: (entrant.kept, auction.exposure) for auction, entrant in own.items()}
-    excluded = excluded_bids(pool, limit=limit.amount / limit.position.with_tax(1))
+    excluded = excluded_bids(pool, limit=limit / position.with_tax(1))
     for auction, entrant in own.items():
-        entrant.excluded += excluded[auction.code]
+        entrant.excluded = excluded[auction.code]
         entrant.obligation = obligation(entrant.kept, pool[auction.code][1])
-    figures = {"limit": limit.amount, "obligation": before, "obligation_after": owed()}
-    for auction, entrant in own.items():
-        if excluded[auction.code]:
+    figures = {"limit": limit, "obligation": before, "obligation_after": owed()}
+    for entrant in own.values():
+        if entrant.excluded:
             entrant.credit_figures = {name: str(rounded(sum_)) for name, sum_ in figures.items()}

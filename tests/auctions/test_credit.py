@@ -132,35 +132,48 @@ def test_the_next_two_unpaid_instalments_count_whether_or_not_they_are_invoiced(
     assert limit(market) == 20_000 - 2 * 7280
 
 
-# April costs €720 a megawatt at €1, and two months of 2028 cost €1,464 a megawatt at €1.
+# April costs €720 a megawatt at €1, and two months of 2028 cost €1,464 a megawatt at €1. Alder's
+# collateral is €75,000 for April, but only its €3,000 of cash for 2028.
+@pytest.mark.parametrize("annual_closure", ["13:00", "12:59"])
 @pytest.mark.parametrize(
-    ("april_bids", "annual_bids", "won_mw", "excluded_against"),
+    ("april_bids", "annual_bids", "won_mw", "explained"),
     [
-        ([("1", 100)], [], (100, 0), None),
-        ([("1", 100)], [("2", 1)], (100, 1), None),
-        ([("1", 100)], [("2", 1), ("1.5", 1)], (100, 1), "€3,000.00"),
-        ([("1.5", 50), ("1", 51)], [("2", 1)], (50, 1), "€75,000.00"),
+        ([("1", 100)], [], (100, 0), []),
+        ([("0.1", 1)], [("2", 1)], (1, 1), []),
+        ([("0.11", 1)], [("2", 1)], (1, 0), [("€2,928.00", "€2,920.80")]),
+        ([("1", 100)], [("2", 1)], (100, 0), [("€2,928.00", "-€69,000.00")]),
+        (
+            [("1.5", 50), ("1", 55)],
+            [("2", 1)],
+            (50, 0),
+            [("€75,600.00", "€75,000.00"), ("€2,928.00", "-€72,600.00")],
+        ),
     ],
 )
-def test_in_a_pool_a_guarantee_secures_the_deliveries_that_it_outlasts(
-    april_bids, annual_bids, won_mw, excluded_against
+def test_a_guarantee_counts_only_in_auctions_whose_delivery_it_outlasts(
+    annual_closure, april_bids, annual_bids, won_mw, explained
 ):
     market = Market("2027-03-08 09:00", planned=False)
     alder = make_participant("Alder", cash=3000)
     accepted_guarantee(alder, amount=Decimal(72_000), expires_on=date(2027, 12, 31))
     times = dict.fromkeys(["returns_until", "opens_at"], at("2027-03-16 11:00"))
-    times["closes_at"] = at("2027-03-16 13:00")
-    april = market.announce("APR", "monthly", "2027-04-01", **times)
-    annual = market.announce("Y28", "annual", "2028-01-01", **times)
+    april, annual = (
+        market.announce(*product, closes_at=at(f"2027-03-16 {closure}"), **times)
+        for *product, closure in [
+            ("APR", "monthly", "2027-04-01", "13:00"),
+            ("Y28", "annual", "2028-01-01", annual_closure),
+        ]
+    )
     market.go(april.opens_at)
     market.bid("Birch", annual, ("1", 1))
-    market.bid("Alder", annual, *annual_bids)
+    market.bid("Alder", april, *april_bids)
+    warned = market.bid("Alder", annual, *annual_bids).check.over_credit_limit
 
-    market.clear(april, Alder=april_bids)
+    market.go(april.closes_at)
 
     assert tuple(market.result(each)[1].get("Alder", 0) for each in (april, annual)) == won_mw
+    assert warned == (len(annual_bids) > won_mw[1])
     results = filter(None, (private_result(market.auction(c), alder.pk) for c in ("APR", "Y28")))
     lost = [bid.explanation for own in results for bid in own.bids if not bid.won_mw]
-    assert [f"Limit of {excluded_against}" in why for why in lost] == [True] * bool(
-        excluded_against
-    )
+    for why, (cost, credit) in zip(lost, explained, strict=True):
+        assert f"cost {cost} against a Credit Limit of {credit}." in why
