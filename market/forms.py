@@ -29,7 +29,8 @@ class Renderer(TemplatesSetting):
 def add_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
     """Show each fault, with its rule, beside its field or else above the form."""
     for fault in refusal.faults:
-        form.add_error(fault.field if fault.field in form.fields else None, str(fault))
+        name = (fault.field or "").partition("[")[0]
+        form.add_error(name if name in form.fields else None, str(fault))
 
 
 def chosen(

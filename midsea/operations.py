@@ -58,12 +58,12 @@ def defer_auction(
     *,
     actor: Actor,
     auction: Auction,
-    opens_at: datetime,
+    opens_at: datetime | None = None,
     closes_at: datetime,
     reason: str,
     now: datetime,
 ) -> None:
-    """Rules D7.6 and D8.13.3."""
+    """Rules D7.6 and D8.13.3. Without a new opening, only the closure moves."""
     with market_lock():
         move_bidding_period(
             actor=actor,

@@ -13,7 +13,8 @@ from auctions.models import Auction
 from auctions.rules.bids import WHOLE_PERIOD
 from auctions.selectors.auctions import bidding_has_ended, planned_terms, terms_of
 from auctions.services.amendments import amend_offer
-from auctions.services.specifications import put_on_calendar, restrict_offer
+from auctions.services.restrictions import restrict_offer
+from auctions.services.specifications import put_on_calendar
 from market.backoffice import ListAction, ObjectAction
 from market.backoffice.actions import Action, admin_url
 from market.forms import HourlyField, PublicReasonForm
@@ -115,12 +116,5 @@ class Restrict(ObjectAction[Auction]):
         return form
 
     def perform(self, data: dict[str, Any]) -> str:
-        most_mw = data["most_mw"]
-        restrict_offer(
-            actor=self.actor,
-            auction=self.object,
-            most_mw={WHOLE_PERIOD: most_mw} if self.object.is_long_term else most_mw,
-            reason=data["reason"],
-            now=self.now,
-        )
+        restrict_offer(actor=self.actor, auction=self.object, now=self.now, **data)
         return f"The offer in {self.object} is restricted."

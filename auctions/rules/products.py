@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from operator import itemgetter
 
 from dateutil.easter import easter
 
@@ -141,9 +142,17 @@ def terms_faults(terms: Terms, period: Period) -> Iterator[Fault]:
     if not is_valid_price(terms.reserve_price):
         message = f"The Reserve Price must be from 0 to {MAX_PRICE:,}, with at most 2 decimals."
         yield Fault("invalid_price", message, "reserve_price", "D5.7")
-    if not terms.returns_until <= terms.opens_at < terms.closes_at <= period.starts_at:
-        message = "The return deadline, opening, closure and delivery must come in that order."
-        yield Fault("invalid_times", message, "opens_at", "D5.2.2")
+    for in_order, field, message in (
+        (
+            terms.returns_until <= terms.opens_at,
+            "returns_until",
+            "Returns must end by the opening.",
+        ),
+        (terms.opens_at < terms.closes_at, "opens_at", "The opening must precede the closure."),
+        (terms.closes_at <= period.starts_at, "closes_at", "The closure must precede delivery."),
+    ):
+        if not in_order:
+            yield Fault("invalid_times", message, field, "D5.2.2")
     yield from _reduction_faults(terms.reductions, period)
 
 
@@ -158,21 +167,27 @@ def notice_faults(terms: Terms, *, now: datetime, calendar: BusinessCalendar) ->
 
 
 def _reduction_faults(reductions: Sequence[Reduction], period: Period) -> Iterator[Fault]:
-    def fault(message: str) -> Fault:
-        return Fault("invalid_reduction", message, "reductions", "D3.1")
-
     if len(reductions) > _MAX_REDUCTIONS:
-        yield fault(f"An auction has at most {_MAX_REDUCTIONS} Reduction Periods.")
+        message = f"An auction has at most {_MAX_REDUCTIONS} Reduction Periods."
+        yield Fault("invalid_reduction", message, "reductions", "D3.1")
         return
     reached = period.starts_at
-    for reduction in sorted(reductions):
-        name = f"The Reduction Period {reduction.period}"
-        if not reduction.period.is_whole_hours:
-            yield fault(f"{name} must be one or more whole hours.")
-        elif reduction.period.clipped(period) != reduction.period:
-            yield fault(f"{name} lies outside the Product Period.")
-        elif reduction.period.starts_at < reached:
-            yield fault(f"{name} overlaps another.")
-        if not is_whole_mw(reduction.offered_mw, least=0):
-            yield fault(f"{name} must offer whole megawatts, from 0 to {MAX_MW:,}.")
+    for index, reduction in sorted(enumerate(reductions), key=itemgetter(1)):
+        for cause in _reduction_flaws(reduction, period, reached):
+            message = f"The Reduction Period {reduction.period} {cause}."
+            yield Fault("invalid_reduction", message, f"reductions[{index}]", "D3.1")
         reached = max(reached, reduction.period.ends_at)
+
+
+def _reduction_flaws(reduction: Reduction, period: Period, reached: datetime) -> Iterator[str]:
+    part = reduction.period
+    if part.ends_at <= part.starts_at:
+        yield "must end after it starts"
+    elif not part.is_whole_hours:
+        yield "must be one or more whole hours"
+    elif part.clipped(period) != part:
+        yield "lies outside the Product Period"
+    elif part.starts_at < reached:
+        yield "overlaps another"
+    if not is_whole_mw(reduction.offered_mw, least=0):
+        yield f"must offer whole megawatts, from 0 to {MAX_MW:,}"

@@ -69,6 +69,9 @@ def amend_offer(
             reason=reason,
             now=now,
             offered_mw=offered_mw,
+            reductions=[f"{each.offered_mw} MW, {each.period}" for each in reductions],
+            # Finance reads the trail too, and the price is secret (Rule D5.7.3).
+            reserve_price_changed=reserve_price != before.reserve_price,
         )
         if new_reductions or offered_mw != before.offered_mw:
             notify_all(

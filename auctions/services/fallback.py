@@ -54,7 +54,7 @@ def move_bidding_period(
     *,
     actor: Actor,
     auction: Auction,
-    opens_at: datetime,
+    opens_at: datetime | None,
     closes_at: datetime,
     reason: str,
     now: datetime,
@@ -64,6 +64,7 @@ def move_bidding_period(
     reason = require_reason(reason)
     with market_lock():
         auction.refresh_from_db()
+        opens_at = opens_at or auction.opens_at
         _require_deferrable(auction, opens_at, closes_at, now)
         if opens_at != auction.opens_at:
             lapse_bids(actor=actor, bid_sets=standing_bid_sets([auction]), reason=reason, now=now)
@@ -84,6 +85,9 @@ def _require_deferrable(
         raise Conflict("auction_closed", f"Auction {auction} is over.", rule="D7.6")
     if auction.awaits_announcement:
         raise Conflict("not_announced", "Change the calendar entry instead.", rule="D7.6")
+    if (opens_at, closes_at) == (auction.opens_at, auction.closes_at):
+        message = f"{auction} has these times already."
+        raise Conflict("nothing_changed", message, field="closes_at", rule="D7.6")
     opening_fits = opens_at == auction.opens_at or opens_at >= max(auction.opens_at, now)
     closure_fits = closes_at > max(opens_at, now) and auction.closes_at <= closes_at
     if not (opening_fits and closure_fits and closes_at < auction.starts_at):

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
-from decimal import Decimal
 
 from auctions.models import Auction, ReductionPeriod
-from auctions.rules.bids import MAX_MW, WHOLE_PERIOD, is_whole_mw
+from auctions.rules.bids import WHOLE_PERIOD
 from auctions.rules.products import (
     Reduction,
     Terms,
@@ -16,13 +15,12 @@ from auctions.rules.products import (
     terms_faults,
 )
 from auctions.rules.rights import hourly_totals
-from auctions.selectors.auctions import bidding_has_ended, offered_bands
+from auctions.selectors.auctions import offered_bands
 from auctions.selectors.rights import committed_mw, returned_mw
-from auctions.services.bidding import trim_bids
 from auctions.services.scheduling import AUCTION_STEPS, steps_of
 from market.actors import Actor, Desk
 from market.db import columns_of
-from market.errors import Conflict, Fault, InputError, require_reason
+from market.errors import Conflict, InputError
 from market.locks import market_lock
 from market.models import Direction
 from market.rules.periods import day_of, local_text
@@ -70,7 +68,7 @@ def put_on_calendar(*, actor: Actor, terms: Terms, now: datetime) -> Auction:
     """Show a long-term auction on the Auction Calendar. It binds no capacity until announced."""
     actor.require_desk(Desk.OPERATIONS)
     with market_lock():
-        auction = _store(terms, [])
+        auction = _store(terms, now)
         audit.record(actor=actor, action="auction.planned", subject=auction, now=now)
     return auction
 
@@ -79,7 +77,7 @@ def publish_provisional_specification(*, actor: Actor, terms: Terms, now: dateti
     """Announce a long-term auction, new or from the calendar, and set its timetable going."""
     actor.require_desk(Desk.OPERATIONS)
     with market_lock():
-        auction = _store(terms, notice_faults(terms, now=now, calendar=business_calendar()))
+        auction = _store(terms, now)
         require_capacity(auction)
         auction.status, auction.announced_at = Auction.Status.ANNOUNCED, now
         auction.save()
@@ -116,71 +114,11 @@ def publish_final_specification(
     else:
         offer = {hour: available_mw[starts_at] for hour, starts_at in auction.hours.items()}
     auction.status = Auction.Status.SPECIFIED
-    _offer(auction, offer)
+    store_offer(auction, offer)
 
 
-def restrict_offer(
-    *,
-    actor: Actor,
-    auction: Auction,
-    most_mw: Mapping[int, int | Decimal],
-    reason: str,
-    now: datetime,
-) -> None:
-    """Lower the offer in some hours, for ramping or security (Rules D9.1.4, D8.4.4).
-
-    Before the final specification this replaces any earlier restriction of those hours. After it,
-    the offer only falls, and bids are trimmed to fit. A long-term auction has the one hour 1.
-    """
-    actor.require_desk(Desk.OPERATIONS)
-    reason = require_reason(reason)
-    with market_lock():
-        auction.refresh_from_db()
-        if bidding_has_ended(auction, now):
-            raise Conflict("auction_closed", f"Auction {auction} is over.", rule="D9.1.4")
-        InputError.raise_for(_restriction_faults(auction, most_mw))
-        by_hour = {str(hour): int(mw) for hour, mw in most_mw.items()}
-        auction.restricted_by_hour |= by_hour
-        auction.save(update_fields=["restricted_by_hour"])
-        audit.record(
-            actor=actor,
-            action="auction.restricted",
-            subject=auction,
-            reason=reason,
-            now=now,
-            most_mw=by_hour,
-        )
-        if auction.offer:
-            _offer(auction, auction.offer)
-            trim_bids(actor=actor, auction=auction, reason=reason, now=now)
-            notify_all(
-                topic=Topic.AUCTIONS,
-                subject=f"The offer in {auction} is lowered",
-                body=reason,
-                data={"auction": auction.code, "offered_mw": auction.offer},
-                now=now,
-            )
-
-
-def _restriction_faults(auction: Auction, most_mw: Mapping[int, int | Decimal]) -> Iterable[Fault]:
-    if not most_mw:
-        yield Fault("no_hours", "Name at least one hour.", "most_mw", "D9.1.4")
-    if auction.is_long_term and not auction.offer:
-        message = "A long-term offer can be lowered once its final specification is out."
-        yield Fault("not_specified", message, None, "D5.3.4")
-    for hour, mw in most_mw.items():
-        if hour not in auction.hours:
-            yield Fault("invalid_hour", f"The auction has no hour {hour}.", "most_mw", "D9.1.4")
-        elif not is_whole_mw(mw, least=0):
-            place = "All hours" if auction.is_long_term else f"Hour {hour}"
-            message = f"{place}: give whole megawatts, from 0 to {MAX_MW:,}."
-            yield Fault("invalid_quantity", message, "most_mw", "D9.1.4")
-        elif auction.is_long_term and mw < (least_mw := returned_mw(auction)):
-            message = f"{least_mw} MW are returned into this auction, and must stay on offer."
-            yield Fault("invalid_quantity", message, "most_mw", "D6.1.4")
-
-
-def _offer(auction: Auction, offer: Mapping[int, int]) -> None:
+def store_offer(auction: Auction, offer: Mapping[int, int]) -> None:
+    """Store the Offered Capacity, within the operator's restriction."""
     most_mw = auction.restriction
     auction.offered_by_hour = {
         str(hour): min(mw, most_mw.get(hour, mw)) for hour, mw in offer.items()
@@ -191,7 +129,7 @@ def _offer(auction: Auction, offer: Mapping[int, int]) -> None:
     auction.save(update_fields=["status", "offered_by_hour"])
 
 
-def _store(terms: Terms, more_faults: Iterable[Fault]) -> Auction:
+def _store(terms: Terms, now: datetime) -> Auction:
     if not _CODE.fullmatch(terms.code) or _DAILY_CODE.fullmatch(terms.code):
         raise InputError(
             "invalid_code",
@@ -199,12 +137,14 @@ def _store(terms: Terms, more_faults: Iterable[Fault]) -> Auction:
             "like a daily auction's.",
             field="code",
         )
-    auction = Auction.objects.filter(code=terms.code).first() or Auction(code=terms.code)
-    if auction.status != Auction.Status.PLANNED:
-        raise Conflict("code_in_use", f"Auction {terms.code} is announced already.", field="code")
+    auction = Auction.objects.filter(code__iexact=terms.code).first() or Auction(code=terms.code)
+    if auction.status != Auction.Status.PLANNED or auction.code != terms.code:
+        message = f"There is an auction {auction} already: “{auction.get_status_display()}”."
+        raise Conflict("code_in_use", message, field="code")
     period = product_period(terms.product, terms.first_day)
     InputError.raise_for(terms_faults(terms, period))
-    InputError.raise_for(more_faults)
+    # For the calendar too, where an entry with less notice could never be announced.
+    InputError.raise_for(notice_faults(terms, now=now, calendar=business_calendar()))
 
     auction.timescale = Timescale.LONG_TERM
     auction.direction = direction_named(terms.direction)

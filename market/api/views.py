@@ -3,13 +3,17 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
+from django.http import Http404
 from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 from rest_framework.throttling import AnonRateThrottle, BaseThrottle
 
 from market import clock
+from market.api.schema import query_names
 from market.api.serializers import DaysSerializer
+from market.errors import Fault, InputError, NotFound
 from market.rules.periods import DAY, Period, day_of, local_instant
 
 
@@ -22,6 +26,24 @@ class BaseView(GenericAPIView[Any]):
     @cached_property
     def raw_body(self) -> bytes:
         return bytes(self.request.body)
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        method = "GET" if request.method == "HEAD" else request.method
+        # Otherwise a misspelt filter would list everything, and `?dry_run=1` would act for real.
+        if request.query_params and method != "OPTIONS" and method in self.allowed_methods:
+            known = query_names(type(self), method)
+            message = f"The parameters are {', '.join(known)}." if known else "This takes no query."
+            unknown = (name for name in request.query_params if name not in known)
+            InputError.raise_for(Fault("unknown_field", message, name) for name in unknown)
+
+    def get_object(self) -> Any:
+        try:
+            return super().get_object()
+        except Http404:
+            kind = self.get_queryset().model._meta.verbose_name
+            name = self.kwargs[self.lookup_url_kwarg or self.lookup_field]
+            raise NotFound("not_found", f"There is no {kind} {name}.") from None
 
     def validated(self, serializer_class: type[BaseSerializer[Any]], data: Any = None) -> Any:
         """Return the request's body, or other data, as this serializer reads it."""

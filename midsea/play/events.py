@@ -13,6 +13,7 @@ from auctions.services import (
     bidding,
     contestations,
     default_bids,
+    restrictions,
     returns,
     specifications,
     transfers,
@@ -187,7 +188,7 @@ def _amend(stage: Stage, e: Values) -> None:
 @_event("restrict", _AUCTION, mw=f.mw_by_hour)
 def _restrict(stage: Stage, e: Values) -> None:
     auction = stage.auction(e["auction"])
-    specifications.restrict_offer(**_staff(stage, e), auction=auction, most_mw=e["mw"])
+    restrictions.restrict_offer(**_staff(stage, e), auction=auction, most_mw=e["mw"])
 
 
 @_event("defer", _AUCTION, _WINDOW)

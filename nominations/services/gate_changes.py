@@ -25,13 +25,23 @@ _NEXT_TIMESCALE = {
 
 
 def move_gate(
-    *, actor: Actor, gate: Gate, opens_at: datetime, closes_at: datetime, reason: str, now: datetime
+    *,
+    actor: Actor,
+    gate: Gate,
+    opens_at: datetime | None = None,
+    closes_at: datetime,
+    reason: str,
+    now: datetime,
 ) -> None:
     """Give a gate other times. What it has taken so far stays."""
     actor.require_desk(Desk.OPERATIONS)
     reason = require_reason(reason)
     with market_lock():
         _require_changeable(gate, now)
+        opens_at = opens_at or gate.opens_at
+        if (opens_at, closes_at) == (gate.opens_at, gate.closes_at):
+            message = f"The {gate} has these times already."
+            raise Conflict("nothing_changed", message, field="closes_at", rule="E3.5.1")
         earliest, latest = _room_for(gate, now)
         opening_fits = opens_at == gate.opens_at or opens_at >= earliest
         if not (opening_fits and max(opens_at, now) < closes_at <= latest):

@@ -7,7 +7,7 @@ from auctions.rules.products import Product
 from auctions.selectors.bids import bid_set_versions, current_bid_set
 from auctions.services.bidding import check_bids
 from auctions.services.default_bids import set_default_bid
-from auctions.services.specifications import restrict_offer
+from auctions.services.restrictions import restrict_offer
 from market.actors import Role
 from market.selectors import direction_named
 from participants.models import Agreement, Topic

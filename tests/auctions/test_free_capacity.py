@@ -4,7 +4,7 @@ import pytest
 
 from auctions.selectors.excess import excess_offers
 from auctions.services.amendments import amend_offer
-from auctions.services.specifications import restrict_offer
+from auctions.services.restrictions import restrict_offer
 from market.selectors import direction_named
 from nominations.models import Curtailment
 from tests.markets import Market, refused

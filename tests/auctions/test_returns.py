@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from auctions.models import Return
-from auctions.services.specifications import restrict_offer
+from auctions.services.restrictions import restrict_offer
 from market.rules.terms import Form
 from midsea.timetable import plan_day
 from participants.models import AccountEntry

@@ -3,6 +3,9 @@
 They go straight to the application in this process, and each is rolled back.
 """
 
+import re
+from uuid import uuid4
+
 import pytest
 import schemathesis
 from django.core.handlers.wsgi import WSGIHandler
@@ -22,6 +25,7 @@ from schemathesis.specs.openapi.checks import (
 
 from tests.api import key_for
 from tests.trading.busy_day import busy_day, for_the_operator
+from tests.trading.desks import faults_of
 
 EXAMPLES = {GenerationMode.POSITIVE: 4, GenerationMode.NEGATIVE: 2}
 CHECKS = [
@@ -46,6 +50,19 @@ def test_the_schema_is_valid_and_generates_without_a_warning(db):
     validate_schema(SchemaGenerator().get_schema(public=True))
 
     assert not GENERATOR_STATS
+
+
+def test_every_operation_takes_the_query_that_the_schema_describes_and_no_other(alder, console):
+    for path, operations in SchemaGenerator().get_schema(public=True)["paths"].items():
+        client = (console if path.startswith(console.root) else alder).client
+        for method, operation in operations.items():
+            parameters = operation.get("parameters", ())
+            query = "".join(f"&{each['name']}=" for each in parameters if each["in"] == "query")
+            address = re.sub("{.*?}", "1", path.replace("{receipt}", str(uuid4())))
+
+            response = client.generic(method, f"{address}?stray=1{query}")
+
+            assert faults_of(response) == [("unknown_field", "stray", None)], (method, path)
 
 
 @pytest.mark.parametrize("for_operators", [False, True])

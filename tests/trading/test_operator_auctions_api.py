@@ -90,7 +90,13 @@ def test_an_announcement_that_is_sent_again_is_made_once(market, console, alder)
             {"returns_until": "2027-02-24T11:59:59Z"},
             ("notice_too_short", "returns_until", "D5.2.3"),
         ),
-        ({"reductions": [WORKS, WORKS]}, ("invalid_reduction", "reductions", "D3.1")),
+        ({"returns_until": "2027-03-10T09:01:00Z"}, ("invalid_times", "returns_until", "D5.2.2")),
+        ({"closes_at": "2027-05-01T00:00:00Z"}, ("invalid_times", "closes_at", "D5.2.2")),
+        ({"reductions": [WORKS, WORKS]}, ("invalid_reduction", "reductions[1]", "D3.1")),
+        (
+            {"reductions": [WORKS | {"ends_at": "2027-05-09T00:00:00Z"}]},
+            ("invalid_reduction", "reductions[0]", "D3.1"),
+        ),
         (
             {"reductions": [WORKS, WORKS | {"ends_at": 1}]},
             ("invalid", "reductions[1].ends_at", None),
@@ -101,6 +107,33 @@ def test_faulty_terms_name_their_field_and_rule(market, console, change, fault):
     for path in ("announcements/", "announcements/check/"):
         assert faults_of(console.post(path, **TERMS | change)) == [fault]
     assert not Auction.objects.filter(timescale="long-term").exists()
+
+
+def test_the_calendar_takes_no_entry_that_could_never_be_announced(market, console):
+    past = {name: str(value).replace("2027", "2020") for name, value in TERMS.items()}
+
+    response = console.post("calendar/", **past | {"reductions": []})
+
+    assert faults_of(response)[0] == ("notice_too_short", "closes_at", "D5.2.2")
+
+
+def test_a_code_is_used_once_in_any_case_and_status(market, console):
+    console.do("calendar/", **TERMS)
+    assert error_of(console.post("calendar/", **TERMS | {"code": "may-27"})) == (409, "code_in_use")
+    console.do(f"{MAY}cancel/", reason="Dropped.")
+    assert "“Cancelled”" in console.post("calendar/", **TERMS).json()["errors"][0]["message"]
+
+
+def test_terms_that_are_read_and_sent_back_change_nothing(market, console, alder):
+    console.do("announcements/", **TERMS)
+    read = console.do(f"{MAY}amend/", offered_mw=30, reason="Less.")
+    assert (read["reductions"], alder.get(MAY)["reductions"][0]["offered_mw"]) == ([WORKS], 30)
+
+    console.do(f"{MAY}amend/", reductions=read["reductions"], reserve_price=9, reason="Up to 9.00.")
+
+    assert "9.00." not in str(alder.get("notices/"))
+    trail = AuditRecord.objects.filter(action="auction.amended").order_by("position")
+    assert [record.details["reserve_price_changed"] for record in trail] == [False, True]
 
 
 def test_a_calendar_entry_is_replaced_and_then_announced_as_it_stands(market, console, alder):
@@ -166,6 +199,17 @@ def test_a_restriction_lowers_its_hours_and_trims_the_bids(market, console, alde
     assert [bid["mw"] for bid in alder.get(f"{THERE}bids/")["bids"]] == [50, 100]
 
 
+def test_a_restriction_is_never_loosened_after_the_final_specification(market, console, alder):
+    console.do(f"{THERE}restrict/", most_mw={"1": 500}, reason="Ramping.")
+    higher = console.post(f"{THERE}restrict/", most_mw={"1": 900}, reason="Ramping.")
+    assert (error_of(higher), len(subjects(alder))) == ((409, "nothing_changed"), 1)
+
+    auction = console.do(f"{THERE}restrict/", most_mw=900, reason="Ramping.")
+
+    assert offered(auction) == [500] + [900] * 23
+    assert [hour["most_mw"] for hour in auction["restriction"]] == offered(auction)
+
+
 def test_one_number_restricts_every_hour_of_an_intraday_auction_to_come(market, console, alder):
     path = "auctions/NL-GB-ID2-20270225/"
 
@@ -179,8 +223,9 @@ def test_one_number_restricts_every_hour_of_an_intraday_auction_to_come(market, 
 def test_a_long_term_restriction_spares_the_returns(time_machine, console, alder):
     sell_april(time_machine, alder)
     alder.send("post", "returns/", {"source": "APR-27", "auction": "WEEK-14", "mw": 10})
-    run_steps(time_machine, "2027-03-10 09:00")
     path = "auctions/WEEK-14/restrict/"
+    assert error_of(console.post(path, most_mw=10, reason="Works.")) == (409, "not_specified")
+    run_steps(time_machine, "2027-03-10 09:00")
 
     assert error_of(console.post(path, most_mw=9, reason="Works.")) == (400, "invalid_quantity")
     assert offered(console.do(path, most_mw=10, reason="Works.")) == [10]
@@ -189,11 +234,13 @@ def test_a_long_term_restriction_spares_the_returns(time_machine, console, alder
 @pytest.mark.parametrize(
     ("most_mw", "fault", "text"),
     [
-        ({"1": 5, "25": 5}, ("invalid_hour", "most_mw", "D9.1.4"), "no hour 25"),
-        ({"1": 5, "2": 0.5}, ("invalid_quantity", "most_mw", "D9.1.4"), "Hour 2"),
+        ({"1": 5, "25": 5}, ("invalid_hour", "most_mw[25]", "D9.1.4"), "no hour 25"),
+        ({"1": 5, "2": 0.5}, ("invalid_quantity", "most_mw[2]", "D9.1.4"), "Hour 2"),
+        (-1, ("invalid_quantity", "most_mw", "D9.1.4"), "All hours"),
+        ({"3": 1000}, ("nothing_changed", "most_mw", "D9.1.4"), "hour 3 is 1000 MW"),
         ({"1": "5"}, ("invalid_quantity", "most_mw[1]", None), "number"),
         ({}, ("no_hours", "most_mw", "D9.1.4"), "at least one"),
-        (True, ("invalid", "most_mw", None), "Give megawatts"),
+        (True, ("invalid", "most_mw", None), "Give a number"),
     ],
 )
 def test_a_faulty_restriction_changes_no_hour(market, console, most_mw, fault, text):
@@ -211,6 +258,7 @@ def test_bids_stand_with_a_later_closure_and_lapse_with_a_later_opening(market, 
     auction = console.do(f"{THERE}defer/", **later)
     assert (auction["is_open"], auction["final_at"]) == (True, "2027-02-24T08:55:00Z")
     assert len(alder.get(f"{THERE}bids/")["bids"]) == 1
+    assert error_of(console.post(f"{THERE}defer/", **later)) == (409, "nothing_changed")
 
     auction = console.do(f"{THERE}defer/", opens_at="2027-02-24T09:05:00+01:00", **later)
     assert (auction["is_open"], alder.get(f"{THERE}bids/")["bids"]) == (False, [])
@@ -298,9 +346,7 @@ def test_entered_bids_are_marked_and_the_participant_is_told(market, console, al
     assert alder.get(f"{THERE}bids/")["bids"] == []
 
 
-def test_the_receipt_gives_away_nothing_of_the_participants_other_bids(
-    market, console, alder, birch
-):
+def test_the_receipt_shows_no_figure_of_the_participants_other_bids(market, console, alder, birch):
     alder.bid((1, "43.21", 987), auction="GB-NL-DA-20270225")
 
     receipts = [enter(console, desk, (2, "4.50", 10)).json() for desk in (alder, birch)]

@@ -153,3 +153,18 @@ def test_suspension_voids_open_bids_until_reinstatement(market, console, alder, 
 
     assert console.do(f"{path}reinstate/", reason="Paid.")["standing"] == "active"
     assert alder.bid((1, "5.00", 50)).status_code == 200
+
+
+def test_a_trial_asked_for_in_the_query_curtails_nothing(provisional, console, alder):
+    response = console.post("outages/?dry_run=1", **OUTAGE)
+
+    assert faults_of(response) == [("unknown_field", "dry_run", None)]
+    assert alder.get("outages/")["count"] == 0
+
+
+def test_a_gate_is_not_moved_to_the_times_that_it_has(market, console, alder):
+    [gate] = alder.get(f"gates/?day={DAY}&timescale=day-ahead")["results"]
+    same = {"closes_at": gate["closes_at"], "reason": "Again."}
+
+    assert error_of(console.post(f"gates/{gate['id']}/move/", **same)) == (409, "nothing_changed")
+    assert "There is no gate 0." in console.post("gates/0/move/", **same).text

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from auctions.selectors.auctions import auction_coded
-from auctions.services.specifications import restrict_offer
+from auctions.services.restrictions import restrict_offer
 from market import clock
 from tests.api import error_of
 from tests.factories import OPERATOR

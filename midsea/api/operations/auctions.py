@@ -14,7 +14,8 @@ from auctions.api.auctions import SpecificationFilter
 from auctions.models import Auction
 from auctions.selectors.auctions import auction_coded
 from auctions.services.amendments import amend_offer
-from auctions.services.specifications import put_on_calendar, restrict_offer
+from auctions.services.restrictions import restrict_offer
+from auctions.services.specifications import put_on_calendar
 from market.api.serializers import InputSerializer
 from midsea import operations
 from midsea.api.operations.bodies import PublicReasonSerializer, WindowSerializer
@@ -109,18 +110,14 @@ class Restrict(_OneAuction):
         After the final specification the offer can only fall. Bids that no longer fit are
         dropped, lowest price first.
         """
-        wanted = self.validated(RestrictionSerializer)
-        if not isinstance(wanted["most_mw"], dict):
-            wanted["most_mw"] = dict.fromkeys(self.auction.hours, wanted["most_mw"])
-        return self.change(restrict_offer, **wanted)
+        return self.change(restrict_offer, **self.validated(RestrictionSerializer))
 
 
 class Defer(_OneAuction):
     @extend_schema(request=WindowSerializer)
     def post(self, request: Request, code: str) -> Response:
         """Defer it. With a later opening all bids lapse; with only a later closure they stand."""
-        window = {"opens_at": self.auction.opens_at, **self.validated(WindowSerializer)}
-        return self.change(operations.defer_auction, **window)
+        return self.change(operations.defer_auction, **self.validated(WindowSerializer))
 
 
 class Cancel(_OneAuction):

@@ -23,8 +23,7 @@ class Move(_OneGate):
     def post(self, request: Request, pk: int) -> Response:
         """Give a gate from `/gates/` other times. Nominations that are entered stand."""
         gate = self.get_object()
-        window = {"opens_at": gate.opens_at, **self.validated(WindowSerializer)}
-        self.call(move_gate, gate=gate, **window)
+        self.call(move_gate, gate=gate, **self.validated(WindowSerializer))
         return self.answer_with(gate)
 
 

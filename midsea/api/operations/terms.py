@@ -6,7 +6,12 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from auctions.api.auctions import AuctionHourSerializer, AuctionSerializer, hourly_rows
+from auctions.api.auctions import (
+    AuctionHourSerializer,
+    AuctionSerializer,
+    ReductionPeriodSerializer,
+    hourly_rows,
+)
 from auctions.models import Auction
 from auctions.rules.products import Product, Reduction, Terms
 from market.api.serializers import (
@@ -61,8 +66,12 @@ class AmendmentSerializer(_OfferSerializer):
 
 @extend_schema_field({"oneOf": [MW_BY_HOUR, {"type": "integer", "minimum": 0}]})
 class _MostField(HourlyField):
+    default_error_messages = {"invalid": 'Give a number, or numbers by hour as in {{"1": 50}}.'}
+
     def to_internal_value(self, data: Any) -> Any:
-        return data if type(data) in (int, Decimal) else super().to_internal_value(data)
+        if type(data) not in (int, Decimal, dict):
+            self.fail("invalid")
+        return super().to_internal_value(data) if type(data) is dict else data
 
 
 class RestrictionSerializer(PublicReasonSerializer):
@@ -78,6 +87,9 @@ class RestrictedHourSerializer(AuctionHourSerializer):
 
 class OperatedAuctionSerializer(AuctionSerializer):
     reserve_price = EuroField(read_only=True, help_text=_SECRET)
+    reductions = ReductionPeriodSerializer(
+        many=True, help_text="As stated. The public sees none above the auction's own offer."
+    )
     restriction = serializers.SerializerMethodField()
 
     class Meta(AuctionSerializer.Meta):
