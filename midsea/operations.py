@@ -15,11 +15,9 @@ from auctions.services.specifications import publish_provisional_specification
 from market.actors import Actor, Desk
 from market.errors import Conflict, InputError
 from market.locks import market_lock
-from market.rules.periods import Period, day_of, local_text
-from market.rules.terms import Timescale
-from market.rules.timetable import plan_gates
-from market.selectors import daily_times, directions
-from nominations.selectors.gates import first_gate
+from market.rules.periods import local_text
+from market.selectors import directions
+from nominations.selectors.gates import first_gate_has_passed, first_gate_opening
 from nominations.selectors.shortage import frozen_against_flow_after
 from nominations.services.curtailment import curtail_as_needed
 from nominations.services.nominating import cut_to_rights, lapse_open_nominations
@@ -160,11 +158,6 @@ def retest_capacity(*, actor: Actor, auction: Auction, now: datetime) -> None:
     )
 
 
-def first_gate_has_passed(auction: Auction, now: datetime) -> bool:
-    gate = first_gate(Timescale(auction.timescale), auction.period)
-    return gate is not None and gate.has_passed(now)
-
-
 def _require_results_revocable(auction: Auction, now: datetime) -> None:
     rule = "D5.11.1" if auction.is_long_term else auction.rule("12.1")
     if now >= auction.final_at:
@@ -177,7 +170,7 @@ def _require_results_revocable(auction: Auction, now: datetime) -> None:
 def _require_time_to_nominate(auction: Auction) -> None:
     """Rights must be known when their first gate opens (Rule E2.4)."""
     known_at = auction.closes_at if auction.is_long_term else auction.final_at
-    opens_at = _first_gate_opening(Timescale(auction.timescale), auction.period)
+    opens_at = first_gate_opening(auction)
     if known_at > opens_at:
         raise InputError(
             "results_too_late",
@@ -186,10 +179,3 @@ def _require_time_to_nominate(auction: Auction) -> None:
             field="closes_at",
             rule="E2.4",
         )
-
-
-def _first_gate_opening(timescale: Timescale, period: Period) -> datetime:
-    if gate := first_gate(timescale, period):
-        return gate.opens_at
-    plans = plan_gates(daily_times(), day_of(period.starts_at))
-    return next(p.opens_at for p in plans if p.timescale is timescale and p.period.overlaps(period))

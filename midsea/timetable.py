@@ -20,9 +20,10 @@ from market.rules.terms import Timescale
 from market.selectors import daily_times, directions
 from market.services import steps
 from market.services.steps import Handler, StepKind
-from midsea.operations import cancel_auction, first_gate_has_passed, retest_capacity
+from midsea.operations import cancel_auction, retest_capacity
 from midsea.standing import carry_out_termination
 from nominations.models import Gate
+from nominations.selectors.gates import first_gate_has_passed
 from nominations.selectors.nominations import capacity_left
 from nominations.services import scheduling as gate_steps
 from nominations.services.gate_closure import close_gate

@@ -1,11 +1,12 @@
 """What a participant holds in an hour, and at which price, read from the rights ledger."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
 from typing import NamedTuple
 
 from market.rules.money import apportion
@@ -85,7 +86,7 @@ def holdings_from(movements: Sequence[Movement], period: Period) -> Holdings:
         for hour in sorted(hours):
             indexes = tuple(hours[hour])
             if indexes not in replayed:
-                replayed[indexes] = _replay(movements[index] for index in indexes)
+                replayed[indexes] = _replay([movements[index] for index in indexes])
             if replayed[indexes].mw:
                 holdings.setdefault(holder_id, {})[hour] = replayed[indexes]
     return holdings
@@ -103,24 +104,27 @@ def hourly_totals(bands: Iterable[tuple[Period, Form, int]], period: Period) -> 
     return totals
 
 
-def _replay(movements: Iterable[Movement]) -> Holding:
+def _replay(movements: Sequence[Movement]) -> Holding:
     # Lots are whole megawatts. Weights are what the lots would be if losses were never rounded.
     lots: dict[int, Lot] = {}
     weights: dict[int, Fraction] = defaultdict(Fraction)
-    total_mw = 0
-    for movement in movements:
-        source_id = movement.source_id
-        lot_mw = lots[source_id].mw if source_id in lots else 0
-        lots[source_id] = Lot(lot_mw + movement.mw, movement.price, movement.form)
-        total_mw += movement.mw
-        if movement.mw > 0:
-            weights[source_id] += movement.mw
-            continue
-        if movement.cause not in _PRO_RATA:
-            weights[source_id] *= Fraction(lot_mw + movement.mw, lot_mw)
-        whole = sum(weights.values())
-        for id_ in weights:
-            weights[id_] = weights[id_] * total_mw / whole if whole else Fraction(lots[id_].mw)
+    cancelled = {movement.source_id for movement in movements if movement.cause is Cause.CANCELLED}
+    standing = (movement for movement in movements if movement.source_id not in cancelled)
+    # Between two losses only the net change counts, so that what is undone leaves no mark.
+    for pro_rata, run in groupby(standing, lambda movement: movement.cause in _PRO_RATA):
+        before = Counter({id_: lot.mw for id_, lot in lots.items()})
+        after = before.copy()
+        for movement in run:
+            after[movement.source_id] += movement.mw
+            lots[movement.source_id] = Lot(after[movement.source_id], movement.price, movement.form)
+        if not pro_rata:
+            for id_ in before - after:
+                weights[id_] *= Fraction(after[id_], before[id_])
+        kept, gained, whole = before & after, after - before, sum(weights.values())
+        for id_ in lots:
+            share = weights[id_] * kept.total() / whole if whole else Fraction(kept[id_])
+            weights[id_] = share + gained[id_]
+    total_mw = sum(lot.mw for lot in lots.values())
     value = sum(weight * Fraction(lots[id_].price) for id_, weight in weights.items())
     return Holding(
         mw=total_mw,

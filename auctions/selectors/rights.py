@@ -39,16 +39,21 @@ def holdings(
 ) -> Holdings:
     """Return who holds what. For one holder, results that are not yet published are left out."""
     entries = RightsEntry.objects.all() if holder_id is None else visible_rights_entries(holder_id)
-    rows = entries.filter(overlapping(period), direction_id=direction_id, timescale=timescale)
+    rows = entries.filter(direction_id=direction_id, timescale=timescale)
+    return holdings_in(rows.exclude(cause__in=ignoring) if ignoring else rows, period)
+
+
+def holdings_in(entries: QuerySet[RightsEntry], period: Period) -> Holdings:
+    """Return who holds what by these entries alone."""
+    rows = entries.filter(overlapping(period)).values_list(
+        "holder_id", "source_id", "starts_at", "ends_at", "form", "mw", "price", "cause"
+    )
     return holdings_from(
         [
             Movement(
                 holder, source, Period(starts_at, ends_at), Form(form), mw, price, Cause(cause)
             )
-            for holder, source, starts_at, ends_at, form, mw, price, cause in rows.values_list(
-                "holder_id", "source_id", "starts_at", "ends_at", "form", "mw", "price", "cause"
-            )
-            if cause not in ignoring
+            for holder, source, starts_at, ends_at, form, mw, price, cause in rows
         ],
         period,
     )

@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from auctions.models import Auction
-from auctions.rules.bids import MAX_MW, is_whole_mw
+from auctions.rules.bids import MAX_MW, WHOLE_PERIOD, is_whole_mw
 from auctions.selectors.auctions import bidding_has_ended
 from auctions.selectors.rights import returned_mw
 from auctions.services.bidding import trim_bids
@@ -55,6 +55,10 @@ def restrict_offer(
         )
         if offer:
             store_offer(auction, offer)
+            if auction.is_long_term:
+                # Returners keep their rights in a Reduction Period (Rule D6.1.4).
+                own_mw = auction.offer[WHOLE_PERIOD] - returned_mw(auction)
+                auction.reductions.filter(offered_mw__gt=own_mw).update(offered_mw=own_mw)
             trim_bids(actor=actor, auction=auction, reason=reason, now=now)
             notify_all(
                 topic=Topic.AUCTIONS,

@@ -3,15 +3,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from fractions import Fraction
 
 from django.db.models import QuerySet
 
 from auctions.models import Auction
 from auctions.rules.rights import Cause
-from auctions.selectors.rights import rights_entries
-from market.rules.periods import Period, month_period
-from market.rules.terms import Form, Timescale
+from auctions.selectors.rights import holdings_in, rights_entries, total_mw
+from market.rules.periods import Period, month_period, runs
+from market.rules.terms import Timescale
 from nominations.models import Curtailment, Cut
 from participants.rules.accounts import Usage, amount_of
 
@@ -35,13 +34,18 @@ def long_term_claims(month: date) -> list[Claim]:
     usage: dict[tuple[int, Curtailment], list[Usage]] = defaultdict(list)
     for cut in cuts.select_related("curtailment"):
         usage[cut.holder_id, cut.curtailment].append(cut.usage)
-    corrected = _without_cancelled_auctions(period) if usage else {}
+    undone = rights_entries(period, timescale=Timescale.LONG_TERM, cause=Cause.CANCELLED)
+    repriced = set(undone.values_list("holder_id", "direction_id")) if usage else set()
     claims = (
         Claim(
             holder_id,
             curtailment.pk,
             curtailment.direction_id,
-            tuple(corrected.get((holder_id, curtailment.reference), parts)),
+            tuple(
+                _without_cancelled_auctions(holder_id, curtailment, period)
+                if (holder_id, curtailment.direction_id) in repriced
+                else parts
+            ),
         )
         for (holder_id, curtailment), parts in usage.items()
     )
@@ -68,18 +72,19 @@ def shortfalls_of(curtailment: Curtailment) -> list[tuple[Period, int]]:
     ]
 
 
-def _without_cancelled_auctions(period: Period) -> dict[tuple[int, str], list[Usage]]:
-    """Where cut rights came from an auction since cancelled, return the rest at their own price."""
-    entries = rights_entries(period, timescale=Timescale.LONG_TERM, cause=Cause.CURTAILED)
-    cancelled = entries.filter(source__status=Auction.Status.CANCELLED)
-    rest: dict[tuple[int, str], list[Usage]] = {
-        key: [] for key in cancelled.values_list("holder_id", "reference")
-    }
-    for entry in entries.exclude(source__status=Auction.Status.CANCELLED) if rest else ():
-        if (entry.holder_id, entry.reference) in rest:
-            rest[entry.holder_id, entry.reference].append(
-                Usage(
-                    entry.period.clipped(period), entry.mw, Fraction(entry.price), Form(entry.form)
-                )
-            )
-    return rest
+def _without_cancelled_auctions(
+    holder_id: int, curtailment: Curtailment, period: Period
+) -> list[Usage]:
+    """Return what was cut from auctions that still stand, at the average price of those."""
+    entries = rights_entries(
+        period,
+        holder_id=holder_id,
+        direction_id=curtailment.direction_id,
+        timescale=Timescale.LONG_TERM,
+    ).exclude(source__status=Auction.Status.CANCELLED)
+    lost = entries.filter(reference=curtailment.reference)
+    if not (first := lost.order_by("id").first()):
+        return []
+    held = holdings_in(entries.filter(id__lt=first.pk), period)[holder_id]
+    hours = ((hour, (mw, held[hour].price)) for hour, mw in total_mw(lost, period).items() if mw)
+    return [Usage(part, mw, price) for part, (mw, price) in runs(hours)]

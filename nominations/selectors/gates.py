@@ -2,9 +2,12 @@ from datetime import date, datetime
 
 from django.db.models import QuerySet
 
+from auctions.models import Auction
 from market.db import overlapping
 from market.rules.periods import Period, day_of
-from market.rules.terms import Timescale
+from market.rules.terms import Form, Timescale
+from market.rules.timetable import plan_gates
+from market.selectors import daily_times
 from nominations.models import Gate
 
 
@@ -17,9 +20,27 @@ def gates_for(period: Period) -> QuerySet[Gate]:
     return Gate.objects.filter(overlapping(period), day__gte=day_of(period.starts_at))
 
 
-def first_gate(timescale: Timescale, period: Period) -> Gate | None:
-    """Return the first gate for an auction's rights, if that day is planned yet."""
-    return gates_for(period).filter(timescale=timescale).first()
+def gates_for_rights(auction: Auction) -> list[Gate]:
+    """Return the gates planned so far for the hours that an auction sells."""
+    gates = gates_for(auction.period).filter(timescale=auction.timescale)
+    return [gate for gate in gates if Form(auction.form).hours(gate.period)]
+
+
+def first_gate_has_passed(auction: Auction, now: datetime) -> bool:
+    return any(gate.has_passed(now) for gate in gates_for_rights(auction))
+
+
+def first_gate_opening(auction: Auction) -> datetime:
+    """Return when an auction's rights can first be nominated. Moved gates open in any order."""
+    gates = gates_for_rights(auction)
+    openings = [gate.opens_at for gate in gates]
+    hour = Form(auction.form).hours(auction.period)[0]
+    if not any(hour in gate.period for gate in gates):
+        plans = plan_gates(daily_times(), day_of(hour))
+        openings += (
+            p.opens_at for p in plans if p.timescale == auction.timescale and hour in p.period
+        )
+    return min(openings)
 
 
 def coming_gates(now: datetime) -> QuerySet[Gate]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 from auctions.models import Auction
 from auctions.rules.rights import hourly_totals
@@ -15,9 +16,9 @@ from market.rules.terms import Form, Timescale
 from nominations.models import DefaultNomination, Gate, Nomination
 from nominations.selectors.gates import gates_of_day
 from nominations.selectors.nominations import (
+    answered_hours,
     current_nominations,
     nomination_sheet,
-    nomination_versions,
 )
 from nominations.services.nominating import register
 from participants.models import Participant, Topic
@@ -84,12 +85,20 @@ def _rights_in(gate: Gate, period: Period) -> _Rights:
 def _nominate_by_default(
     gate: Gate, participant: Participant, direction_id: str, now: datetime
 ) -> None:
-    """Nominate all rights, unless the holder has nominated these hours already (E3.4.3, E3.4.4)."""
+    """Nominate all rights in the hours that the holder has not nominated (E3.4.3, E3.4.4)."""
+    if gate.closed:
+        return
     timescale = Timescale(gate.timescale)
-    versions = nomination_versions(
-        participant.pk, day=gate.day, timescale=timescale, direction_id=direction_id
-    )
-    if gate.closed or versions.filter(gate__covers_until=gate.covers_until).exists():
+    key: dict[str, Any] = {"day": gate.day, "timescale": timescale, "direction_id": direction_id}
+    # A moved gate for other hours may be open too, and those hours are not this gate's to fill.
+    hours = set(gate.covers.hours()) - answered_hours(participant.pk, **key)
+    # It counts as submitted at the opening, however late this step runs.
+    sheet = nomination_sheet(participant.pk, **key, now=gate.opens_at)
+    values = [
+        row.rights_mw if row.starts_at in hours and not row.lock else row.nominated_mw
+        for row in sheet.hours
+    ]
+    if values == [row.nominated_mw for row in sheet.hours]:
         return
     try:
         require_eligible(participant, Activity.NOMINATE, timescale, now=now)
@@ -97,20 +106,7 @@ def _nominate_by_default(
         subject = f"No Default Nomination was made at the {gate}"
         notify([Message(participant.pk, Topic.GATES, subject, str(refusal))], now=now)
         return
-    # It counts as submitted at the opening, however late this step runs.
-    sheet = nomination_sheet(
-        participant.pk,
-        day=gate.day,
-        timescale=timescale,
-        direction_id=direction_id,
-        now=gate.opens_at,
-    )
-    # A moved gate for other hours may be open too, and those hours are not this gate's to fill.
     sheet = replace(sheet, open_gate=gate)
-    values = [
-        row.rights_mw if row.starts_at in gate.covers and not row.lock else row.nominated_mw
-        for row in sheet.hours
-    ]
     register(TIMETABLE, participant.pk, sheet, values, origin=Nomination.Origin.DEFAULT, now=now)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from auctions.selectors.credit import open_bid_obligations
 from auctions.selectors.excess import excess_offers
 from auctions.services.amendments import amend_offer
 from auctions.services.restrictions import restrict_offer
@@ -38,6 +39,24 @@ def test_a_reduction_period_never_sells_what_its_returner_keeps(market, march, a
     assert [market.held(name, 4) for name in ("Alder", "Birch")] == [800, 100]
     assert [market.held(name, 5) for name in ("Alder", "Birch")] == [400, 500]
     assert not Curtailment.objects.exists()
+
+
+def test_a_restriction_lowers_a_reduction_period_with_the_own_offer(market, march):
+    weekend = market.announce(
+        offered_mw=100, reserve_price=3, reductions=[(market.hours(1, 10), 80)]
+    )
+    market.give_back("Alder", march, weekend, 50)
+    market.go(weekend.opens_at)
+    market.bid("Birch", weekend, ("3", 60))
+
+    restrict_offer(**market.staff, auction=weekend, most_mw=60)
+
+    cost = 3 * (10 * 10 + 38 * 60)
+    assert open_bid_obligations(market.who("Birch").pk, market.now) == cost
+    market.go(weekend.closes_at)
+    assert [market.held(name, 10) for name in ("Alder", "Birch")] == [800, 10]
+    assert [market.held(name, 11) for name in ("Alder", "Birch")] == [750, 60]
+    assert market.owed("Birch", "long_term") == cost
 
 
 def test_the_specification_shows_what_a_reduction_period_really_offers(client, market):

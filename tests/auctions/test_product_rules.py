@@ -118,6 +118,18 @@ def test_once_one_auctions_rights_are_gone_the_price_is_the_others():
     assert holding(*BOUGHT, *CURTAILED, (1, -67, "returned")).price == 5
 
 
+@pytest.mark.parametrize("cause", ["returned", "transferred"])
+def test_rights_that_leave_and_come_back_leave_the_average_price_as_it_was(cause):
+    away, back = [(1, -67, cause), (2, -10, cause)], [(1, 67, cause), (2, 10, cause)]
+    assert holding(*BOUGHT, *CURTAILED, *away, *back).price == 3
+
+
+def test_a_cancelled_auction_leaves_no_mark_on_the_average_price():
+    bought = (1, 200, "allocated"), (2, 1, "allocated")
+    cut = (1, -150, "curtailed"), (2, -1, "curtailed")
+    assert holding(*bought, *cut, (2, 1, "cancelled"), (2, -1, "cancelled")).price == 2
+
+
 def test_a_loss_is_spread_over_the_source_auctions_in_whole_megawatts():
     lots = holding(*BOUGHT).take(200)
     assert {source: lot.mw for source, lot in lots.items()} == {1: 133, 2: 67}

@@ -1,5 +1,10 @@
+from contextlib import suppress
+
 import pytest
 
+from market.errors import Conflict
+from market.rules.terms import Form
+from midsea.operations import defer_auction
 from nominations.selectors.nominations import open_sheets
 from nominations.services.gate_changes import cancel_gate, move_gate
 from nominations.services.nominating import set_default_nomination
@@ -118,3 +123,51 @@ def test_a_default_nomination_fills_only_its_own_gates_hours_and_only_once(overl
 
 def test_a_sheet_with_two_open_gates_is_listed_once(overlapping):
     assert len(open_sheets(overlapping.who("Alder").pk, now=overlapping.now)) == 1
+
+
+@pytest.fixture
+def by_default():
+    """ID2 is open. Alder nominates by default, and bids for 100 MW in hours 9 and 10."""
+    market = Market("2027-03-13 05:00")
+    set_default_nomination(**market.acting("Alder"), timescale=INTRADAY, active=True)
+    market.go("2027-03-13 06:00")
+    market.bid("Alder", market.auction("ID2"), (9, "5", 100), (10, "5", 100))
+    return market
+
+
+def test_a_gate_moved_behind_the_next_still_gets_its_default_nomination(by_default):
+    times = {"opens_at": at("2027-03-13 07:00"), "closes_at": at("2027-03-13 07:20")}
+    move_gate(**by_default.staff, gate=by_default.gate(INTRADAY, 9), **times)
+    by_default.go("2027-03-13 06:56")
+    by_default.nominate("Alder", INTRADAY, {10: 30})
+    by_default.go("2027-03-13 07:50")
+    assert by_default.firm("Alder") == {9: 100, 10: 30}
+
+
+@pytest.mark.parametrize(("own", "firm"), [(None, {10: 100}), ({9: 30, 10: 30}, {})])
+def test_after_a_suspension_defaults_resume_unless_the_holder_had_nominated(by_default, own, firm):
+    by_default.go("2027-03-13 06:35")
+    if own:
+        by_default.nominate("Alder", INTRADAY, own)
+    by_default.suspend("Alder")
+    by_default.reinstate("Alder")
+    by_default.go("2027-03-13 07:50")
+    assert by_default.firm("Alder") == firm
+
+
+def test_a_deferral_minds_the_first_gate_to_open_not_the_first_to_close(by_default):
+    gate, auction = by_default.gate(INTRADAY, 9), by_default.auction("ID2")
+    move_gate(**by_default.staff, gate=gate, closes_at=at("2027-03-13 07:55"))
+    with refused("results_too_late", "E2.4"):
+        defer_auction(**by_default.staff, auction=auction, closes_at=at("2027-03-13 06:31"))
+    defer_auction(**by_default.staff, auction=auction, closes_at=at("2027-03-13 06:30"))
+
+
+@pytest.mark.parametrize(("form", "status"), [("peak", "cancelled"), ("base", "provisional")])
+def test_a_closed_weekend_gate_does_not_bind_peak_results(form, status):
+    market = Market("2027-04-26 09:00", day="2027-05-01")
+    may = market.sell("MAY", "monthly", price=2, final=False, terms={"form": Form(form)}, Alder=10)
+    market.go(market.gate(LONG_TERM).closes_at)
+    with suppress(Conflict):
+        market.cancel(may)
+    assert market.status(may) == status

@@ -136,6 +136,25 @@ def test_rights_from_an_auction_since_cancelled_are_not_compensated(market, marc
     assert (held(market), claimed(market, "Birch")) == ((200, 100), 200)
 
 
+def test_a_cancelled_auctions_price_goes_even_if_none_of_its_rights_were_cut(market):
+    market.sell("MAR", "monthly", "2027-03-01", price=1, Alder=100)
+    weekend = market.sell("WKND", "weekend", price=50, final=False, Alder=4)
+    market.limit(market.hours(1), 94)
+    assert claimed(market, "Alder") == Decimal("28.85")  # 10 × 300 ÷ 104
+    market.cancel(weekend)
+    assert claimed(market, "Alder") == 10
+
+
+def test_after_a_cancellation_the_other_rights_are_still_paid_their_average_price(market):
+    market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=100)
+    market.sell("WEEK", "weekly", "2027-03-08", price=5, Alder=50)
+    weekend = market.sell("WKND", "weekend", price=9, final=False, Alder=50)
+    market.limit(period("2027-03-12 00:00", "2027-03-13 01:00"), 140)
+    market.cancel(weekend)
+    # On Friday 10 MW go. On Saturday 60 do, of which 15 were the weekend's.
+    assert claimed(market, "Alder") == (24 * 10 + 45) * 3
+
+
 def test_only_pending_transfers_of_curtailed_hours_are_cancelled(market, march):
     accepted, touched, clear = (
         market.transfer("Alder", "Cedar", march, hours, 100)
