@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from typing import TypeGuard
 
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?")
 _ABSENT = object()
@@ -12,7 +13,7 @@ def differences(expected: object, output: object) -> list[str]:
     """Return a line for each value named in `expected` that the output does not match.
 
     Numbers match by value, even when written as text. A value absent from the output counts as
-    zero. A list must match as a whole.
+    zero. A list must match as a whole, though its rows need not name every value.
     """
     return list(_differences(expected, output, ()))
 
@@ -22,8 +23,15 @@ def _differences(expected: object, found: object, path: tuple[str, ...]) -> Iter
         members = {str(key): found[key] for key in found} if isinstance(found, Mapping) else {}
         for key, value in expected.items():
             yield from _differences(value, members.get(str(key), _ABSENT), (*path, str(key)))
+    elif _are_rows(expected) and _are_rows(found) and len(expected) == len(found):
+        for position, pair in enumerate(zip(expected, found, strict=True), start=1):
+            yield from _differences(*pair, (*path, str(position)))
     elif not _matches(expected, found):
         yield f"{'.'.join(path) or 'expect'}: expected {_shown(expected)}, got {_shown(found)}"
+
+
+def _are_rows(value: object) -> TypeGuard[list[object]]:
+    return isinstance(value, list) and all(isinstance(item, Mapping) for item in value)
 
 
 def _matches(expected: object, found: object) -> bool:

@@ -19,15 +19,14 @@ from auctions.selectors.overview import result_summaries
 from auctions.selectors.results import (
     bid_curve,
     contestations_of,
-    private_result,
     public_result,
     published_allocations,
+    require_private_result,
 )
 from auctions.services.contestations import contest_results
 from market.api.filters import InstantFilter
 from market.api.serializers import EuroField, InputSerializer, PeriodSerializer
 from market.api.views import PublicView
-from market.errors import NotFound
 from participants.api.base import ParticipantView
 from participants.models import Scope
 
@@ -163,9 +162,7 @@ class OwnResult(ParticipantView):
     def get(self, request: Request, code: str) -> Response:
         """What you won and owe, and why each of your bids ended as it did."""
         auction = auction_coded(code)
-        own = private_result(auction, self.participant.pk)
-        if own is None:
-            raise NotFound("no_bids", f"You had no bids in {auction} at its closure.")
+        own = require_private_result(auction, self.participant.pk)
         hours = [{**vars(band), "hour_count": band.hour_count, "mw": mw} for band, mw in own.held]
         result = {"auction": auction, "hours": hours, **vars(own)}
         return Response(PrivateResultSerializer(result, context={"auction": auction}).data)

@@ -161,6 +161,12 @@ def private_result(auction: Auction, participant_id: int) -> PrivateResult | Non
     )
 
 
+def require_private_result(auction: Auction, participant_id: int) -> PrivateResult:
+    if own := private_result(auction, participant_id):
+        return own
+    raise NotFound("no_bids", f"You had no bids in {auction} at its closure.")
+
+
 def published_allocations(participant_id: int) -> QuerySet[Allocation]:
     own = Allocation.objects.filter(participant_id=participant_id)
     return own.filter(auction__status__in=Auction.PUBLISHED).select_related("auction")

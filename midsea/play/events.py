@@ -8,6 +8,7 @@ from typing import Any
 from auctions.models import BidSet
 from auctions.rules.bids import BidEntry
 from auctions.rules.products import Product, Reduction, Terms
+from auctions.selectors.results import bid_curve, require_private_result
 from auctions.services import (
     amendments,
     bidding,
@@ -24,6 +25,7 @@ from market.rules.periods import Period, hour_start
 from market.rules.terms import Form, Timescale
 from market.selectors import direction_named
 from market.yaml_fields import Default, Shape
+from market.yaml_files import YamlMapping
 from midsea import operations
 from midsea.play.stage import STAFF, Stage
 from nominations.models import Gate, Nomination
@@ -56,7 +58,7 @@ def _event(name: str, *shapes: Shape, **shape: Any) -> Callable[[_Perform], _Per
 _WHO: Shape = {"who": f.text}
 _AUCTION: Shape = {"auction": f.text}
 _PERIOD: Shape = {"from": f.instant, "to": f.instant}
-_WINDOW: Shape = {"opens": f.instant, "closes": f.instant}
+_NEW_WINDOW: Shape = {"opens": Default(f.instant), "closes": f.instant}
 _TIMESCALE: Shape = {"timescale": f.one_of(Timescale)}
 _FORM: Shape = {"form": Default(f.one_of(Form), Form.BASE)}
 _BY_OPERATOR: Shape = {"by_operator": Default(f.flag, False)}
@@ -76,9 +78,14 @@ _TERMS: Shape = {
     "offered": f.quantity,
     "reserve_price": Default(f.decimal, Decimal(0)),
     "returns_until": f.instant,
-    **_WINDOW,
+    "opens": f.instant,
+    "closes": f.instant,
     "reductions": Default(f.list_of(_REDUCTION), ()),
 }
+
+
+def _for_all_hours_or_each(node: Any, key: Any) -> object:
+    return (f.mw_by_hour if isinstance(node[key], YamlMapping) else f.quantity)(node, key)
 
 
 def _staff(stage: Stage, e: Values) -> Values:
@@ -168,6 +175,12 @@ def _announce(stage: Stage, e: Values) -> object:
     return operations.announce_auction(actor=STAFF, terms=_terms(e), now=stage.now)
 
 
+@_event("announce_as_planned", _AUCTION)
+def _announce_as_planned(stage: Stage, e: Values) -> object:
+    auction = stage.auction(e["auction"])
+    return operations.announce_as_planned(actor=STAFF, auction=auction, now=stage.now)
+
+
 @_event(
     "amend",
     _AUCTION,
@@ -185,13 +198,13 @@ def _amend(stage: Stage, e: Values) -> None:
     )
 
 
-@_event("restrict", _AUCTION, mw=f.mw_by_hour)
+@_event("restrict", _AUCTION, mw=_for_all_hours_or_each)
 def _restrict(stage: Stage, e: Values) -> None:
     auction = stage.auction(e["auction"])
     restrictions.restrict_offer(**_staff(stage, e), auction=auction, most_mw=e["mw"])
 
 
-@_event("defer", _AUCTION, _WINDOW)
+@_event("defer", _AUCTION, _NEW_WINDOW)
 def _defer(stage: Stage, e: Values) -> None:
     auction = stage.auction(e["auction"])
     operations.defer_auction(
@@ -202,6 +215,16 @@ def _defer(stage: Stage, e: Values) -> None:
 @_event("cancel", _AUCTION)
 def _cancel(stage: Stage, e: Values) -> None:
     operations.cancel_auction(**_staff(stage, e), auction=stage.auction(e["auction"]))
+
+
+@_event("explain", _WHO, _AUCTION)
+def _explain(stage: Stage, e: Values) -> object:
+    return require_private_result(stage.auction(e["auction"]), stage.participants[e["who"]].pk).bids
+
+
+@_event("bid_curve", _AUCTION)
+def _bid_curve(stage: Stage, e: Values) -> object:
+    return bid_curve(stage.auction(e["auction"]))
 
 
 @_event("contest", _WHO, _AUCTION, evidence=f.text)
@@ -275,7 +298,7 @@ def _default_nomination(stage: Stage, e: Values) -> None:
     nominating.set_default_nomination(**acting, timescale=e["timescale"], active=e["active"])
 
 
-@_event("move_gate", _GATE, _WINDOW)
+@_event("move_gate", _GATE, _NEW_WINDOW)
 def _move_gate(stage: Stage, e: Values) -> None:
     gate = _gate(stage, e)
     gate_changes.move_gate(
@@ -288,13 +311,16 @@ def _cancel_gate(stage: Stage, e: Values) -> None:
     gate_changes.cancel_gate(**_staff(stage, e), gate=_gate(stage, e))
 
 
-@_event("capability", _PERIOD, direction=f.text, mw=f.quantity)
+@_event(
+    "capability", _PERIOD, direction=f.text, mw=f.quantity, forced_outage=Default(f.flag, False)
+)
 def _capability(stage: Stage, e: Values) -> object:
     return capability.change_capability(
         **_staff(stage, e),
         directions=[direction_named(e["direction"])],
         period=Period(e["from"], e["to"]),
         capability_mw=e["mw"],
+        forced_outage=e["forced_outage"],
     )
 
 

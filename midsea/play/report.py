@@ -2,12 +2,14 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
 from auctions.models import Auction
+from auctions.rules.bids import Bid
 from auctions.rules.clearing import Clearing
+from auctions.rules.explanations import ExplainedBid
 from auctions.selectors.results import result_bands
 from auctions.services.bidding import BidCheck
 from invoicing.selectors.invoices import invoices_by_participant
@@ -24,18 +26,17 @@ from settlement_rules.selectors.income import income_by_month
 
 def report(stage: Stage, scenario: Scenario) -> dict[str, Any]:
     names = {participant.pk: name for name, participant in stage.participants.items()}
+
+    def made_by(*kinds: str) -> Iterator[tuple[str, Any]]:
+        ids = (event["id"] for event in scenario.events if event["do"] in kinds)
+        return ((id_, stage.made[id_]) for id_ in ids if id_ in stage.made)
+
     output = {
         "refused": list(stage.reasons),
         "reasons": stage.reasons,
-        "checks": {
-            id_: {
-                "obligation": check.obligation,
-                "credit_limit": check.credit_limit,
-                "over_credit_limit": check.over_credit_limit,
-            }
-            for id_, check in stage.made.items()
-            if isinstance(check, BidCheck)
-        },
+        "checks": {id_: _check(check) for id_, check in made_by("bid", "check")},
+        "explanations": {id_: [*map(_explained, bids)] for id_, bids in made_by("explain")},
+        "curves": {id_: [*map(_bid, bids)] for id_, bids in made_by("bid_curve")},
         "auctions": {
             auction.code: _hours(auction, names)
             for auction in Auction.objects.filter(status__in=Auction.WITH_RESULTS)
@@ -47,6 +48,26 @@ def report(stage: Stage, scenario: Scenario) -> dict[str, Any]:
     }
     plain: dict[str, Any] = json.loads(json.dumps(output, default=str))
     return plain
+
+
+def _check(check: BidCheck) -> dict[str, Any]:
+    return {
+        "obligation": check.obligation,
+        "credit_limit": check.credit_limit,
+        "over_credit_limit": check.over_credit_limit,
+    }
+
+
+def _bid(bid: Bid) -> dict[str, Any]:
+    return {"hour": bid.hour, "price": bid.price, "mw": bid.mw}
+
+
+def _explained(explained: ExplainedBid) -> dict[str, Any]:
+    return _bid(explained.bid) | {
+        "won_mw": explained.won_mw,
+        "outcome": explained.outcome,
+        "explanation": explained.explanation,
+    }
 
 
 def _hours(auction: Auction, names: Mapping[int, str]) -> dict[int, Any]:

@@ -19,6 +19,11 @@ def summary(output: Mapping[str, Any]) -> Iterator[Table]:
             ["Auction", "Hours", "Offered", "Requested", "Price", "Won (MW)"],
             list(_auction_rows(output["auctions"])),
         ),
+        "Explained bids": (
+            ["Event", "Hour", "Price", "MW", "Won (MW)", "Why"],
+            list(_bid_rows(output["explanations"], "won_mw", "explanation")),
+        ),
+        "Bid curves": (["Event", "Hour", "Price", "MW"], list(_bid_rows(output["curves"]))),
         "Accounts, before tax": (
             ["Participant", "Kind", "EUR"],
             [(name, *item) for name, kinds in output["accounts"].items() for item in kinds.items()],
@@ -62,6 +67,12 @@ def _auction_rows(auctions: Mapping[str, Mapping[str, Any]]) -> Iterator[Sequenc
                 span = f"{first}-{rest[-1]}" if rest else first
                 numbers = (figures[key] for key in ("offered", "requested", "price"))
                 yield code, span, *numbers, _listed(figures["allocations"])
+
+
+def _bid_rows(bids_by_event: Mapping[str, Any], *more: str) -> Iterator[Sequence[object]]:
+    for id_, bids in bids_by_event.items():
+        for bid in bids:
+            yield id_, *(bid[key] for key in ("hour", "price", "mw", *more))
 
 
 def _listed(values: Mapping[str, object]) -> str:

@@ -89,3 +89,11 @@ def test_each_difference_is_listed_and_a_list_must_match_as_a_whole():
         "hub: expected 0, got null",
         "flat: expected {d: 0}, got 5",
     ]
+
+
+def test_rows_match_in_order_on_the_values_named_and_none_may_be_missing():
+    output = {"rows": [{"mw": 1, "why": "won"}, {"mw": 2, "why": "tied"}]}
+    assert differences({"rows": [{"mw": 1}, {"why": "tied"}]}, output) == []
+    assert differences({"rows": [{"mw": 1}, {"mw": 3}]}, output) == ["rows.2.mw: expected 3, got 2"]
+    assert differences({"rows": [{"mw": 1}]}, output)
+    assert differences({"other": [{"mw": 0}]}, output)
