@@ -310,7 +310,7 @@ def test_a_nomination_from_an_email_is_checked_against_the_rights(market, operat
     client, url = operator(), page_of(gate(), "enter-nomination")
     data = {"participant": alder.participant.pk, "direction": "NL-GB", "reason": "E-mail."}
 
-    assert "Rule E3.2.5" in errors_of(client.post(url, data | {"mw_2": 101}))["__all__"]
+    assert "Rule E3.2.5" in errors_of(client.post(url, data | {"mw_2": 101}))["mw"]
     preview = confirm(client, url, data | {"mw_2": 80})
 
     assert [row[2:] for row in preview.tables[0].rows] == [(100, 0, 0), (100, 0, 80)]
