@@ -9,14 +9,14 @@ from rest_framework.request import Request
 from auctions.files import bid_tables, result_documents, result_tables
 from auctions.files.intake import submit_bid_file
 from auctions.selectors.auctions import auction_coded
-from market.api.serializers import EuroField, InputSerializer
+from market.api.serializers import EuroField
 from market.api.views import PublicView
 from participants.api.base import ParticipantView
 from participants.api.files import ACKNOWLEDGEMENTS, UPLOAD, FileView, gives_file
 from participants.models import Scope
 
 
-class BidFileQuerySerializer(InputSerializer):
+class BidFileQuerySerializer(serializers.Serializer[Any]):
     auction = serializers.CharField(
         required=False, max_length=35, help_text="The only auction that the file may bid in."
     )
@@ -40,11 +40,11 @@ class BidFileSerializer(serializers.Serializer[Any]):
 
 class BidFiles(FileView, ParticipantView):
     write_scope = Scope.TRADE
+    query_class = BidFileQuerySerializer
     serializer_class = BidFileSerializer
 
     @extend_schema(
         tags=["files"],
-        parameters=[BidFileQuerySerializer],
         request=UPLOAD,
         responses={200: BidFileSerializer, **ACKNOWLEDGEMENTS},
     )
@@ -55,7 +55,7 @@ class BidFiles(FileView, ParticipantView):
         answered with an acknowledgement, and a table in JSON.
         """
         upload = self.upload()
-        code = self.query(BidFileQuerySerializer).get("auction")
+        code = self.query.get("auction")
         result = submit_bid_file(
             actor=self.actor,
             participant=self.participant,

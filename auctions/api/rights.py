@@ -63,7 +63,9 @@ class RightsLedger(ParticipantView, ListAPIView[Any]):
 
 
 class Portfolio(ParticipantView):
-    @extend_schema(parameters=[DaysSerializer], responses=PortfolioSerializer)
+    query_class = DaysSerializer
+
+    @extend_schema(responses=PortfolioSerializer)
     def get(self, request: Request) -> Response:
         """What you hold. Adjacent hours with equal rights are joined, and zeros left out."""
         period = self.requested_days()

@@ -38,11 +38,12 @@ def obligation(bids: Iterable[Bid], exposure: Exposure) -> Fraction:
 
 
 def excluded_bids(
-    pool: Mapping[str, tuple[Sequence[Bid], Exposure]], *, limit: Fraction
+    pool: Mapping[str, tuple[Sequence[Bid], Exposure]], *, limits: Mapping[str, Fraction]
 ) -> dict[str, list[Bid]]:
     """Return, by auction code, the bids to exclude so that the rest fits the limit (D8.7.3).
 
     The lowest price goes first, then the latest hour, then the auction whose code sorts last.
+    Each bid stays if the whole pool fits its own auction's limit.
     """
     savings: list[tuple[Bid, str, Fraction]] = []
     for code, (bids, exposure) in pool.items():
@@ -57,10 +58,12 @@ def excluded_bids(
     savings.sort(key=lambda item: (-item[0].price_cents, item[0].hour, item[1]))
     owed = sum(saving for _, _, saving in savings)
     excluded: dict[str, list[Bid]] = {code: [] for code in pool}
-    while savings and owed > limit:
+    lowest_limit = min(limits.values())
+    while savings and owed > lowest_limit:
         bid, code, saving = savings.pop()
-        excluded[code].append(bid)
-        owed -= saving
+        if owed > limits[code]:
+            excluded[code].append(bid)
+            owed -= saving
     return excluded
 
 

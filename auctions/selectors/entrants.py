@@ -10,9 +10,8 @@ from auctions.models import Auction, BidSet
 from auctions.rules.bids import Bid
 from auctions.rules.credit import excluded_bids, obligation
 from auctions.selectors.bids import standing_bid_sets
-from auctions.selectors.credit import credit_limits
+from auctions.selectors.credit import CreditLimit, credit_limits
 from market.rules.money import rounded
-from participants.rules.credit import CreditPosition
 
 
 @dataclass
@@ -44,30 +43,28 @@ def checked_entrants(pool: Sequence[Auction], *, now: datetime) -> list[Entrant]
         for end in {auctions[entrant.bid_set.auction_id].ends_at for entrant in entrants}
     }
     for id_, own in by_participant.items():
-        # A guarantee can be too short for some of the deliveries (Rule C3.3.10). Auctions with a
-        # lower limit go first, and bids in the others count against it like any open bids.
-        limit_in = {auction: limits[auction.ends_at][id_] for auction in own}
-        for amount in sorted({limit.amount for limit in limit_in.values()}):
-            alike = [auction for auction in own if limit_in[auction].amount == amount]
-            elsewhere = sum(own[auction].obligation for auction in own if auction not in alike)
-            position = limit_in[alike[0]].position
-            _fit({a: own[a] for a in alike}, amount - position.with_tax(elsewhere), position)
+        # They differ if a guarantee is too short for some of the deliveries (Rule C3.3.10).
+        _fit(own, {auction.code: limits[auction.ends_at][id_] for auction in own})
     return entrants
 
 
-def _fit(own: Mapping[Auction, Entrant], limit: Fraction, position: CreditPosition) -> None:
+def _fit(own: Mapping[Auction, Entrant], limits: Mapping[str, CreditLimit]) -> None:
+    tax_factor = next(iter(limits.values())).position.with_tax(1)
+
     def owed() -> Fraction:
-        return position.with_tax(sum(entrant.obligation for entrant in own.values()))
+        return tax_factor * sum(entrant.obligation for entrant in own.values())
 
     before = owed()
-    if before <= limit:
+    if all(before <= limit.amount for limit in limits.values()):
         return
     pool = {auction.code: (entrant.kept, auction.exposure) for auction, entrant in own.items()}
-    excluded = excluded_bids(pool, limit=limit / position.with_tax(1))
+    before_tax = {code: limit.amount / tax_factor for code, limit in limits.items()}
+    excluded = excluded_bids(pool, limits=before_tax)
     for auction, entrant in own.items():
         entrant.excluded = excluded[auction.code]
         entrant.obligation = obligation(entrant.kept, pool[auction.code][1])
-    figures = {"limit": limit, "obligation": before, "obligation_after": owed()}
-    for entrant in own.values():
+    for auction, entrant in own.items():
         if entrant.excluded:
+            limit = limits[auction.code].amount
+            figures = {"limit": limit, "obligation": before, "obligation_after": owed()}
             entrant.credit_figures = {name: str(rounded(sum_)) for name, sum_ in figures.items()}

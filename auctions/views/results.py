@@ -45,10 +45,12 @@ class AuctionResults(PublicPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         auction = auction_coded(self.kwargs["code"])
+        own_id = self.participant_id
+        contestations = contestations_of(own_id).filter(auction=auction) if own_id else []
         if not auction.is_published:
-            return super().get_context_data(auction=auction)
+            return super().get_context_data(auction=auction, contestations=contestations)
         result = public_result(auction)
-        own = private_result(auction, self.participant_id) if self.participant_id else None
+        own = private_result(auction, own_id) if own_id else None
         hours = auction.hours
         hour = next((n for n in hours if str(n) == self.request.GET.get("hour")), min(hours))
         curve = [bid for bid in bid_curve(auction) if bid.hour == hour]
@@ -65,8 +67,7 @@ class AuctionResults(PublicPage):
             curve=marked,
             curve_chart=_curve_chart(auction, hour, marked),
             contestable=is_contestable(auction, self.now),
-            contestations=self.participant_id
-            and contestations_of(self.participant_id).filter(auction=auction),
+            contestations=contestations,
         )
 
 

@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import status
+from rest_framework.generics import ListAPIView
 from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -131,11 +132,11 @@ class WithdrawDispute(ParticipantView):
 
 
 @_tagged
-class FeeList(ParticipantView):
+class FeeList(ParticipantView, ListAPIView[Any]):
+    """List the fees in force and those announced (Rule C6.1)."""
+
     serializer_class = serializers.FeeSerializer
     filter_backends = ()
 
-    @extend_schema(responses=serializers.FeeSerializer(many=True))
-    def get(self, request: Request) -> Response:
-        """List the fees in force and those announced (Rule C6.1)."""
-        return self.page_of(selectors.fees(day_of(self.now)))
+    def get_queryset(self) -> Any:
+        return selectors.fees(day_of(self.now))

@@ -1,12 +1,8 @@
 """What every operation's OpenAPI description has in common."""
 
-from functools import cache
 from typing import Any
 
 from drf_spectacular import openapi
-from drf_spectacular.plumbing import ComponentRegistry
-from drf_spectacular.settings import spectacular_settings
-from rest_framework.views import APIView
 
 from market.api.errors import ErrorsSerializer
 from market.api.serializers import InputSerializer
@@ -46,18 +42,12 @@ class AutoSchema(openapi.AutoSchema):
             response.setdefault("content", {}).setdefault("application/json", {"schema": shape})
         return operation
 
+    def get_override_parameters(self) -> list[Any]:
+        query_class = getattr(self.view, "query_class", None)
+        return [query_class] if query_class else []
+
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
         schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
         if isinstance(serializer, InputSerializer):
             schema["additionalProperties"] = False
         return schema
-
-
-@cache
-def query_names(view_class: type[APIView], method: str) -> tuple[str, ...]:
-    """Return the query parameters that the schema describes for an operation."""
-    # The view's schema lasts only as long as its generator.
-    generator: Any = spectacular_settings.DEFAULT_GENERATOR_CLASS()
-    view = generator.create_view(view_class.as_view(), method)
-    operation = view.schema.get_operation("/", "/", "", method, ComponentRegistry())
-    return tuple(each["name"] for each in operation.get("parameters", ()) if each["in"] == "query")

@@ -5,19 +5,21 @@ from typing import Any
 
 from django.http import Http404
 from rest_framework.generics import GenericAPIView
+from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import BaseSerializer
+from rest_framework.serializers import BaseSerializer, Serializer
 from rest_framework.throttling import AnonRateThrottle, BaseThrottle
 
 from market import clock
-from market.api.schema import query_names
-from market.api.serializers import DaysSerializer
 from market.errors import Fault, InputError, NotFound
 from market.rules.periods import DAY, Period, day_of, local_instant
 
 
 class BaseView(GenericAPIView[Any]):
+    # Reads the query, other than a list's filters and paging.
+    query_class: type[Serializer[Any]] | None = None
+
     @cached_property
     def now(self) -> datetime:
         """The market's time, read once per request."""
@@ -27,12 +29,26 @@ class BaseView(GenericAPIView[Any]):
     def raw_body(self) -> bytes:
         return bytes(self.request.body)
 
+    @cached_property
+    def query(self) -> dict[str, Any]:
+        asked = self.request.query_params.dict()
+        return dict(self.validated(self.query_class, asked)) if self.query_class else {}
+
+    def query_names(self) -> list[str]:
+        names = list(self.query_class().fields) if self.query_class else []
+        if isinstance(self, ListModelMixin) and self.request.method in ("GET", "HEAD"):
+            filter_set = getattr(self, "filterset_class", None)
+            names += (
+                filter_set.base_filters if filter_set else getattr(self, "filterset_fields", ())
+            )
+            names += ["limit", "offset"]
+        return names
+
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        method = "GET" if request.method == "HEAD" else request.method
         # Otherwise a misspelt filter would list everything, and `?dry_run=1` would act for real.
-        if request.query_params and method != "OPTIONS" and method in self.allowed_methods:
-            known = query_names(type(self), method)
+        if request.query_params and request.method in self.allowed_methods:
+            known = self.query_names()
             message = f"The parameters are {', '.join(known)}." if known else "This takes no query."
             unknown = (name for name in request.query_params if name not in known)
             InputError.raise_for(Fault("unknown_field", message, name) for name in unknown)
@@ -54,19 +70,13 @@ class BaseView(GenericAPIView[Any]):
         return serializer.validated_data
 
     def requested_days(self) -> Period:
-        """Return the Contract Days that the query names, as `DaysSerializer` describes."""
-        span = self.validated(DaysSerializer, self.request.query_params)
-        first_day = span.get("first_day") or day_of(self.now)
-        return Period(local_instant(first_day), local_instant(first_day + DAY * span["days"]))
+        """Return the Contract Days that the query names, if its class is `DaysSerializer`."""
+        first_day = self.query.get("first_day") or day_of(self.now)
+        return Period(local_instant(first_day), local_instant(first_day + DAY * self.query["days"]))
 
     def answer_with(self, subject: Any, **options: Any) -> Response:
         """Answer with one thing, in the view's serializer."""
         return Response(self.get_serializer(subject).data, **options)
-
-    def page_of(self, rows: Any) -> Response:
-        """Answer with the requested page of a queryset or list, in the view's serializer."""
-        page = self.paginate_queryset(rows)
-        return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
 
 class PublicView(BaseView):

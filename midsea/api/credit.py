@@ -70,13 +70,12 @@ class NewCollateralRequestSerializer(InputSerializer):
 
 
 class CreditLimit(ParticipantView):
+    query_class = CreditQuerySerializer
     serializer_class = CreditLimitSerializer
 
-    @extend_schema(parameters=[CreditQuerySerializer])
     def get(self, request: Request) -> Response:
         """Your Credit Limit with every item of the sum, tax included."""
-        wanted = self.validated(CreditQuerySerializer, request.query_params)
-        limit = credit_limit(self.participant.pk, now=self.now, **wanted)
+        limit = credit_limit(self.participant.pk, now=self.now, **self.query)
         return Response(self.get_serializer(limit).data)
 
 

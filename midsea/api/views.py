@@ -1,4 +1,5 @@
 from functools import cache
+from threading import Lock
 from typing import Any
 
 from django.http import HttpRequest, JsonResponse
@@ -12,6 +13,9 @@ from rest_framework.throttling import AnonRateThrottle
 from market.api.errors import error_response
 from market.errors import Fault
 
+# The generator keeps state on objects that all threads share.
+_GENERATING = Lock()
+
 
 @cache
 def _schema() -> Any:
@@ -24,7 +28,8 @@ class Schema(SpectacularAPIView):
     throttle_classes = (AnonRateThrottle,)
 
     def _get_schema_response(self, request: Any) -> Response:
-        return Response(_schema())
+        with _GENERATING:
+            return Response(_schema())
 
 
 @csrf_exempt

@@ -15,9 +15,10 @@ from market.api.serializers import DaysSerializer, EuroField
 from market.api.views import PublicView
 from market.models import CapabilityChange
 from market.rules.periods import runs
+from market.rules.terms import Timescale
 from market.selectors import capability_mw, directions
 from nominations.models import Cut
-from nominations.selectors.curtailment import cuts_of
+from nominations.selectors.curtailment import StandingCut, cuts_of, standing_cuts
 from participants.api.base import ParticipantView
 
 
@@ -42,18 +43,23 @@ class CapabilitySerializer(serializers.Serializer[Any]):
     periods = CapabilityPeriodSerializer(many=True)
 
 
-class CutSerializer(serializers.ModelSerializer[Cut]):
-    direction = serializers.CharField(source="curtailment.direction_id")
-    price = EuroField(help_text="Your average price for these rights, rounded to cents.")
-    reason = serializers.CharField(source="curtailment.reason")
-    curtailed_at = serializers.DateTimeField(source="curtailment.made_at")
-
-    class Meta:
-        model = Cut
-        fields = [
-            *("id", "direction", "timescale", "starts_at", "ends_at", "lost_mw", "kept_mw"),
-            *("price", "reason", "curtailed_at"),
-        ]
+class CutSerializer(serializers.Serializer[StandingCut]):
+    id = serializers.IntegerField(source="cut.id")
+    direction = serializers.CharField(source="cut.curtailment.direction_id")
+    timescale = serializers.ChoiceField(Timescale.choices(), source="cut.timescale")
+    starts_at = serializers.DateTimeField(source="cut.starts_at")
+    ends_at = serializers.DateTimeField(source="cut.ends_at", help_text="Not included.")
+    lost_mw = serializers.IntegerField(source="cut.lost_mw")
+    kept_mw = serializers.IntegerField(source="cut.kept_mw")
+    price = EuroField(
+        source="cut.price", help_text="Your average price for these rights, rounded to cents."
+    )
+    compensation = EuroField(help_text="Before tax and the monthly cap on long-term rights.")
+    is_revised = serializers.BooleanField(
+        help_text="If so, the compensation leaves out an auction that was cancelled after the cut."
+    )
+    reason = serializers.CharField(source="cut.curtailment.reason")
+    curtailed_at = serializers.DateTimeField(source="cut.curtailment.made_at")
 
 
 class _OutageFilter(PeriodFilterSet):
@@ -79,7 +85,9 @@ class OutageList(PublicView, ListAPIView[Any]):
 
 
 class Capability(PublicView):
-    @extend_schema(parameters=[DaysSerializer], responses=CapabilitySerializer)
+    query_class = DaysSerializer
+
+    @extend_schema(responses=CapabilitySerializer)
     def get(self, request: Request) -> Response:
         """The Interconnector Capability after all changes. Adjacent equal hours are joined."""
         period = self.requested_days()
@@ -99,3 +107,6 @@ class CutList(ParticipantView, ListAPIView[Any]):
 
     def get_queryset(self) -> QuerySet[Cut]:
         return cuts_of(self.participant.pk).order_by("-id")
+
+    def paginate_queryset(self, queryset: Any) -> list[Any]:
+        return standing_cuts(super().paginate_queryset(queryset) or [])

@@ -7,11 +7,12 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from market.api.serializers import DayField, InputSerializer
+from market.api.serializers import DayField
 from market.api.views import PublicView
 from market.models import Direction
 from market.rules.terms import Timescale
 from market.selectors import direction_named
+from nominations.api.nominations import OnBehalfSerializer
 from nominations.files.documents import confirmation_file, rights_file
 from nominations.files.intake import submit_nomination_file
 from nominations.files.templates import nomination_template
@@ -23,10 +24,7 @@ from participants.models import Participant, Scope
 from participants.selectors.nominators import nominated_participant
 
 
-class DayDocumentQuerySerializer(InputSerializer):
-    participant = serializers.CharField(
-        required=False, max_length=16, help_text="The EIC of a participant that you nominate for."
-    )
+class DayDocumentQuerySerializer(OnBehalfSerializer):
     day = DayField(help_text="The Contract Day.")
     timescale = serializers.ChoiceField(Timescale.choices(), required=False)
 
@@ -47,7 +45,7 @@ class NominationTemplateQuerySerializer(NominationFileQuerySerializer):
     timescale = serializers.ChoiceField(Timescale.choices())
 
 
-class VolumeFileQuerySerializer(InputSerializer):
+class VolumeFileQuerySerializer(serializers.Serializer[Any]):
     report = serializers.ChoiceField([report.value for report in VolumeReport])
     first_day = DayField(help_text="A settlement date in the report's own zone.")
     last_day = DayField(required=False, help_text="Included. The default is the first day.")
@@ -64,21 +62,22 @@ class NominationFileSerializer(serializers.Serializer[Any]):
 
 
 class _HolderView(FileView, ParticipantView):
-    def asked(self, serializer_class: type[InputSerializer]) -> dict[str, Any]:
+    query_class = DayDocumentQuerySerializer
+
+    def asked(self) -> dict[str, Any]:
         """Return the query, with the caller or the principal it names as `participant`."""
-        query = self.query(serializer_class)
-        eic = query.get("participant")
+        eic = self.query.get("participant")
         holder = nominated_participant(self.participant, eic, actor=self.actor, now=self.now)
-        return {**query, "participant": holder, "now": self.now}
+        return {**self.query, "participant": holder, "now": self.now}
 
 
 class NominationFiles(_HolderView):
     write_scope = Scope.NOMINATE
+    query_class = NominationFileQuerySerializer
     serializer_class = NominationFileSerializer
 
     @extend_schema(
         tags=["files"],
-        parameters=[NominationFileQuerySerializer],
         request=UPLOAD,
         responses={200: NominationFileSerializer, **ACKNOWLEDGEMENTS},
     )
@@ -89,35 +88,39 @@ class NominationFiles(_HolderView):
         contradict the query. XML is answered with an acknowledgement, and a table in JSON.
         """
         upload = self.upload()
-        asked = self.asked(NominationFileQuerySerializer)
+        asked = self.asked()
         return self.answer(submit_nomination_file(actor=self.actor, **upload, **asked))
 
 
 class NominationTemplate(_HolderView):
-    @gives_file(table=True, parameters=[NominationTemplateQuerySerializer])
+    query_class = NominationTemplateQuerySerializer
+
+    @gives_file(table=True)
     def get(self, request: Request) -> HttpResponse:
         """Your rights beside your standing nomination, as a table to fill in and send."""
-        asked = self.asked(NominationTemplateQuerySerializer)
+        asked = self.asked()
         return self.send(nomination_template(table_format=self.table_format(), **asked))
 
 
 class RightsDocument(_HolderView):
-    @gives_file(xml=True, parameters=[DayDocumentQuerySerializer])
+    @gives_file(xml=True)
     def get(self, request: Request) -> HttpResponse:
         """What you may nominate on a day, as a Rights_MarketDocument."""
-        return self.send(rights_file(**self.asked(DayDocumentQuerySerializer)))
+        return self.send(rights_file(**self.asked()))
 
 
 class Confirmation(_HolderView):
-    @gives_file(xml=True, parameters=[DayDocumentQuerySerializer])
+    @gives_file(xml=True)
     def get(self, request: Request) -> HttpResponse:
         """Your firm nominations for a day, as a Confirmation_MarketDocument."""
-        return self.send(confirmation_file(**self.asked(DayDocumentQuerySerializer)))
+        return self.send(confirmation_file(**self.asked()))
 
 
 class _VolumeView(FileView):
+    query_class = VolumeFileQuerySerializer
+
     def send_volumes(self, participants: Sequence[Participant] | None) -> HttpResponse:
-        query = self.query(VolumeFileQuerySerializer)
+        query = self.query
         file = volume_file(
             VolumeReport(query["report"]),
             self.table_format(),
@@ -129,14 +132,14 @@ class _VolumeView(FileView):
 
 
 class OwnVolumes(_VolumeView, ParticipantView):
-    @gives_file(table=True, parameters=[VolumeFileQuerySerializer])
+    @gives_file(table=True)
     def get(self, request: Request) -> HttpResponse:
         """Your deemed volumes, by settlement period. Positive is delivered into the zone."""
         return self.send_volumes([self.participant])
 
 
 class TotalVolumes(_VolumeView, PublicView):
-    @gives_file(table=True, parameters=[VolumeFileQuerySerializer])
+    @gives_file(table=True)
     def get(self, request: Request) -> HttpResponse:
         """The sum of all participants' deemed volumes, by settlement period."""
         return self.send_volumes(None)

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django_filters import rest_framework as filters
-from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
@@ -78,9 +77,9 @@ class GateList(PublicView, ListAPIView[Any]):
 
 
 class Calendar(PublicView):
+    query_class = DaysSerializer
     serializer_class = CalendarSerializer
 
-    @extend_schema(parameters=[DaysSerializer])
     def get(self, request: Request) -> Response:
         """The daily auctions and the gates that the standing timetable gives these Contract Days.
 

@@ -31,15 +31,19 @@ from participants.api.base import ParticipantView
 from participants.models import Participant, Scope
 from participants.selectors.nominators import nominated_participant
 
-_ON_BEHALF = OpenApiParameter(
-    "participant",
-    description="The EIC of a participant that has appointed you its Nominator on Behalf.",
-)
 _DAY = OpenApiParameter("day", date, OpenApiParameter.PATH)
 _TIMESCALE = OpenApiParameter(
     "timescale", str, OpenApiParameter.PATH, enum=[scale.value for scale in Timescale]
 )
 SHEET_PATH = (_DAY, _TIMESCALE)
+
+
+class OnBehalfSerializer(serializers.Serializer[Any]):
+    participant = serializers.CharField(
+        required=False,
+        max_length=16,
+        help_text="The EIC of a participant that has appointed you its Nominator on Behalf.",
+    )
 
 
 class _DaySerializer(serializers.Serializer[Any]):
@@ -95,11 +99,12 @@ class DefaultNominationsSerializer(serializers.Serializer[Any]):
 
 class _Nominating(ParticipantView):
     write_scope = Scope.NOMINATE
+    query_class = OnBehalfSerializer
     filter_backends = ()
 
     @cached_property
     def holder(self) -> Participant:
-        eic = self.request.query_params.get("participant")
+        eic = self.query.get("participant")
         return nominated_participant(self.participant, eic, actor=self.actor, now=self.now)
 
 
@@ -113,7 +118,6 @@ def sheet_key(view: BaseView) -> dict[str, Any]:
     }
 
 
-@extend_schema(parameters=[_ON_BEHALF])
 class OpenSheets(_Nominating, ListAPIView[Any]):
     """What there is to nominate now: each day, timescale and direction with rights and a gate."""
 
@@ -123,7 +127,7 @@ class OpenSheets(_Nominating, ListAPIView[Any]):
         return open_sheets(self.holder.pk, now=self.now)
 
 
-@extend_schema(parameters=[*SHEET_PATH, _ON_BEHALF, ETAG])
+@extend_schema(parameters=[*SHEET_PATH, ETAG])
 class Sheet(_Nominating):
     serializer_class = SheetSerializer
 
@@ -153,7 +157,7 @@ class Sheet(_Nominating):
         return Response(NominationSerializer(nomination).data, headers=etag(nomination.version))
 
 
-@extend_schema(parameters=[*SHEET_PATH, _ON_BEHALF])
+@extend_schema(parameters=[*SHEET_PATH])
 class VersionList(_Nominating, ListAPIView[Any]):
     """Every version of a nomination, newest first."""
 
@@ -163,7 +167,7 @@ class VersionList(_Nominating, ListAPIView[Any]):
         return nomination_versions(self.holder.pk, **sheet_key(self))
 
 
-@extend_schema(parameters=[_DAY, _ON_BEHALF])
+@extend_schema(parameters=[_DAY])
 class RightsDocuments(_Nominating, ListAPIView[Any]):
     """What may be nominated on a Contract Day, by timescale and direction (Rule E2)."""
 
@@ -189,14 +193,13 @@ class _Defaults(_Nominating):
         return Response({"timescales": [scale for scale in Timescale if scale in active]})
 
 
-@extend_schema(parameters=[_ON_BEHALF])
 class DefaultNominations(_Defaults):
     def get(self, request: Request) -> Response:
         """The timescales in which all your rights are nominated for you (Rule E3.4)."""
         return self.active()
 
 
-@extend_schema(parameters=[_TIMESCALE, _ON_BEHALF], request=None)
+@extend_schema(parameters=[_TIMESCALE], request=None)
 class DefaultNomination(_Defaults):
     def put(self, request: Request, timescale: str) -> Response:
         """Switch Default Nominations on, for gates that open from now on."""

@@ -41,6 +41,11 @@ class Nomination(models.Model):
     submitted_by = models.CharField(max_length=200)
     submitted_at = models.DateTimeField()
     mw = models.JSONField("MW", help_text="One value for each hour of the day.")
+    open_hours = models.JSONField(
+        null=True,
+        blank=True,
+        help_text="The hours that its sender could set; none if the platform made it.",
+    )
 
     class Meta:
         ordering = ["id"]

@@ -1,5 +1,5 @@
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -25,6 +25,23 @@ class Claim:
     usage: tuple[Usage, ...]
 
 
+@dataclass(frozen=True)
+class StandingCut:
+    """A cut as it was made, and what is to be paid for it."""
+
+    cut: Cut
+    usage: list[Usage]
+
+    @property
+    def compensation(self) -> Decimal:
+        """Before tax and before the cap of Rule E8.5.3."""
+        return -amount_of(self.usage)
+
+    @property
+    def is_revised(self) -> bool:
+        return self.usage != [self.cut.usage]
+
+
 def long_term_claims(month: date) -> list[Claim]:
     """Rule E8.5.1. The invoice run applies the cap and posts them."""
     period = month_period(month)
@@ -32,24 +49,31 @@ def long_term_claims(month: date) -> list[Claim]:
         timescale=Timescale.LONG_TERM, starts_at__gte=period.starts_at, starts_at__lt=period.ends_at
     )
     usage: dict[tuple[int, Curtailment], list[Usage]] = defaultdict(list)
-    for cut in cuts.select_related("curtailment"):
-        usage[cut.holder_id, cut.curtailment].append(cut.usage)
-    undone = rights_entries(period, timescale=Timescale.LONG_TERM, cause=Cause.CANCELLED)
-    repriced = set(undone.values_list("holder_id", "direction_id")) if usage else set()
-    claims = (
-        Claim(
-            holder_id,
-            curtailment.pk,
-            curtailment.direction_id,
-            tuple(
-                _without_cancelled_auctions(holder_id, curtailment, period)
-                if (holder_id, curtailment.direction_id) in repriced
-                else parts
-            ),
-        )
+    for standing in standing_cuts(list(cuts.select_related("curtailment"))):
+        usage[standing.cut.holder_id, standing.cut.curtailment] += standing.usage
+    return [
+        Claim(holder_id, curtailment.pk, curtailment.direction_id, tuple(parts))
         for (holder_id, curtailment), parts in usage.items()
-    )
-    return [claim for claim in claims if claim.usage]
+        if parts
+    ]
+
+
+def standing_cuts(cuts: Sequence[Cut]) -> list[StandingCut]:
+    """Return what each cut is owed, now that some of its holder's auctions may be cancelled."""
+    if not cuts:
+        return []
+    span = Period(min(cut.starts_at for cut in cuts), max(cut.ends_at for cut in cuts))
+    undone: dict[tuple[int, str, str], set[Period]] = defaultdict(set)
+    holder_ids = {cut.holder_id for cut in cuts}
+    for entry in rights_entries(span, cause=Cause.CANCELLED, holder_id__in=holder_ids):
+        undone[entry.holder_id, entry.direction_id, entry.timescale].add(entry.period)
+
+    def usage(cut: Cut) -> list[Usage]:
+        periods = undone[cut.holder_id, cut.curtailment.direction_id, cut.timescale]
+        touched = any(period.overlaps(cut.period) for period in periods)
+        return _without_cancelled_auctions(cut) if touched else [cut.usage]
+
+    return [StandingCut(cut, usage(cut)) for cut in cuts]
 
 
 def cuts_of(participant_id: int) -> QuerySet[Cut]:
@@ -72,19 +96,18 @@ def shortfalls_of(curtailment: Curtailment) -> list[tuple[Period, int]]:
     ]
 
 
-def _without_cancelled_auctions(
-    holder_id: int, curtailment: Curtailment, period: Period
-) -> list[Usage]:
+def _without_cancelled_auctions(cut: Cut) -> list[Usage]:
     """Return what was cut from auctions that still stand, at the average price of those."""
+    period, holder_id = cut.period, cut.holder_id
     entries = rights_entries(
         period,
         holder_id=holder_id,
-        direction_id=curtailment.direction_id,
-        timescale=Timescale.LONG_TERM,
+        direction_id=cut.curtailment.direction_id,
+        timescale=cut.timescale,
     ).exclude(source__status=Auction.Status.CANCELLED)
-    lost = entries.filter(reference=curtailment.reference)
+    lost = entries.filter(reference=cut.curtailment.reference)
     if not (first := lost.order_by("id").first()):
         return []
-    held = holdings_in(entries.filter(id__lt=first.pk), period)[holder_id]
+    held = holdings_in(entries.filter(id__lt=first.pk), period).get(holder_id, {})
     hours = ((hour, (mw, held[hour].price)) for hour, mw in total_mw(lost, period).items() if mw)
     return [Usage(part, mw, price) for part, (mw, price) in runs(hours)]

@@ -33,14 +33,14 @@ def first_gate_has_passed(auction: Auction, now: datetime) -> bool:
 def first_gate_opening(auction: Auction) -> datetime:
     """Return when an auction's rights can first be nominated. Moved gates open in any order."""
     gates = gates_for_rights(auction)
-    openings = [gate.opens_at for gate in gates]
+    openings = [gate.opens_at for gate in gates if not gate.cancelled]
     hour = Form(auction.form).hours(auction.period)[0]
     if not any(hour in gate.period for gate in gates):
         plans = plan_gates(daily_times(), day_of(hour))
         openings += (
             p.opens_at for p in plans if p.timescale == auction.timescale and hour in p.period
         )
-    return min(openings)
+    return min(openings, default=auction.starts_at)
 
 
 def coming_gates(now: datetime) -> QuerySet[Gate]:

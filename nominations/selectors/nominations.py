@@ -69,20 +69,12 @@ def nomination_versions(
 
 def answered_hours(
     participant_id: int, *, day: date, timescale: Timescale, direction_id: str
-) -> set[datetime]:
+) -> set[int]:
     """Return the hours that were open when the holder sent a nomination, be it of zero."""
     versions = nomination_versions(
         participant_id, day=day, timescale=timescale, direction_id=direction_id
     )
-    own = versions.exclude(origin=Nomination.Origin.DEFAULT).exclude(gate=None)
-    sent = list(own.values_list("gate_id", "submitted_at"))
-    return {
-        hour
-        for gate in gates_of_day(day, timescale)
-        # A version names one gate, which may have moved since. Another may have been open too.
-        if any(id_ == gate.pk or gate.opens_at <= at < gate.closes_at for id_, at in sent)
-        for hour in gate.covers.hours()
-    }
+    return {hour for hours in versions.values_list("open_hours", flat=True) for hour in hours or ()}
 
 
 def current_nominations(days: Collection[date], **filters: object) -> list[Nomination]:

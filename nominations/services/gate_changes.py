@@ -9,7 +9,7 @@ from market.actors import Actor, Desk
 from market.errors import Conflict, InputError, require_reason
 from market.locks import market_lock
 from market.rules.periods import local_text
-from market.rules.terms import Timescale
+from market.rules.terms import Form, Timescale
 from market.services import audit, steps
 from nominations.models import Gate
 from nominations.selectors.nominations import current_nominations
@@ -89,7 +89,11 @@ def _room_for(gate: Gate, now: datetime) -> tuple[datetime, datetime]:
     timescale = Timescale(gate.timescale)
     gone = (Auction.Status.CANCELLED, Auction.Status.NOT_HELD)
     sellers = auctions_delivering(timescale, gate.period).exclude(status__in=gone)
-    known = [seller.closes_at if seller.is_long_term else seller.final_at for seller in sellers]
+    known = [
+        seller.closes_at if seller.is_long_term else seller.final_at
+        for seller in sellers
+        if Form(seller.form).hours(gate.period) and not seller.awaits_announcement
+    ]
     if timescale is Timescale.LONG_TERM:
         known.append(transfer_deadline(gate.period))
     needed = [gate.starts_at]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
+from operator import attrgetter
 from typing import Any
 
 from auctions.models import Auction
@@ -31,15 +32,12 @@ _Rights = Mapping[tuple[int, str], Mapping[datetime, int]]
 
 
 def open_gate(gate: Gate, *, now: datetime) -> None:
-    rights = {} if gate.cancelled else _rights_in(gate, gate.covers)
+    if gate.cancelled:
+        return
+    rights = _rights_in(gate, gate.covers)
+    _send_rights_documents(gate, rights, now)
     if not rights:
         return
-    siblings = gates_of_day(gate.day, Timescale(gate.timescale)).filter(
-        covers_until=gate.covers_until, cancelled=False
-    )
-    if siblings.first() == gate:  # Rule E2.4
-        subject = "Rights Document"
-        notify((_message(gate, Topic.RIGHTS, subject, *item) for item in rights.items()), now=now)
     defaults = DefaultNomination.objects.filter(timescale=gate.timescale)
     keen = {
         default.participant_id: default.participant
@@ -69,6 +67,20 @@ def send_reminders(gate: Gate, *, now: datetime) -> None:
     notify(messages, now=now)
 
 
+def _send_rights_documents(gate: Gate, rights: _Rights, now: datetime) -> None:
+    """Send them when the first of an auction's gates opens, for all its hours (Rule E2.4)."""
+    siblings = gates_of_day(gate.day, Timescale(gate.timescale)).filter(
+        covers_until=gate.covers_until, cancelled=False
+    )
+    if min(siblings, key=attrgetter("opens_at", "starts_at")) != gate:
+        return
+    earliest = min(siblings, key=attrgetter("starts_at"))
+    if earliest != gate:
+        rights = _rights_in(gate, earliest.covers)
+    subject = "Rights Document"
+    notify((_message(gate, Topic.RIGHTS, subject, *item) for item in rights.items()), now=now)
+
+
 def _rights_in(gate: Gate, period: Period) -> _Rights:
     if not directions_with_rights(gate.timescale, period):
         return {}
@@ -90,12 +102,14 @@ def _nominate_by_default(
         return
     timescale = Timescale(gate.timescale)
     key: dict[str, Any] = {"day": gate.day, "timescale": timescale, "direction_id": direction_id}
-    # A moved gate for other hours may be open too, and those hours are not this gate's to fill.
-    hours = set(gate.covers.hours()) - answered_hours(participant.pk, **key)
+    answered = answered_hours(participant.pk, **key)
     # It counts as submitted at the opening, however late this step runs.
     sheet = nomination_sheet(participant.pk, **key, now=gate.opens_at)
+    # A moved gate for other hours may be open too, and those hours are not this gate's to fill.
     values = [
-        row.rights_mw if row.starts_at in hours and not row.lock else row.nominated_mw
+        row.rights_mw
+        if row.starts_at in gate.covers and not row.lock and row.hour not in answered
+        else row.nominated_mw
         for row in sheet.hours
     ]
     if values == [row.nominated_mw for row in sheet.hours]:

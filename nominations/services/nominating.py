@@ -105,6 +105,8 @@ def register(
         gate=sheet.open_gate,
         mw=values,
     )
+    if origin is not Nomination.Origin.DEFAULT:
+        nomination.open_hours = [row.hour for row in sheet.hours if not row.lock]
     return _store(actor, nomination, reason, now)
 
 

@@ -11,7 +11,7 @@ from market.rules.periods import DAY, Period, contract_day, day_of, local_instan
 from market.selectors import capability_mw, directions
 from market.templatetags import display
 from nominations.models import Curtailment, Cut
-from nominations.selectors.curtailment import cuts_of
+from nominations.selectors.curtailment import cuts_of, lost_mwh, standing_cuts
 from participants.views.base import PAGE_SIZE, ParticipantList, PublicView
 
 _DAYS_CHARTED = 28
@@ -40,7 +40,8 @@ class Curtailments(ParticipantList[Cut]):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data()
-        rows = [(cut, cut.lost_mw * cut.period.hour_count) for cut in context["object_list"]]
+        cuts = standing_cuts(list(context["object_list"]))
+        rows = [(each.cut, lost_mwh([each.cut]), each) for each in cuts]
         return context | {"rows": rows}
 
 

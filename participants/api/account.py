@@ -5,11 +5,9 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.urls import path
-from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.generics import RetrieveAPIView
+from rest_framework.generics import ListAPIView, RetrieveAPIView
 from rest_framework.request import Request
-from rest_framework.response import Response
 
 from market.api.serializers import DayField, EuroField, PeriodSerializer
 from participants.api.base import ParticipantView
@@ -50,30 +48,23 @@ class AccountEntryDetailSerializer(AccountEntrySerializer):
 
 
 class _Statement(ParticipantView):
+    query_class = AccountFilterSerializer
     serializer_class = AccountEntrySerializer
     filter_backends = ()
 
-    def entries(self) -> QuerySet[AccountEntry]:
-        wanted = self.validated(AccountFilterSerializer, self.request.query_params)
-        return statement(self.participant.pk, now=self.now, **wanted)
+    def get_queryset(self) -> QuerySet[AccountEntry]:
+        return statement(self.participant.pk, now=self.now, **self.query)
 
 
-class EntryList(_Statement):
-    @extend_schema(
-        parameters=[AccountFilterSerializer],
-        responses=AccountEntrySerializer(many=True),
-        operation_id="account_list",
-    )
-    def get(self, request: Request) -> Response:
-        """Every charge and credit, newest first."""
-        return self.page_of(self.entries())
+class EntryList(_Statement, ListAPIView[Any]):
+    """Every charge and credit, newest first."""
 
 
 class EntryFile(FileView, _Statement):
-    @gives_file(table=True, parameters=[AccountFilterSerializer])
+    @gives_file(table=True)
     def get(self, request: Request) -> HttpResponse:
         """Your account's entries as a table."""
-        return self.send(account_file(self.entries(), self.table_format()))
+        return self.send(account_file(self.get_queryset(), self.table_format()))
 
 
 class EntryDetail(ParticipantView, RetrieveAPIView[Any]):

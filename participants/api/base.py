@@ -32,7 +32,8 @@ class _Schema(AutoSchema):
         return operation
 
     def get_override_parameters(self) -> list[Any]:
-        return [] if self.method in SAFE_METHODS else [idempotency.IDEMPOTENCY_KEY]
+        headers = [] if self.method in SAFE_METHODS else [idempotency.IDEMPOTENCY_KEY]
+        return [*super().get_override_parameters(), *headers]
 
 
 class _KeyView(BaseView):

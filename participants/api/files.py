@@ -18,7 +18,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from market.api.errors import status_of
-from market.api.serializers import InputSerializer
 from market.api.views import BaseView
 from market.downloads import Download
 from market.entsoe.building import CONTENT_TYPE as XML
@@ -48,15 +47,18 @@ UPLOAD = {
 ACKNOWLEDGEMENTS = {(status, XML): _ACKNOWLEDGEMENT for status in (200, 400, 403, 409)}
 
 
-def gives_file(
-    *, xml: bool = False, table: bool = False, parameters: Any = ()
-) -> Callable[[_Handler], _Handler]:
+def gives_file(*, xml: bool = False, table: bool = False) -> Callable[[_Handler], _Handler]:
     """Describe a download. The first format is the default."""
     types = ([XML] if xml else []) + (_TABLE_TYPES if table else [])
-    formats = _formats(xml=xml, table=table)
-    choice = [OpenApiParameter("format", enum=formats, default=formats[0])] if table else []
+    formats = (["xml"] if xml else []) + ([each.value for each in TableFormat] if table else [])
+    choice = OpenApiParameter("format", enum=formats, default=formats[0])
     responses = {(200, each): OpenApiTypes.BINARY for each in types}
-    return extend_schema(tags=["files"], parameters=[*parameters, *choice], responses=responses)
+
+    def describe(handler: _Handler) -> _Handler:
+        vars(handler)["formats"] = formats
+        return extend_schema(tags=["files"], parameters=[choice], responses=responses)(handler)
+
+    return describe
 
 
 class _AnyAccept(DefaultContentNegotiation):
@@ -76,19 +78,20 @@ class FileView(BaseView):
         stream = self.request.stream
         return bytes(stream.read(MAX_BYTES + 1)) if stream else b""
 
-    def query(self, serializer_class: type[InputSerializer]) -> dict[str, Any]:
-        """Return the query's parameters, other than the format."""
-        asked = self.request.query_params.dict()
-        asked.pop("format", None)
-        return dict(self.validated(serializer_class, asked))
+    def query_names(self) -> list[str]:
+        return super().query_names() + (["format"] if self._formats() else [])
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if (formats := self._formats()) and self._format() not in formats:
+            raise InputError("invalid_choice", f"Use {' or '.join(formats)}.", field="format")
 
     def table_format(self) -> TableFormat:
-        return TableFormat(self._format(xml=False))
+        return TableFormat(self._format())
 
     def table_format_or_xml(self) -> TableFormat | None:
         """Return the table format asked for, or None for XML, which is the default."""
-        asked = self._format(xml=True)
-        return None if asked == "xml" else TableFormat(asked)
+        return None if self._format() == "xml" else self.table_format()
 
     def upload(self) -> dict[str, Any]:
         """Return the `content` and `name` of the form field `file`, or else of the body itself.
@@ -114,16 +117,13 @@ class FileView(BaseView):
     def send(self, file: Download) -> HttpResponse:
         return send(file)
 
-    def _format(self, *, xml: bool) -> str:
-        formats = _formats(xml=xml, table=True)
-        asked = self.request.query_params.get("format", formats[0])
-        if asked not in formats:
-            raise InputError("invalid_choice", f"Use {' or '.join(formats)}.", field="format")
-        return asked
+    def _formats(self) -> list[str]:
+        """Return those that `gives_file` names for this request's handler."""
+        handler = getattr(self, (self.request.method or "").lower(), None)
+        return getattr(handler, "formats", [])
 
-
-def _formats(*, xml: bool, table: bool) -> list[str]:
-    return (["xml"] if xml else []) + ([each.value for each in TableFormat] if table else [])
+    def _format(self) -> str:
+        return self.request.query_params.get("format", self._formats()[0])
 
 
 class ReceivedDocumentSerializer(serializers.ModelSerializer[ReceivedDocument]):

@@ -103,14 +103,14 @@ class Organisation(ParticipantView):
         return self.get(request)
 
 
-class Eligibility(ParticipantView):
+class Eligibility(ParticipantView, ListAPIView[Any]):
+    """What you may do in each timescale, and what each needs (Rule B2)."""
+
     serializer_class = EligibilitySerializer
     filter_backends = ()
 
-    @extend_schema(responses=EligibilitySerializer(many=True))
-    def get(self, request: Request) -> Response:
-        """What you may do in each timescale, and what each needs (Rule B2)."""
-        return self.page_of(checklist(credentials(self.participant.pk, now=self.now)))
+    def get_queryset(self) -> Any:
+        return checklist(credentials(self.participant.pk, now=self.now))
 
 
 class _BankChanges(ParticipantView):

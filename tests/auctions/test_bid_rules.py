@@ -89,14 +89,14 @@ def test_exclusion_goes_by_lowest_price_then_latest_hour_then_last_code():
     pool = {"B": (both, HOURLY), "A": ([*both, *bids((3, 6, 10), (4, 4, 10))], HOURLY)}
     order = [("A", 4), ("B", 2), ("A", 2), ("B", 1), ("A", 1), ("A", 3)]
     for count, limit in enumerate([300, 260, 210, 160, 110, 60, 59]):
-        excluded = excluded_bids(pool, limit=Fraction(limit))
+        excluded = excluded_bids(pool, limits=dict.fromkeys(pool, Fraction(limit)))
         gone = {(code, bid.hour) for code, own in excluded.items() for bid in own}
         assert gone == set(order[:count])
 
 
 def test_a_cheap_bid_is_excluded_first_even_if_that_saves_nothing():
     given = bids((1, 10, 50), (1, 1, 10), (2, 5, 10))
-    assert excluded_bids({"A": (given, HOURLY)}, limit=Fraction(500)) == {"A": given[1:]}
+    assert excluded_bids({"A": (given, HOURLY)}, limits={"A": Fraction(500)}) == {"A": given[1:]}
 
 
 SETS = st.lists(
@@ -116,4 +116,4 @@ def test_exclusion_equals_dropping_one_bid_at_a_time_and_adding_up_again(first, 
         *_, code, bid = max((-b.price_cents, b.hour, c, b) for c in left for b in left[c])
         left[code].remove(bid)
         expected[code].append(bid)
-    assert excluded_bids(pool, limit=limit) == expected
+    assert excluded_bids(pool, limits=dict.fromkeys(pool, limit)) == expected

@@ -134,19 +134,22 @@ def test_the_next_two_unpaid_instalments_count_whether_or_not_they_are_invoiced(
 
 # April costs €720 a megawatt at €1, and two months of 2028 cost €1,464 a megawatt at €1. Alder's
 # collateral is €75,000 for April, but only its €3,000 of cash for 2028.
-@pytest.mark.parametrize("annual_closure", ["13:00", "12:59"])
 @pytest.mark.parametrize(
-    ("april_bids", "annual_bids", "won_mw", "explained"),
+    ("annual_closure", "april_bids", "annual_bids", "won_mw", "explained"),
     [
-        ([("1", 100)], [], (100, 0), []),
-        ([("0.1", 1)], [("2", 1)], (1, 1), []),
-        ([("0.11", 1)], [("2", 1)], (1, 0), [("€2,928.00", "€2,920.80")]),
-        ([("1", 100)], [("2", 1)], (100, 0), [("€2,928.00", "-€69,000.00")]),
+        ("13:00", [("1", 100)], [], (100, 0), []),
+        ("13:00", [("0.1", 1)], [("2", 1)], (1, 1), []),
+        ("12:59", [("0.1", 1)], [("2", 1)], (1, 1), []),
+        ("13:00", [("0.11", 1)], [("2", 1)], (1, 0), [("€3,007.20", "€3,000.00")]),
+        ("12:59", [("0.11", 1)], [("2", 1)], (1, 0), [("€2,928.00", "€2,920.80")]),
+        ("13:00", [("1", 100)], [("2", 1)], (100, 0), [("€74,928.00", "€3,000.00")]),
+        ("13:00", [("1", 101)], [("2", 1)], (0, 1), [("€75,648.00", "€75,000.00")]),
         (
+            "13:00",
             [("1.5", 50), ("1", 55)],
             [("2", 1)],
             (50, 0),
-            [("€75,600.00", "€75,000.00"), ("€2,928.00", "-€72,600.00")],
+            [("€78,528.00", "€75,000.00"), ("€78,528.00", "€3,000.00")],
         ),
     ],
 )
@@ -172,7 +175,7 @@ def test_a_guarantee_counts_only_in_auctions_whose_delivery_it_outlasts(
     market.go(april.closes_at)
 
     assert tuple(market.result(each)[1].get("Alder", 0) for each in (april, annual)) == won_mw
-    assert warned == (len(annual_bids) > won_mw[1])
+    assert warned == bool(explained)
     results = filter(None, (private_result(market.auction(c), alder.pk) for c in ("APR", "Y28")))
     lost = [bid.explanation for own in results for bid in own.bids if not bid.won_mw]
     for why, (cost, credit) in zip(lost, explained, strict=True):

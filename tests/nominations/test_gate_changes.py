@@ -2,6 +2,7 @@ from contextlib import suppress
 
 import pytest
 
+from auctions.services.specifications import put_on_calendar
 from market.errors import Conflict
 from market.rules.terms import Form
 from midsea.operations import defer_auction
@@ -9,7 +10,7 @@ from nominations.selectors.nominations import open_sheets
 from nominations.services.gate_changes import cancel_gate, move_gate
 from nominations.services.nominating import set_default_nomination
 from participants.models import Topic
-from tests.factories import ACCOUNTANT, at
+from tests.factories import ACCOUNTANT, OPERATOR, at
 from tests.markets import DAY_AHEAD, INTRADAY, LONG_TERM, Market, refused
 
 pytestmark = pytest.mark.django_db
@@ -171,3 +172,51 @@ def test_a_closed_weekend_gate_does_not_bind_peak_results(form, status):
     with suppress(Conflict):
         market.cancel(may)
     assert market.status(may) == status
+
+
+def test_a_reopened_gate_keeps_what_was_sent_while_two_were_open(by_default):
+    gate = by_default.gate(INTRADAY, 9)
+    move_gate(**by_default.staff, gate=gate, closes_at=at("2027-03-13 07:55"))
+    by_default.go("2027-03-13 07:00")
+    by_default.nominate("Alder", INTRADAY, {10: 30})
+    times = {"opens_at": at("2027-03-13 07:20"), "closes_at": gate.closes_at}
+    move_gate(**by_default.staff, gate=gate, **times)
+    by_default.go(gate.closes_at)
+    assert by_default.firm("Alder") == {10: 30}
+
+
+def test_a_nomination_does_not_speak_for_the_hours_of_a_cancelled_gate(by_default):
+    market = by_default
+    move_gate(**market.staff, gate=market.gate(INTRADAY, 12), closes_at=at("2027-03-13 10:55"))
+    cancel_gate(**market.staff, gate=market.gate(INTRADAY, 13))
+    market.clear(market.auction("ID3"), Alder=(14, "5", 70))
+    market.go("2027-03-13 10:40")
+    market.nominate("Alder", INTRADAY, {})
+    market.go("2027-03-13 11:50")
+    assert market.firm("Alder") == {9: 100, 10: 100, 14: 70}
+
+
+@pytest.mark.parametrize(("opens", "sent"), [("06:30", "06:30"), ("07:00", "06:55")])
+def test_one_rights_document_comes_at_the_first_opening_with_all_hours(by_default, opens, sent):
+    times = {"opens_at": at(f"2027-03-13 {opens}"), "closes_at": at("2027-03-13 07:55")}
+    move_gate(**by_default.staff, gate=by_default.gate(INTRADAY, 9), **times)
+    by_default.go("2027-03-13 08:00")
+    [notice] = by_default.notices("Alder", Topic.RIGHTS)
+    assert (notice.sent_at, notice.data["mw"]["9"]) == (at(f"2027-03-13 {sent}"), 100)
+
+
+def test_a_cancelled_gate_does_not_hold_back_a_deferral(by_default):
+    cancel_gate(**by_default.staff, gate=by_default.gate(INTRADAY, 9))
+    auction = by_default.auction("ID2")
+    with refused("results_too_late", match="opens at 2027-03-13 06:55"):
+        defer_auction(**by_default.staff, auction=auction, closes_at=at("2027-03-13 06:56"))
+
+
+def test_auctions_that_sell_nothing_for_a_gate_do_not_hold_back_its_opening():
+    market = Market("2027-04-26 09:00", day="2027-05-01")
+    late = dict.fromkeys(["returns_until", "opens_at"], at("2027-04-30 11:00"))
+    late["closes_at"] = at("2027-04-30 13:00")
+    market.announce("PEAK", "monthly", form=Form.PEAK, **late)
+    put_on_calendar(actor=OPERATOR, terms=market.terms("PLAN", **late), now=market.now)
+    move(market, LONG_TERM, "2027-04-29 17:00", "2027-04-30 08:30")
+    assert market.gate(LONG_TERM).opens_at == at("2027-04-29 17:00")

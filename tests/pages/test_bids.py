@@ -3,8 +3,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from auctions.models import Auction, BidSet, Contestation
 from auctions.selectors.bids import default_bids
+from market import clock
 from market.actors import Role
+from midsea.operations import decide_contestation
 from tests.auctions.file_fixtures import bids_of, document_for
+from tests.factories import OPERATOR
 from tests.pages.visits import AUCTION, BIDS, bid, faulty_cells, inputs_of, text_of, visitor
 from tests.trading.desks import Market
 
@@ -191,6 +194,18 @@ def test_a_contestation_is_filed_in_time_and_a_late_one_keeps_its_text(market, a
     assert page.context["form"].errors
     assert "The receipt" in text_of(page)
     assert Contestation.objects.count() == 1
+
+
+def test_an_upheld_contestation_stays_on_the_page_and_the_bids_are_void(market, alder):
+    bid(alder, (1, "9.00", 600))
+    market.run_until("2027-02-24 09:15")
+    claim = {"contact_name": "Desk", "contact_email": "desk@example.com", "contact_phone": "1"}
+    trader = visitor(alder)
+    trader.post(f"/auctions/{AUCTION}/contest/", claim | {"grounds": "Gone", "evidence": "Log"})
+    decision = {"upheld": True, "reason": "Our mistake.", "now": clock.now()}
+    decide_contestation(actor=OPERATOR, contestation=Contestation.objects.get(), **decision)
+    assert "Our mistake." in text_of(trader.get(f"/auctions/{AUCTION}/results/"))
+    assert "stands" not in text_of(trader.get(f"/auctions/{AUCTION}/bids/")).lower()
 
 
 def test_a_contestation_on_the_page_has_the_same_limits_as_by_api(market, alder):

@@ -25,7 +25,7 @@ from schemathesis.specs.openapi.checks import (
 
 from tests.api import key_for
 from tests.trading.busy_day import busy_day, for_the_operator
-from tests.trading.desks import faults_of
+from tests.trading.desks import DAY_AHEAD, faults_of
 
 EXAMPLES = {GenerationMode.POSITIVE: 4, GenerationMode.NEGATIVE: 2}
 CHECKS = [
@@ -56,13 +56,21 @@ def test_every_operation_takes_the_query_that_the_schema_describes_and_no_other(
     for path, operations in SchemaGenerator().get_schema(public=True)["paths"].items():
         client = (console if path.startswith(console.root) else alder).client
         for method, operation in operations.items():
-            parameters = operation.get("parameters", ())
-            query = "".join(f"&{each['name']}=" for each in parameters if each["in"] == "query")
+            described = {p["name"] for p in operation.get("parameters", ()) if p["in"] == "query"}
             address = re.sub("{.*?}", "1", path.replace("{receipt}", str(uuid4())))
 
-            response = client.generic(method, f"{address}?stray=1{query}")
+            response = client.generic(method, f"{address}?stray=1")
 
             assert faults_of(response) == [("unknown_field", "stray", None)], (method, path)
+            listed = response.json()["errors"][0]["message"].partition("The parameters are")[2]
+            assert set(re.findall(r"\w+", listed)) == described, (method, path)
+
+
+def test_a_document_is_given_as_xml_and_in_no_other_format(market, alder):
+    path = f"files/auctions/{DAY_AHEAD}/offered-capacity/?format="
+
+    assert alder.send("get", f"{path}xml").status_code == 200
+    assert faults_of(alder.send("get", f"{path}csv")) == [("invalid_choice", "format", None)]
 
 
 @pytest.mark.parametrize("for_operators", [False, True])

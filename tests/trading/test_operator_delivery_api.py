@@ -168,3 +168,20 @@ def test_a_gate_is_not_moved_to_the_times_that_it_has(market, console, alder):
 
     assert error_of(console.post(f"gates/{gate['id']}/move/", **same)) == (409, "nothing_changed")
     assert "There is no gate 0." in console.post("gates/0/move/", **same).text
+
+
+def test_a_cut_promises_no_compensation_once_its_auction_is_cancelled(
+    provisional, client, console, alder
+):
+    def shown():
+        [cut] = alder.get("curtailments/")["results"]
+        return cut["lost_mw"], cut["compensation"], cut["is_revised"]
+
+    console.do("outages/", **OUTAGE)
+    assert shown() == (300, "600.00", False)
+
+    console.do(f"auctions/{DAY_AHEAD}/cancel/", reason="The offer was wrong.")
+
+    assert shown() == (300, "0.00", True)
+    client.force_login(alder.user)
+    assert "€0.00<small>Without an auction since cancelled" in client.get("/curtailments/").text
