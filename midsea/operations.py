@@ -16,9 +16,7 @@ from market.actors import Actor, Desk
 from market.errors import Conflict, InputError
 from market.locks import market_lock
 from market.rules.periods import local_text
-from market.selectors import directions
 from nominations.selectors.gates import first_gate_has_passed, first_gate_opening
-from nominations.selectors.shortage import frozen_against_flow_after
 from nominations.services.curtailment import curtail_as_needed
 from nominations.services.nominating import cut_to_rights, lapse_open_nominations
 from nominations.services.scheduling import plan_uiosi
@@ -133,17 +131,6 @@ def bar_from_market(*, actor: Actor, participant: Participant, reason: str, now:
     """Let open bids and nominations not yet firm lapse. The caller holds the market lock."""
     lapse_open_bids(actor=actor, participant=participant, reason=reason, now=now)
     lapse_open_nominations(actor=actor, participant=participant, reason=reason, now=now)
-    # Nominations that were frozen against the flow no longer relieve it (Rule E8.4.8).
-    if frozen := frozen_against_flow_after(now):
-        for direction in directions():
-            curtail_as_needed(
-                actor=actor,
-                direction=direction,
-                period=frozen,
-                reason="Nominations against the flow have lapsed.",
-                now=now,
-                retest=True,
-            )
 
 
 def retest_capacity(*, actor: Actor, auction: Auction, now: datetime) -> None:

@@ -1,6 +1,6 @@
 """What a participant holds in an hour, and at which price, read from the rights ledger."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -108,23 +108,21 @@ def _replay(movements: Sequence[Movement]) -> Holding:
     # Lots are whole megawatts. Weights are what the lots would be if losses were never rounded.
     lots: dict[int, Lot] = {}
     weights: dict[int, Fraction] = defaultdict(Fraction)
+    total_mw = 0
     cancelled = {movement.source_id for movement in movements if movement.cause is Cause.CANCELLED}
     standing = (movement for movement in movements if movement.source_id not in cancelled)
     # Between two losses only the net change counts, so that what is undone leaves no mark.
     for pro_rata, run in groupby(standing, lambda movement: movement.cause in _PRO_RATA):
-        before = Counter({id_: lot.mw for id_, lot in lots.items()})
-        after = before.copy()
         for movement in run:
-            after[movement.source_id] += movement.mw
-            lots[movement.source_id] = Lot(after[movement.source_id], movement.price, movement.form)
-        if not pro_rata:
-            for id_ in before - after:
-                weights[id_] *= Fraction(after[id_], before[id_])
-        kept, gained, whole = before & after, after - before, sum(weights.values())
-        for id_ in lots:
-            share = weights[id_] * kept.total() / whole if whole else Fraction(kept[id_])
-            weights[id_] = share + gained[id_]
-    total_mw = sum(lot.mw for lot in lots.values())
+            id_ = movement.source_id
+            lot_mw = lots[id_].mw if id_ in lots else 0
+            lots[id_] = Lot(lot_mw + movement.mw, movement.price, movement.form)
+            weights[id_] += 0 if pro_rata else movement.mw
+        # A lot that was rounded up can give away more than its weight.
+        whole = sum(weight for weight in weights.values() if weight > 0)
+        total_mw = sum(lot.mw for lot in lots.values())
+        for id_, weight in weights.items():
+            weights[id_] = weight * total_mw / whole if weight > 0 else Fraction(0)
     value = sum(weight * Fraction(lots[id_].price) for id_, weight in weights.items())
     return Holding(
         mw=total_mw,

@@ -66,6 +66,11 @@ class PublicResult:
     congestion_income: Decimal
     reserve_price: Decimal
 
+    @property
+    def long_term_price(self) -> Decimal:
+        """Return the one Marginal Price, which hours with nothing on offer do not show."""
+        return max(band.price for band in self.bands)
+
 
 @dataclass(frozen=True)
 class PrivateResult:
@@ -94,17 +99,17 @@ def result_bands(auction: Auction) -> list[ResultBand]:
             auction.spans if auction.is_long_term else [(hour_from(first), None)]
         ):
             offered_mw = result.offered_mw
+            if reduced_mw is not None:
+                offered_mw = min(offered_mw, reduced_mw)
             if form.hours(part):
                 bands.append(
                     ResultBand(
                         hour=result.hour + (part.starts_at - first) // MTU,
                         period=part,
                         form=form,
-                        offered_mw=offered_mw
-                        if reduced_mw is None
-                        else min(offered_mw, reduced_mw),
+                        offered_mw=offered_mw,
                         requested_mw=result.requested_mw,
-                        price=result.price,
+                        price=result.price if offered_mw else ZERO,
                         held_mw=reduce_pro_rata(won[result.hour], reduced_mw),
                     )
                 )

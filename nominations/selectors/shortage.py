@@ -8,10 +8,9 @@ from datetime import datetime
 from auctions.rules.rights import hourly_totals
 from auctions.selectors.rights import rights_entries, total_mw
 from market.models import Direction
-from market.rules.periods import MTU, Period, runs
+from market.rules.periods import Period, runs
 from market.rules.terms import Form, Timescale
 from market.selectors import capability_mw, directions
-from nominations.models import FrozenHour
 from nominations.rules.curtailment import curtailment_quantity
 from nominations.selectors.nominations import current_nominations, firm_flows, frozen_hours
 
@@ -60,13 +59,6 @@ def entered_intraday_mw(direction_id: str, period: Period) -> dict[datetime, dic
         for hour, mw in nomination.mw_by_start.items():
             entered[hour][nomination.participant_id] = mw
     return entered
-
-
-def frozen_against_flow_after(now: datetime) -> Period | None:
-    """Return the span of the hours to come in which frozen nominations count as firm."""
-    frozen = FrozenHour.objects.filter(against_flow=True, starts_at__gt=now)
-    hours = list(frozen.values_list("starts_at", flat=True))
-    return Period(min(hours), max(hours) + MTU) if hours else None
 
 
 def _frozen_against_flow(direction: Direction, period: Period) -> Counter[datetime]:

@@ -8,7 +8,7 @@ from market.actors import Actor, Desk
 from market.errors import Conflict, InputError, require_reason, require_version
 from market.locks import participant_lock
 from market.models import Direction
-from market.rules.periods import YEARS, local_text
+from market.rules.periods import YEARS, contract_day, local_text
 from market.rules.terms import Timescale
 from market.services import audit
 from nominations.models import DefaultNomination, Gate, Nomination
@@ -17,6 +17,7 @@ from nominations.selectors.gates import gates_of_day
 from nominations.selectors.nominations import (
     Sheet,
     current_nominations,
+    frozen_hours,
     nomination_sheet,
     rights_document,
 )
@@ -131,7 +132,12 @@ def lapse_nominations(
 ) -> None:
     """Set to zero every hour that is not yet firm. The caller holds the market lock."""
     for nomination in nominations:
-        most = dict.fromkeys(nomination.mw_by_start.keys() - _firm_hours(nomination, now), 0)
+        firm = _firm_hours(nomination, now)
+        if nomination.timescale == Timescale.INTRADAY:
+            # What is frozen against the flow counts as firm (Rule E8.4.8).
+            frozen = frozen_hours(nomination.direction_id, contract_day(nomination.day))
+            firm.update(hour for hour, against_flow in frozen.items() if against_flow)
+        most = dict.fromkeys(nomination.mw_by_start.keys() - firm, 0)
         _lower(actor, nomination, most, Nomination.Origin.LAPSED, reason, now)
 
 

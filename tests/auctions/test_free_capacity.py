@@ -59,6 +59,17 @@ def test_a_restriction_lowers_a_reduction_period_with_the_own_offer(market, marc
     assert market.owed("Birch", "long_term") == cost
 
 
+def test_an_hour_reduced_to_nothing_has_no_price(client, market):
+    weekend = market.announce(reserve_price=2, reductions=[(market.hours(1), 0)])
+    market.clear(weekend, Birch=("6", 600), Cedar=("3", 1))
+
+    assert [market.result(weekend, hour) for hour in (1, 2)] == [
+        ("0.00", {}),
+        ("6.00", {"Birch": 600}),
+    ]
+    assert "per MWh</dt><dd>€6.00" in client.get("/auctions/WKND/results/").text
+
+
 def test_the_specification_shows_what_a_reduction_period_really_offers(client, market):
     market.announce(offered_mw=123, reductions=[(market.hours(1, 4), 321)])
 

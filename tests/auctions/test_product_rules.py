@@ -124,6 +124,14 @@ def test_rights_that_leave_and_come_back_leave_the_average_price_as_it_was(cause
     assert holding(*BOUGHT, *CURTAILED, *away, *back).price == 3
 
 
+@pytest.mark.parametrize("cuts", [(-1, -2), (-2, -1)])
+def test_rights_that_leave_take_just_their_own_value_however_a_cut_was_rounded(cuts):
+    bought = (1, 3, "allocated"), (2, 3, "allocated")
+    cut = (1, cuts[0], "curtailed"), (2, cuts[1], "curtailed")
+    left = holding(*bought, *cut, (2, -1, "transferred"))
+    assert left.mw * left.price == 3 * Fraction(7, 2) - 5
+
+
 def test_a_cancelled_auction_leaves_no_mark_on_the_average_price():
     bought = (1, 200, "allocated"), (2, 1, "allocated")
     cut = (1, -150, "curtailed"), (2, -1, "curtailed")

@@ -109,13 +109,18 @@ def test_in_an_outage_both_ways_what_is_frozen_counts_as_firm_in_either_order(fl
     assert intraday(flowing, EAST, "Dogwood", "Elm") == [700, 300]
 
 
-def test_when_a_frozen_nomination_lapses_the_flow_that_it_relieved_is_tested_again(flowing):
+def test_a_suspension_spares_only_what_is_frozen_against_the_flow(flowing):
     flowing.nominate("Dogwood", INTRADAY, {2: 400}, EAST)
+    flowing.nominate("Birch", INTRADAY, {2: 300})
     flowing.limit(flowing.hours(2), 0, EAST)
-    flowing.limit(flowing.hours(2), 700)
-    assert intraday(flowing, WEST, "Birch", "Cedar") == [300, 100]
+    flowing.limit(flowing.hours(2), 500)
+
     flowing.suspend("Dogwood")
-    assert intraday(flowing, WEST, "Birch", "Cedar") == [75, 25]
+    flowing.suspend("Birch")
+
+    assert intraday(flowing, WEST, "Birch", "Cedar") == [225, 75]
+    flowing.go("2027-03-13 00:50")
+    assert (flowing.firm("Dogwood", EAST), flowing.firm("Birch")) == ({2: 400}, {})
 
 
 def test_an_intraday_hour_whose_gate_has_closed_is_left_alone(flowing):
