@@ -156,8 +156,7 @@ def _require_results_revocable(auction: Auction, now: datetime) -> None:
 
 def _require_time_to_nominate(auction: Auction) -> None:
     """Rights must be known when their first gate opens (Rule E2.4)."""
-    known_at = auction.closes_at if auction.is_long_term else auction.final_at
-    opens_at = first_gate_opening(auction)
+    known_at, opens_at = auction.rights_known_at, first_gate_opening(auction)
     if known_at > opens_at:
         raise InputError(
             "results_too_late",

@@ -95,6 +95,11 @@ class Auction(PeriodModel):
         return day_of(self.starts_at)
 
     @property
+    def rights_known_at(self) -> datetime:
+        """Return from when its rights can be nominated; long-term ones also while provisional."""
+        return self.closes_at if self.is_long_term else self.final_at
+
+    @property
     def months(self) -> int:
         return Product(self.product).months if self.product else 0
 

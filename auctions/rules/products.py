@@ -142,17 +142,12 @@ def terms_faults(terms: Terms, period: Period) -> Iterator[Fault]:
     if not is_valid_price(terms.reserve_price):
         message = f"The Reserve Price must be from 0 to {MAX_PRICE:,}, with at most 2 decimals."
         yield Fault("invalid_price", message, "reserve_price", "D5.7")
-    for in_order, field, message in (
-        (
-            terms.returns_until <= terms.opens_at,
-            "returns_until",
-            "Returns must end by the opening.",
-        ),
-        (terms.opens_at < terms.closes_at, "opens_at", "The opening must precede the closure."),
-        (terms.closes_at <= period.starts_at, "closes_at", "The closure must precede delivery."),
-    ):
-        if not in_order:
-            yield Fault("invalid_times", message, field, "D5.2.2")
+    if terms.returns_until > terms.opens_at:
+        yield Fault("invalid_times", "Returns must end by the opening.", "returns_until", "D5.2.2")
+    if terms.opens_at >= terms.closes_at:
+        yield Fault("invalid_times", "The opening must precede the closure.", "opens_at", "D5.2.2")
+    if terms.closes_at > period.starts_at:
+        yield Fault("invalid_times", "The closure must precede delivery.", "closes_at", "D5.2.2")
     yield from _reduction_faults(terms.reductions, period)
 
 

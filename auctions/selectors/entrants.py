@@ -63,8 +63,9 @@ def _fit(own: Mapping[Auction, Entrant], limits: Mapping[str, CreditLimit]) -> N
     for auction, entrant in own.items():
         entrant.excluded = excluded[auction.code]
         entrant.obligation = obligation(entrant.kept, pool[auction.code][1])
+    after = owed()
     for auction, entrant in own.items():
         if entrant.excluded:
             limit = limits[auction.code].amount
-            figures = {"limit": limit, "obligation": before, "obligation_after": owed()}
+            figures = {"limit": limit, "obligation": before, "obligation_after": after}
             entrant.credit_figures = {name: str(rounded(sum_)) for name, sum_ in figures.items()}

@@ -40,7 +40,7 @@ def holdings(
     """Return who holds what. For one holder, results that are not yet published are left out."""
     entries = RightsEntry.objects.all() if holder_id is None else visible_rights_entries(holder_id)
     rows = entries.filter(direction_id=direction_id, timescale=timescale)
-    return holdings_in(rows.exclude(cause__in=ignoring) if ignoring else rows, period)
+    return holdings_in(rows.exclude(cause__in=ignoring), period)
 
 
 def holdings_in(entries: QuerySet[RightsEntry], period: Period) -> Holdings:

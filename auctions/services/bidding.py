@@ -167,10 +167,11 @@ def register(
 
 def trim_bids(*, actor: Actor, auction: Auction, reason: str, now: datetime) -> None:
     """Fit every set to a lowered offer (Rule D8.4.4). The caller holds the market lock."""
+    offer, exposure = auction.offer, auction.exposure
     for bid_set in standing_bid_sets([auction]):
-        kept = trimmed(bid_set.bids, auction.offer)
+        kept = trimmed(bid_set.bids, offer)
         # The same bids cost less if a Reduction Period's offer has fallen too.
-        if kept != bid_set.bids or obligation(kept, auction.exposure) != bid_set.obligation:
+        if kept != bid_set.bids or obligation(kept, exposure) != bid_set.obligation:
             _replace(actor, auction, bid_set, kept, BidSet.Origin.TRIMMED, reason, now)
 
 

@@ -20,19 +20,13 @@ def gates_for(period: Period) -> QuerySet[Gate]:
     return Gate.objects.filter(overlapping(period), day__gte=day_of(period.starts_at))
 
 
-def gates_for_rights(auction: Auction) -> list[Gate]:
-    """Return the gates planned so far for the hours that an auction sells."""
-    gates = gates_for(auction.period).filter(timescale=auction.timescale)
-    return [gate for gate in gates if Form(auction.form).hours(gate.period)]
-
-
 def first_gate_has_passed(auction: Auction, now: datetime) -> bool:
-    return any(gate.has_passed(now) for gate in gates_for_rights(auction))
+    return any(gate.has_passed(now) for gate in _gates_for_rights(auction))
 
 
 def first_gate_opening(auction: Auction) -> datetime:
     """Return when an auction's rights can first be nominated. Moved gates open in any order."""
-    gates = gates_for_rights(auction)
+    gates = _gates_for_rights(auction)
     openings = [gate.opens_at for gate in gates if not gate.cancelled]
     hour = Form(auction.form).hours(auction.period)[0]
     if not any(hour in gate.period for gate in gates):
@@ -50,3 +44,9 @@ def coming_gates(now: datetime) -> QuerySet[Gate]:
 
 def open_gates(now: datetime) -> QuerySet[Gate]:
     return coming_gates(now).filter(opens_at__lte=now)
+
+
+def _gates_for_rights(auction: Auction) -> list[Gate]:
+    """Return the gates planned so far for the hours that an auction sells."""
+    gates = gates_for(auction.period).filter(timescale=auction.timescale)
+    return [gate for gate in gates if Form(auction.form).hours(gate.period)]

@@ -97,7 +97,7 @@ def nomination_sheet(
     gates = list(gates_of_day(day, timescale))
     opened = [gate for gate in gates if gate.is_open(now)]
     frozen = (
-        frozen_hours(direction_id, contract_day(day)) if timescale is Timescale.INTRADAY else {}
+        frozen_hours(direction_id, contract_day(day)) if timescale is Timescale.INTRADAY else ()
     )
 
     def lock(hour: datetime) -> Lock | None:
@@ -135,12 +135,12 @@ def default_timescales(participant_id: int) -> set[Timescale]:
     return {Timescale(name) for name in defaults.values_list("timescale", flat=True)}
 
 
-def frozen_hours(direction_id: str, period: Period) -> dict[datetime, bool]:
-    """Return the curtailed intraday hours, and whether each lies against the netted flow."""
+def frozen_hours(direction_id: str, period: Period, **filters: object) -> set[datetime]:
+    """Return the curtailed intraday hours."""
     frozen = FrozenHour.objects.filter(
         direction_id=direction_id, starts_at__gte=period.starts_at, starts_at__lt=period.ends_at
     )
-    return dict(frozen.values_list("starts_at", "against_flow"))
+    return set(frozen.filter(**filters).values_list("starts_at", flat=True))
 
 
 def firm_nominations(period: Period, **filters: object) -> QuerySet[FirmNomination]:

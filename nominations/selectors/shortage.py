@@ -63,7 +63,7 @@ def entered_intraday_mw(direction_id: str, period: Period) -> dict[datetime, dic
 
 def _frozen_against_flow(direction: Direction, period: Period) -> Counter[datetime]:
     """Return what is frozen and counts as firm, without what has since become firm."""
-    hours = [hour for hour, against in frozen_hours(direction.code, period).items() if against]
+    hours = frozen_hours(direction.code, period, against_flow=True)
     if not hours:
         return Counter()
     entered = entered_intraday_mw(direction.code, period)

@@ -90,7 +90,7 @@ def _room_for(gate: Gate, now: datetime) -> tuple[datetime, datetime]:
     gone = (Auction.Status.CANCELLED, Auction.Status.NOT_HELD)
     sellers = auctions_delivering(timescale, gate.period).exclude(status__in=gone)
     known = [
-        seller.closes_at if seller.is_long_term else seller.final_at
+        seller.rights_known_at
         for seller in sellers
         if Form(seller.form).hours(gate.period) and not seller.awaits_announcement
     ]

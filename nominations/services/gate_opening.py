@@ -12,7 +12,7 @@ from auctions.rules.rights import hourly_totals
 from auctions.selectors.rights import directions_with_rights, rights_entries
 from market.actors import TIMETABLE
 from market.errors import NotAllowed
-from market.rules.periods import Period, hour_number, local_text
+from market.rules.periods import Period, contract_day, hour_number, local_text
 from market.rules.terms import Form, Timescale
 from nominations.models import DefaultNomination, Gate, Nomination
 from nominations.selectors.gates import gates_of_day
@@ -32,7 +32,7 @@ _Rights = Mapping[tuple[int, str], Mapping[datetime, int]]
 
 
 def open_gate(gate: Gate, *, now: datetime) -> None:
-    if gate.cancelled:
+    if gate.cancelled or not directions_with_rights(gate.timescale, contract_day(gate.day)):
         return
     rights = _rights_in(gate, gate.covers)
     _send_rights_documents(gate, rights, now)

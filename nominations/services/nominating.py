@@ -135,8 +135,8 @@ def lapse_nominations(
         firm = _firm_hours(nomination, now)
         if nomination.timescale == Timescale.INTRADAY:
             # What is frozen against the flow counts as firm (Rule E8.4.8).
-            frozen = frozen_hours(nomination.direction_id, contract_day(nomination.day))
-            firm.update(hour for hour, against_flow in frozen.items() if against_flow)
+            day = contract_day(nomination.day)
+            firm |= frozen_hours(nomination.direction_id, day, against_flow=True)
         most = dict.fromkeys(nomination.mw_by_start.keys() - firm, 0)
         _lower(actor, nomination, most, Nomination.Origin.LAPSED, reason, now)
 
