@@ -29,7 +29,12 @@ from market.rules.terms import Timescale
 from market.selectors import directions
 from market.templatetags import display
 from nominations.models import Curtailment, Cut
-from nominations.selectors.curtailment import compensation_for, lost_mwh, shortfalls_of
+from nominations.selectors.curtailment import (
+    compensation_for,
+    lost_mwh,
+    shortfalls_of,
+    standing_cuts,
+)
 from nominations.selectors.shortage import remaining_shortfalls
 from nominations.services.capability import change_capability
 from nominations.services.curtailment import CurtailmentOutcome
@@ -165,14 +170,15 @@ class _Cuts(ReadOnlyInline[Cut, Curtailment]):
     fields = readonly_fields = ("holder", "timescale", "hours", "lost_mw", "kept_mw", "claim")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Cut]:
-        return super().get_queryset(request).select_related("holder")
+        return super().get_queryset(request).select_related("holder", "curtailment")
 
     def hours(self, cut: Cut) -> str:
         return display.period(cut.period)
 
     @admin.display(description="compensation before tax and cap")
     def claim(self, cut: Cut) -> str:
-        return _cost([cut])
+        [standing] = standing_cuts([cut])
+        return euro_text(standing.compensation)
 
 
 @admin.register(Curtailment)

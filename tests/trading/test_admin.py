@@ -274,6 +274,9 @@ def test_an_outage_is_previewed_and_then_does_just_that(provisional, operator, a
     assert CapabilityChange.objects.get().forced_outage
     assert "€600.00" in client.get(page_of(Curtailment.objects.get())).text
 
+    client.post(page_of(auction(), "cancel"), {"reason": "The offer was wrong."})
+    assert client.get(page_of(Curtailment.objects.get())).text.count("€0.00") == 2
+
 
 def test_a_shortfall_waits_until_the_capability_is_back(market, operator, alder):
     win_day_ahead(market, alder)
