@@ -8,6 +8,7 @@ import pytest
 
 from market.errors import InputError
 from market.expectations import differences
+from market.models import CapabilityChange
 from midsea.play.player import play
 from midsea.play.scenario import read_scenario
 
@@ -161,3 +162,11 @@ def test_two_deposits_of_the_same_sum_both_count(db, scenario):
     output = play(scenario(AUCTION + deposit * 2))
     assert output["refused"] == ["3"]
     assert output["checks"]["1"]["credit_limit"] == "101000.00"
+
+
+def test_a_change_of_capability_can_be_a_forced_outage(db, scenario):
+    event = "at: 2027-02-24 09:00, do: capability, direction: NL-GB, mw: 500"
+    event += ", from: 2027-02-26 00:00, to: 2027-02-26 01:00"
+    play(scenario(f"{HEAD}events: [{{{event}}}, {{{event}, forced_outage: true}}]"))
+    changes = CapabilityChange.objects.order_by("id")
+    assert [change.forced_outage for change in changes] == [False, True]

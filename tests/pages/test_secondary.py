@@ -35,6 +35,15 @@ def test_an_accepted_transfer_moves_the_rights_between_portfolios(holder, birch)
     assert "1,200 MWh" in text_of(visitor(holder).get(APRIL_FIRST))
 
 
+@pytest.mark.parametrize(("answer", "status"), [("decline", "declined"), ("withdraw", "withdrawn")])
+def test_a_transfer_is_declined_or_withdrawn_and_the_rights_stay(holder, birch, answer, status):
+    offer(holder, birch, 10)
+    trader = visitor(birch if answer == "decline" else holder)
+    trader.post(f"/transfers/{Transfer.objects.get().pk}/{answer}/")
+    assert Transfer.objects.get().status == status
+    assert "1,440 MWh" in text_of(visitor(holder).get(APRIL_FIRST))
+
+
 def test_only_the_transferees_trader_accepts(holder, birch):
     offer(holder, birch, 10)
     accept = f"/transfers/{Transfer.objects.get().pk}/accept/"
@@ -52,11 +61,13 @@ def test_a_transfer_of_more_than_is_held_comes_back_as_it_was_typed(holder, birc
     assert not Transfer.objects.exists()
 
 
-def test_a_return_is_made_and_cancelled(holder):
+def test_a_return_is_made_changed_and_cancelled(holder):
     trader, terms = visitor(holder), {"source": "APR-27", "auction": "WEEK-14"}
     assert "Rule D6" in text_of(trader.post("/returns/new/", terms | {"mw": 61}))
     page = trader.post("/returns/new/", terms | {"mw": 25}, follow=True)
     assert "APR-27 WEEK-14 25 Accepted" in text_of(page)
+    trader.post("/returns/new/", terms | {"mw": 40})
+    assert Return.objects.get().mw == 40
     trader.post("/returns/new/", terms | {"mw": 0})
     assert Return.objects.get().status == Return.Status.CANCELLED
 

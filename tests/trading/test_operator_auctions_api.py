@@ -109,7 +109,7 @@ def test_faulty_terms_name_their_field_and_rule(market, console, change, fault):
     assert not Auction.objects.filter(timescale="long-term").exists()
 
 
-def test_the_calendar_takes_no_entry_that_could_never_be_announced(market, console):
+def test_the_calendar_takes_no_entry_whose_notice_period_is_over(market, console):
     past = {name: str(value).replace("2027", "2020") for name, value in TERMS.items()}
 
     response = console.post("calendar/", **past | {"reductions": []})
