@@ -1,7 +1,7 @@
 from auctions.models.auctions import Auction, ReductionPeriod
 from auctions.models.bids import BidSet, DefaultBid
 from auctions.models.results import Allocation, Contestation, HourResult
-from auctions.models.rights import Return, RightsEntry, Transfer
+from auctions.models.rights import Return, ReturnCut, RightsEntry, Transfer
 from auctions.models.thresholds import BidThresholds
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "HourResult",
     "ReductionPeriod",
     "Return",
+    "ReturnCut",
     "RightsEntry",
     "Transfer",
 ]

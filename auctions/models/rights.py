@@ -69,6 +69,29 @@ class Return(models.Model):
         return f"Return of {self.mw} MW from {self.source} into {self.auction}"
 
 
+class ReturnCut(PeriodModel):
+    """A return's part of a curtailment that came after the final specification (Rule E8.4.5).
+
+    Nobody holds those rights then, so it falls on the winners or, after a cancellation, on the
+    returner.
+    """
+
+    returned = models.ForeignKey(Return, models.PROTECT, related_name="cuts")
+    lost_mw = models.PositiveIntegerField("lost (MW)")
+    reference = models.CharField(max_length=60, help_text="Of the curtailment.")
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            ends_after_start("return_cut"),
+            models.CheckConstraint(name="return_cut_above_zero", condition=Q(lost_mw__gt=0)),
+            AppendOnly(name="return_cut_append_only"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.period}: {self.lost_mw} MW of a return lost"
+
+
 class Transfer(PeriodModel):
     """Long-term rights passed to another participant (Rules D6.5 to D6.7)."""
 

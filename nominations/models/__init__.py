@@ -1,4 +1,4 @@
-from nominations.models.curtailment import Curtailment, Cut, FrozenHour
+from nominations.models.curtailment import Curtailment, Cut, FrozenHour, FrozenNomination
 from nominations.models.gates import Gate
 from nominations.models.nominations import DefaultNomination, FirmNomination, Nomination
 
@@ -8,6 +8,7 @@ __all__ = [
     "DefaultNomination",
     "FirmNomination",
     "FrozenHour",
+    "FrozenNomination",
     "Gate",
     "Nomination",
 ]

@@ -3,6 +3,7 @@ from fractions import Fraction
 from django.db import models
 from django.db.models import Q
 
+from auctions.models import Auction
 from market.db import AppendOnly, PeriodModel, ends_after_start
 from market.models import Direction
 from market.rules.terms import Timescale
@@ -18,6 +19,14 @@ class Curtailment(PeriodModel):
     made_at = models.DateTimeField()
     shortfalls = models.JSONField(
         default=list, help_text="[start, end, MW] that firm nominations leave uncovered."
+    )
+    auction = models.ForeignKey(
+        Auction,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="If it passes on what returns into this auction lost while they were on offer.",
     )
 
     class Meta:
@@ -69,7 +78,7 @@ class FrozenHour(models.Model):
 
     direction = models.ForeignKey(Direction, models.PROTECT, related_name="+", db_index=False)
     starts_at = models.DateTimeField()
-    against_flow = models.BooleanField(help_text="If so, they count as firm (Rule E8.4.8).")
+    against_flow = models.BooleanField(help_text="Whether firm nominations net the other way.")
 
     class Meta:
         constraints = [
@@ -78,3 +87,25 @@ class FrozenHour(models.Model):
 
     def __str__(self) -> str:
         return f"{self.direction_id} frozen from {self.starts_at}"
+
+
+class FrozenNomination(models.Model):
+    """An intraday hour entered against the flow of a shortage, which counts as firm (E8.4.8)."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    direction = models.ForeignKey(Direction, models.PROTECT, related_name="+", db_index=False)
+    starts_at = models.DateTimeField()
+    mw = models.PositiveIntegerField("MW")
+    frozen_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="nomination_frozen_once", fields=["starts_at", "direction", "participant"]
+            ),
+            AppendOnly(name="frozen_nomination_append_only"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.mw} MW {self.direction_id} frozen from {self.starts_at}"

@@ -62,6 +62,8 @@ class AccountEntry(models.Model):
     def state(self) -> str:
         if not hasattr(self, "unbilled"):
             return "invoiced"
+        if self.unbilled.released:
+            return "released"
         return "uninvoiced" if self.unbilled.invoice_month else "provisional"
 
     @property
@@ -79,6 +81,9 @@ class UnbilledEntry(models.Model):
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     invoice_month = models.DateField(null=True, help_text="Empty while results are provisional.")
     secured = models.BooleanField(help_text="Whether it lowers the Credit Limit.")
+    released = models.BooleanField(
+        default=False, help_text="A termination has undone it, and no invoice takes it."
+    )
 
     class Meta:
         verbose_name_plural = "unbilled entries"

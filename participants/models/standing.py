@@ -52,6 +52,7 @@ class ForceMajeure(PeriodModel):
     description = models.TextField()
     status = models.CharField(max_length=10, choices=Status, default=Status.NOTIFIED)
     notified_at = models.DateTimeField()
+    accepted_at = models.DateTimeField(null=True, blank=True)
     reimbursed = euro_field(default=ZERO, help_text="Before tax.")
 
     class Meta:
