@@ -1,0 +1,80 @@
+"""The auditor's own tables, calendar and arithmetic. It borrows none of the platform's."""
+
+from collections.abc import Callable
+from datetime import UTC, date, datetime, time, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from math import floor
+from types import SimpleNamespace
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import holidays
+from django.apps import apps
+
+Row = SimpleNamespace
+
+HOUR, DAY = timedelta(hours=1), timedelta(days=1)
+ZONE = ZoneInfo("Europe/Amsterdam")
+
+
+def rows(table: str, *columns: str, **where: Any) -> list[Row]:
+    """Return stored values, oldest row first, without any of a model's methods."""
+    stored = apps.get_model(table)._base_manager.filter(**where).order_by("pk")
+    return [Row(**values) for values in stored.values(*columns)]
+
+
+def day_of(instant: datetime) -> date:
+    return instant.astimezone(ZONE).date()
+
+
+def month_of(instant: datetime) -> date:
+    return day_of(instant).replace(day=1)
+
+
+def months_later(month: date, count: int) -> date:
+    months = month.year * 12 + month.month - 1 + count
+    return date(months // 12, months % 12 + 1, 1)
+
+
+def midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), ZONE).astimezone(UTC)
+
+
+def business_days_later() -> Callable[[date, int], date]:
+    """Return a function that counts Business Days on from a day (Schedule 1)."""
+    added = {holiday.day for holiday in rows("market.Holiday")}
+
+    def later(day: date, count: int) -> date:
+        while count:
+            day += DAY
+            if day.weekday() < 5 and day not in added and day not in _holidays(day.year):
+                count -= 1
+        return day
+
+    return later
+
+
+def to_the_cent(euros: Fraction | Decimal | int) -> Decimal:
+    """Round half away from zero."""
+    cents = floor(abs(Fraction(euros)) * 100 + Fraction(1, 2))
+    return Decimal(-cents if euros < 0 else cents).scaleb(-2)
+
+
+def in_euros(euros: Fraction | Decimal | int) -> str:
+    amount = to_the_cent(euros)
+    return f"{'-' if amount < 0 else ''}€{abs(amount):,}"
+
+
+def on_the_clock(instant: datetime) -> str:
+    return f"{instant.astimezone(ZONE):%Y-%m-%d %H:%M %Z}"
+
+
+@cache
+def _holidays(year: int) -> set[date]:
+    return {
+        *holidays.country_holidays("GB", subdiv="ENG", years=year),
+        *holidays.country_holidays("NL", years=year),
+        *holidays.financial_holidays("XECB", years=year),
+    }
