@@ -10,10 +10,11 @@ from auctions.rules.products import Product
 from market.db import AppendOnly
 from market.models import Direction
 from market.rules.terms import Form, Timescale
+from market.seals import SealedModel
 from participants.models import Participant
 
 
-class BidSet(models.Model):
+class BidSet(SealedModel):
     """One version of a participant's Set of Bids. The highest version stands (Rule D8.4.2)."""
 
     class Origin(models.TextChoices):
@@ -64,7 +65,7 @@ class BidSet(models.Model):
         return Fraction(self.exact_obligation)
 
 
-class DefaultBid(models.Model):
+class DefaultBid(SealedModel):
     """Bids submitted by themselves whenever such an auction opens (Rules D5.5, D8.6, D9.6).
 
     Hours go by the clock, from 1 for 00:00 to 24, so that they keep their meaning when it changes.

@@ -9,10 +9,11 @@ from auctions.rules.bids import Bid
 from auctions.rules.clearing import Tie
 from auctions.rules.explanations import CreditFigures
 from market.db import AppendOnly, euro_field
+from market.seals import SealedModel
 from participants.models import Participant
 
 
-class HourResult(models.Model):
+class HourResult(SealedModel):
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="results", db_index=False)
     hour = models.PositiveSmallIntegerField()
     offered_mw = models.PositiveIntegerField()
@@ -41,7 +42,7 @@ class HourResult(models.Model):
         return Tie(**self.tie_figures) if self.tie_figures else None
 
 
-class Allocation(models.Model):
+class Allocation(SealedModel):
     """How an auction ended for a participant that had bids in it at closure."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="allocations", db_index=False)

@@ -6,10 +6,11 @@ from auctions.rules.rights import Cause
 from market.db import AppendOnly, PeriodModel, ends_after_start
 from market.models import Direction
 from market.rules.terms import Form, Timescale
+from market.seals import SealedModel
 from participants.models import Participant
 
 
-class RightsEntry(PeriodModel):
+class RightsEntry(SealedModel, PeriodModel):
     """The rights ledger: signed megawatts in each hour of the period that the form covers."""
 
     holder = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
@@ -38,7 +39,7 @@ class RightsEntry(PeriodModel):
         return f"{self.mw:+} MW {self.direction_id}, {self.period}"
 
 
-class Return(models.Model):
+class Return(SealedModel):
     """Long-term rights given back for sale in a later auction (Rules D6.1 to D6.4)."""
 
     class Status(models.TextChoices):
@@ -69,7 +70,7 @@ class Return(models.Model):
         return f"Return of {self.mw} MW from {self.source} into {self.auction}"
 
 
-class ReturnCut(PeriodModel):
+class ReturnCut(SealedModel, PeriodModel):
     """A return's part of a curtailment that came after the final specification (Rule E8.4.5).
 
     Nobody holds those rights then, so it falls on the winners or, after a cancellation, on the
@@ -92,7 +93,7 @@ class ReturnCut(PeriodModel):
         return f"{self.period}: {self.lost_mw} MW of a return lost"
 
 
-class Transfer(PeriodModel):
+class Transfer(SealedModel, PeriodModel):
     """Long-term rights passed to another participant (Rules D6.5 to D6.7)."""
 
     class Status(models.TextChoices):

@@ -3,9 +3,10 @@ from django.db.models import Q
 
 from invoicing.models.invoices import Invoice
 from market.db import AppendOnly, euro_field
+from market.seals import SealedModel
 
 
-class ReferenceRate(models.Model):
+class ReferenceRate(SealedModel):
     """The official rate under late interest (Rule C4.1). Of one day's rates the last counts."""
 
     valid_from = models.DateField()
@@ -19,7 +20,7 @@ class ReferenceRate(models.Model):
         return f"{self.percent.normalize():f}% from {self.valid_from}"
 
 
-class PaymentIncident(models.Model):
+class PaymentIncident(SealedModel):
     """An invoice that was not paid when due (Rules C4.2, C4.3)."""
 
     invoice = models.OneToOneField(Invoice, models.PROTECT, related_name="incident")
@@ -41,7 +42,7 @@ class PaymentIncident(models.Model):
         return "registered" if self.registered_at else "notified"
 
 
-class Dispute(models.Model):
+class Dispute(SealedModel):
     """A participant's objection to an invoice (Rule C5)."""
 
     class State(models.TextChoices):

@@ -3,10 +3,11 @@ from django.db import models
 from market.db import AppendOnly, euro_field
 from market.models import Direction
 from market.rules.terms import Timescale
+from market.seals import SealedModel
 from participants.rules.accounts import EntryKind
 
 
-class IncomeStatement(models.Model):
+class IncomeStatement(SealedModel):
     """The Congestion Income of a closed month, before tax.
 
     It also takes what was posted to earlier months after they closed.
@@ -29,7 +30,7 @@ class IncomeStatement(models.Model):
         return f"Congestion Income {self.month:%Y-%m}"
 
 
-class IncomeLine(models.Model):
+class IncomeLine(SealedModel):
     statement = models.ForeignKey(IncomeStatement, models.PROTECT, related_name="lines")
     delivery_month = models.DateField(help_text="An earlier month marks a late adjustment.")
     kind = models.CharField(max_length=20, choices=EntryKind.choices())

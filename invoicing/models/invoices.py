@@ -8,6 +8,7 @@ from django.db.models import Q
 from invoicing.rules.invoices import Totals
 from invoicing.rules.payments import PaymentState, payment_state
 from market.db import AppendOnly, euro_field
+from market.seals import SealedModel
 from participants.models import AccountEntry, Participant
 
 
@@ -24,7 +25,7 @@ class Party(TypedDict):
     bic: str
 
 
-class InvoiceRun(models.Model):
+class InvoiceRun(SealedModel):
     month = models.DateField(unique=True)
     ran_at = models.DateTimeField()
 
@@ -36,7 +37,7 @@ class InvoiceRun(models.Model):
         return f"Invoice run {self.month:%Y-%m}"
 
 
-class Invoice(models.Model):
+class Invoice(SealedModel):
     """An invoice or, if its total is negative, a credit note. It never changes."""
 
     class Kind(models.TextChoices):
@@ -116,7 +117,7 @@ class Invoice(models.Model):
         )
 
 
-class InvoiceLine(models.Model):
+class InvoiceLine(SealedModel):
     """Puts an account entry, which cannot change either, on exactly one invoice."""
 
     invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="lines")
@@ -137,7 +138,7 @@ class InvoiceLine(models.Model):
         return f"{self.position}. {self.entry}"
 
 
-class Fee(models.Model):
+class Fee(SealedModel):
     """A fee as it was announced (Rule C6.1). A later one of the same name replaces it."""
 
     name = models.CharField(max_length=100)

@@ -6,9 +6,10 @@ from django.db.models import Q
 from invoicing.models.invoices import Invoice
 from market.db import AppendOnly, euro_field
 from market.rules.money import euro_text
+from market.seals import SealedModel
 
 
-class BankStatement(models.Model):
+class BankStatement(SealedModel):
     """An imported camt.053 file."""
 
     name = models.CharField(max_length=250)
@@ -24,7 +25,7 @@ class BankStatement(models.Model):
         return self.name
 
 
-class Payment(models.Model):
+class Payment(SealedModel):
     """Money received (positive) or paid out. Matches say what it was for."""
 
     class Source(models.TextChoices):
@@ -59,7 +60,7 @@ class Payment(models.Model):
         return euros
 
 
-class BankTransaction(models.Model):
+class BankTransaction(SealedModel):
     """Ties a transaction on a statement to its payment, so that it is booked only once."""
 
     key = models.CharField(max_length=64, unique=True)
@@ -73,7 +74,7 @@ class BankTransaction(models.Model):
         return self.key
 
 
-class Match(models.Model):
+class Match(SealedModel):
     """Part of a payment, put against an invoice or, without one, set aside as other business."""
 
     payment = models.ForeignKey(Payment, models.PROTECT, related_name="matches")

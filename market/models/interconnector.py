@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from market.db import AppendOnly, PeriodModel, ends_after_start
+from market.seals import SealedModel
 
 
 class Interconnector(models.Model):
@@ -70,7 +71,7 @@ class Direction(models.Model):
         return self.code
 
 
-class CapabilityChange(PeriodModel):
+class CapabilityChange(SealedModel, PeriodModel):
     """The capability over a period. A later change overrides an earlier one."""
 
     direction = models.ForeignKey(Direction, models.PROTECT, related_name="+")

@@ -7,11 +7,12 @@ from auctions.models import Auction
 from market.db import AppendOnly, PeriodModel, ends_after_start
 from market.models import Direction
 from market.rules.terms import Timescale
+from market.seals import SealedModel
 from participants.models import Participant
 from participants.rules.accounts import Usage
 
 
-class Curtailment(PeriodModel):
+class Curtailment(SealedModel, PeriodModel):
     """One Capacity Shortage that was found, from its first hour to its last (Rule E8)."""
 
     direction = models.ForeignKey(Direction, models.PROTECT, related_name="+")
@@ -42,7 +43,7 @@ class Curtailment(PeriodModel):
         return f"curtailment {self.pk}"
 
 
-class Cut(PeriodModel):
+class Cut(SealedModel, PeriodModel):
     """What one holder lost and kept in each hour of a period, which lies within one month."""
 
     curtailment = models.ForeignKey(Curtailment, models.PROTECT, related_name="cuts")
@@ -89,7 +90,7 @@ class FrozenHour(models.Model):
         return f"{self.direction_id} frozen from {self.starts_at}"
 
 
-class FrozenNomination(models.Model):
+class FrozenNomination(SealedModel):
     """An intraday hour entered against the flow of a shortage, which counts as firm (E8.4.8)."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")

@@ -8,10 +8,11 @@ from market.db import AppendOnly, PeriodModel, ends_after_start
 from market.models import Direction
 from market.rules.periods import contract_day
 from market.rules.terms import Timescale
+from market.seals import SealedModel
 from participants.models import Participant
 
 
-class Nomination(models.Model):
+class Nomination(SealedModel):
     """One version of a participant's values for a day, timescale and direction."""
 
     class Origin(models.TextChoices):
@@ -65,7 +66,7 @@ class Nomination(models.Model):
         return dict(zip(contract_day(self.day).hours(), self.mw, strict=True))
 
 
-class FirmNomination(PeriodModel):
+class FirmNomination(SealedModel, PeriodModel):
     """Megawatts that stood nominated when their last gate closed (Rule E3.1.3)."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
@@ -89,7 +90,7 @@ class FirmNomination(PeriodModel):
         return f"{self.mw} MW {self.direction_id}, {self.period}"
 
 
-class DefaultNomination(models.Model):
+class DefaultNomination(SealedModel):
     """While this exists, all of the participant's rights in the timescale are nominated (E3.4)."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")

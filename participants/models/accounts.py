@@ -6,11 +6,12 @@ from django.db.models import F, Q
 from market.db import AppendOnly, euro_field
 from market.models import Direction
 from market.rules.terms import Timescale
+from market.seals import SealedModel
 from participants.models.organisations import Participant
 from participants.rules.accounts import EntryKind, Usage
 
 
-class AccountEntry(models.Model):
+class AccountEntry(SealedModel):
     """The account ledger, before tax. A positive amount is owed by the participant."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="account_entries")

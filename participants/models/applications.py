@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import Q
 
 from market.db import AppendOnly
+from market.seals import SealedModel
 from participants.models.documents import Document
 from participants.models.organisations import Participant, Particulars
 
@@ -58,7 +59,7 @@ class Application(Particulars):
         return self.status in self.OPEN
 
 
-class ApplicationMessage(models.Model):
+class ApplicationMessage(SealedModel):
     """One step of an application, as both sides see it."""
 
     application = models.ForeignKey(Application, models.PROTECT, related_name="messages")

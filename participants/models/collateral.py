@@ -6,12 +6,13 @@ from django.db.models import Q
 
 from market.db import AppendOnly, euro_field
 from market.rules.money import ZERO, euro_text
+from market.seals import SealedModel
 from participants.models.documents import Document
 from participants.models.organisations import Participant
 from participants.rules.guarantees import Agency, Cover, Issuer, last_delivery_day
 
 
-class Movement(models.Model):
+class Movement(SealedModel):
     """A row of a collateral ledger. A positive amount adds to the collateral."""
 
     amount = euro_field()
@@ -55,7 +56,7 @@ class CashMovement(Movement):
         return f"{self.get_kind_display()} of {euro_text(euros)}"
 
 
-class Guarantee(models.Model):
+class Guarantee(SealedModel):
     """A Bank Guarantee (Rule C3.3). What can be drawn is the sum of its movements."""
 
     class Status(models.TextChoices):
@@ -144,7 +145,7 @@ class GuaranteeMovement(Movement):
         return f"{self.get_kind_display()} of {euro_text(abs(self.euros))}"
 
 
-class CollateralRequest(models.Model):
+class CollateralRequest(SealedModel):
     """A participant's request to change its cash or one of its guarantees (Rule C3.5)."""
 
     class Kind(models.TextChoices):
@@ -185,7 +186,7 @@ class CollateralRequest(models.Model):
         return self.status in self.OPEN
 
 
-class CollateralIncident(models.Model):
+class CollateralIncident(SealedModel):
     """Rule C3.6. An overdue one entitles the operator to suspend, and never does so itself."""
 
     class Cause(models.TextChoices):

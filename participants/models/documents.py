@@ -1,9 +1,10 @@
 from django.db import models
 
 from market.db import AppendOnly
+from market.seals import SealedModel
 
 
-class Document(models.Model):
+class Document(SealedModel):
     """A file that an applicant or a participant has handed in. Its owner refers to it."""
 
     name = models.CharField(max_length=150)

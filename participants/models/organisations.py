@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import F, Q
 
+from market.seals import SealedModel
 from participants.rules.eligibility import AgreementKind, Standing
 
 
@@ -63,7 +64,7 @@ class Agreement(models.Model):
         return f"{self.get_kind_display()} agreement from {self.in_force_from}"
 
 
-class TaxRate(models.Model):
+class TaxRate(SealedModel):
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="tax_rates")
     valid_from = models.DateField()
     percent = models.DecimalField(max_digits=5, decimal_places=2)

@@ -4,10 +4,11 @@ from django.db import models
 from django.db.models import Q
 
 from market.db import AppendOnly
+from market.seals import SealedModel
 from participants.models.organisations import Participant
 
 
-class ReceivedDocument(models.Model):
+class ReceivedDocument(SealedModel):
     """An ENTSO-E document's arrival, and the acknowledgement that answered it (Rule E3.3.2)."""
 
     class Kind(models.TextChoices):

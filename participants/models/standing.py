@@ -3,11 +3,12 @@ from django.db.models import Q
 
 from market.db import PeriodModel, ends_after_start, euro_field
 from market.rules.money import ZERO
+from market.seals import SealedModel
 from participants.models.organisations import Participant
 from participants.rules.termination import Ground
 
 
-class Termination(models.Model):
+class Termination(SealedModel):
     """A notice that ends a Participation Agreement (Rules F5.4 and F6.7 to F6.12)."""
 
     class Status(models.TextChoices):
@@ -39,7 +40,7 @@ class Termination(models.Model):
         return f"Termination {self.pk} of {self.participant}"
 
 
-class ForceMajeure(PeriodModel):
+class ForceMajeure(SealedModel, PeriodModel):
     """A Force Majeure that one of the parties to an agreement has notified (Rule F5.1)."""
 
     class Status(models.TextChoices):

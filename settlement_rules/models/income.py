@@ -2,9 +2,10 @@ from django.db import models
 
 from invoicing.models import IncomeStatement
 from market.db import AppendOnly, euro_field
+from market.seals import SealedModel
 
 
-class IncomeShare(models.Model):
+class IncomeShare(SealedModel):
     """An owner's part of a closed month's net Congestion Income."""
 
     statement = models.ForeignKey(IncomeStatement, models.PROTECT, related_name="shares")

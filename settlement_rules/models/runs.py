@@ -3,6 +3,7 @@ from typing import Self
 from django.db import models
 
 from market.db import AppendOnly, euro_field
+from market.seals import SealedModel
 from settlement_rules.rules.kinds import Kind
 
 
@@ -47,7 +48,7 @@ class SettlementRun(models.Model):
         return self.finished_at is not None
 
 
-class RunInput(models.Model):
+class RunInput(SealedModel):
     """A file as it was uploaded, or the sharing keys as they stood."""
 
     run = models.ForeignKey(SettlementRun, models.PROTECT, related_name="inputs")
@@ -67,7 +68,7 @@ class RunInput(models.Model):
         return self.name
 
 
-class Statement(models.Model):
+class Statement(SealedModel):
     """One party's result in a run."""
 
     run = models.ForeignKey(SettlementRun, models.PROTECT, related_name="statements")
