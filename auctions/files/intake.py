@@ -55,6 +55,13 @@ class _BidIntake(Intake[FiledBids, Receipt]):
     def read_document(self, root: Node, holder: Participant) -> list[Draft[FiledBids]]:
         return read_bid_document(root, self.sets)
 
+    def wording(self, content: FiledBids) -> str:
+        entries = ", ".join(
+            f"BidEntry(hour={entry.hour}, price=Decimal('{entry.price}'), mw={entry.mw})"
+            for entry in content.entries
+        )
+        return f"FiledBids(auction=<Auction: {content.auction.code}>, entries=[{entries}])"
+
     def store(self, holder: Participant, content: FiledBids) -> Receipt:
         return submit_bids(
             actor=self.actor,

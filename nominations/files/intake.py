@@ -71,6 +71,16 @@ class _NominationIntake(Intake[FiledNomination, Nomination]):
         by_areas = {(d.from_zone.eic, d.to_zone.eic): d.code for d in self.directions.values()}
         return read_schedule(root, holder_eic=holder.eic, setting=self.setting, directions=by_areas)
 
+    def wording(self, content: FiledNomination) -> str:
+        day, timescale = content.subject.day, content.subject.timescale
+        hours = ", ".join(f"{hour}: {mw}" for hour, mw in content.mw.items())
+        return (
+            "FiledNomination(subject=Subject("
+            f"day=datetime.date({day.year}, {day.month}, {day.day}), "
+            f"timescale=<Timescale.{timescale.name}: '{timescale.value}'>, "
+            f"direction='{content.subject.direction}'), mw={{{hours}}})"
+        )
+
     def store(self, holder: Participant, content: FiledNomination) -> Nomination:
         day, timescale, direction = content.subject
         return nominate(

@@ -68,6 +68,14 @@ class Intake(ABC, Generic[_Content, _Stored]):
         """Return the submissions in the sound series, noting faults in the document."""
 
     @abstractmethod
+    def wording(self, content: _Content) -> str:
+        """Return the text of a submission from which a document's digest is made.
+
+        Stored digests tell a resend from a change, so a document that could be sent before must
+        keep its text. Write a new field only where it differs from its default.
+        """
+
+    @abstractmethod
     def store(self, holder: Participant, content: _Content) -> _Stored:
         """Make one submission through its service."""
 
@@ -104,7 +112,7 @@ class Intake(ABC, Generic[_Content, _Stored]):
             header = read_header(root)
             holder = document.holder = self._holder(root, header, caller)
             drafts = self.read_document(root, holder)
-            document.digest = content_id(sorted(repr(draft.content) for draft in drafts))
+            document.digest = content_id(sorted(self.wording(draft.content) for draft in drafts))
             with participant_lock(holder.pk):
                 if not root.faults and _is_repeat(document, header):
                     return self._answer(document, header, _Outcome.REPEATED)
