@@ -1,10 +1,9 @@
 from collections.abc import Iterable
-from dataclasses import fields
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from fractions import Fraction
 
 from django.contrib.auth.models import AbstractUser
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 
 from market.actors import Actor, Desk
 from market.db import overlapping
@@ -19,11 +18,19 @@ from market.models import (
     LossFactor,
     Step,
     Timetable,
+    TimetableChange,
 )
 from market.rules.business_days import BusinessCalendar
 from market.rules.capability import hourly_capability
 from market.rules.periods import Period
-from market.rules.timetable import IntradayTimes, Times
+from market.rules.timetable import Times
+from market.rules.written_times import (
+    LATE_GATE_FIELDS,
+    SCHEDULE_2_FIELDS,
+    WINDOW_FIELDS,
+    WrittenTimes,
+    times_from,
+)
 
 
 def staff_actor(user: AbstractUser) -> Actor:
@@ -75,26 +82,29 @@ def timetable() -> Timetable:
     return Timetable.objects.get()
 
 
-def daily_times() -> Times:
-    return times_of(timetable(), IntradayWindow.objects.all(), LateGate.objects.all())
+def daily_times(day: date | None = None) -> Times:
+    """Return Schedule 2 for a Contract Day or, without one, as it was last announced."""
+    if day and (next_change := changes_after(day).first()):
+        return times_from(next_change.former_times)
+    return times_from(announced_times())
 
 
-def times_of(
-    row: Timetable, windows: Iterable[IntradayWindow], late_gates: Iterable[LateGate]
-) -> Times:
-    """Return a timetable's rows, saved or not, as the rules take them."""
-    daily = [field.name for field in fields(Times) if field.name.startswith(("long_", "day_"))]
-    return Times(
-        **{name: getattr(row, name) for name in daily},
-        intraday_notice=timedelta(minutes=row.intraday_notice_minutes),
-        intraday_gate_lead=timedelta(minutes=row.intraday_gate_lead_minutes),
-        intraday_gate_gap=timedelta(minutes=row.intraday_gate_gap_minutes),
-        intraday=tuple(
-            IntradayTimes(*(getattr(window, field.name) for field in fields(IntradayTimes)))
-            for window in sorted(windows, key=lambda window: window.covers_from)
-        ),
-        late_gates={gate.hour_starts: gate.opens for gate in late_gates},
-    )
+def changes_after(day: date) -> QuerySet[TimetableChange]:
+    return TimetableChange.objects.filter(valid_from__gt=day)
+
+
+def announced_times() -> WrittenTimes:
+    return {
+        **_written(timetable(), SCHEDULE_2_FIELDS),
+        "intraday_windows": [_written(row, WINDOW_FIELDS) for row in IntradayWindow.objects.all()],
+        "late_gates": [
+            _written(row, LATE_GATE_FIELDS) for row in LateGate.objects.order_by("hour_starts")
+        ],
+    }
+
+
+def _written(row: Model, names: Iterable[str]) -> dict[str, str]:
+    return {name: str(getattr(row, name)) for name in names}
 
 
 def pending_steps() -> QuerySet[Step]:

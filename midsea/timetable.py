@@ -66,10 +66,10 @@ def run_ahead(*, since: datetime, until: datetime) -> None:
 
 
 def plan_day(day: date, *, closing_after: datetime | None = None) -> None:
-    """Create a Contract Day's auctions and gates by today's timetable, if not yet done."""
+    """Create a Contract Day's auctions and gates by its timetable, if not yet done."""
     if Gate.objects.filter(day=day).exists():
         return
-    times = daily_times()
+    times = daily_times(day)
 
     def wanted(plan: timetable.AuctionPlan | timetable.GatePlan) -> bool:
         return closing_after is None or plan.closes_at > closing_after

@@ -1,3 +1,3 @@
-from market.admin import border, outbox, records, timetable
+from market.admin import outbox, records
 
-__all__ = ["border", "outbox", "records", "timetable"]
+__all__ = ["outbox", "records"]

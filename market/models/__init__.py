@@ -8,7 +8,14 @@ from market.models.interconnector import (
 )
 from market.models.outbox import OutboxEntry
 from market.models.steps import Step
-from market.models.timetable import Holiday, IntradayWindow, LateGate, Timetable, TrainingClock
+from market.models.timetable import (
+    Holiday,
+    IntradayWindow,
+    LateGate,
+    Timetable,
+    TimetableChange,
+    TrainingClock,
+)
 
 __all__ = [
     "AuditRecord",
@@ -22,6 +29,7 @@ __all__ = [
     "OutboxEntry",
     "Step",
     "Timetable",
+    "TimetableChange",
     "TrainingClock",
     "Zone",
 ]

@@ -3,7 +3,7 @@ from django.db.models import Q
 
 
 class Timetable(models.Model):
-    """Schedule 2, in CE(S)T. A change applies to the Contract Days not yet planned."""
+    """Schedule 2 as last announced, in CE(S)T. A `TimetableChange` keeps the earlier times."""
 
     long_term_gate_opens = models.TimeField(help_text="On D-2.")
     long_term_gate_closes = models.TimeField(help_text="On D-1, like all day-ahead times.")
@@ -69,6 +69,20 @@ class LateGate(models.Model):
 
     def __str__(self) -> str:
         return f"Gate for {self.hour_starts:%H:%M}"
+
+
+class TimetableChange(models.Model):
+    """A change of Schedule 2, with the times that hold for the days before it (Rule F4)."""
+
+    valid_from = models.DateField("first Contract Day", unique=True)
+    former_times = models.JSONField()
+    announced_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["valid_from"]
+
+    def __str__(self) -> str:
+        return f"Schedule 2 from {self.valid_from}"
 
 
 class Holiday(models.Model):

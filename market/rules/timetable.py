@@ -4,8 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
+from market.errors import Fault
 from market.rules.periods import DAY, MARKET_ZONE, Period, contract_day, hour_from, local_instant
 from market.rules.terms import Timescale
+
+_LEAST_NOTICE = {Timescale.DAY_AHEAD: (10, "D8.1.5"), Timescale.INTRADAY: (5, "D9.3.1")}
+_CONTESTATION_MINUTES = 15  # Rule D8.11.2
+_MINUTE = timedelta(minutes=1)
 
 
 @dataclass(frozen=True)
@@ -144,6 +149,44 @@ def disorder(times: Times, day: date) -> str | None:
                 "specification, opening, closure, results, final results, its own gate opens."
             )
     return None
+
+
+def timetable_faults(times: Times, first_day: date) -> list[Fault]:
+    """Try the first day, a day of each length in the year from it, and the two after each."""
+    if not times.intraday or times.intraday[0].covers_from != time.min:
+        return [Fault("timetable_disorder", "The first intraday auction must cover from 00:00.")]
+    year = (first_day + DAY * n for n in range(371))
+    by_length = {contract_day(day).hour_count: day for day in year}
+    for day in [first_day, *(day + DAY * n for day in by_length.values() for n in range(3))]:
+        if complaint := disorder(times, day):
+            return [Fault("timetable_disorder", complaint)]
+        if faults := list(dict.fromkeys(_periods_too_short(times, day))):
+            return faults
+    return []
+
+
+def _periods_too_short(times: Times, day: date) -> Iterator[Fault]:
+    for auction in plan_auctions(times, day):
+        is_day_ahead = auction.timescale is Timescale.DAY_AHEAD
+        minutes, rule = _LEAST_NOTICE[auction.timescale]
+        if auction.opens_at - auction.specified_at < _MINUTE * minutes:
+            yield Fault(
+                "specification_too_late",
+                f"The {auction.timescale} specification must come at least {minutes} minutes "
+                "before the opening.",
+                "day_ahead_specified" if is_day_ahead else "intraday_notice_minutes",
+                rule,
+            )
+        # Intraday has no Contestation Period (Rule D9.11.1).
+        contestable = auction.final_at - auction.published_at
+        if is_day_ahead and contestable < _MINUTE * _CONTESTATION_MINUTES:
+            yield Fault(
+                "contestation_too_short",
+                f"Results can be contested for {_CONTESTATION_MINUTES} minutes after they are "
+                "published, and cannot be final sooner.",
+                "day_ahead_final",
+                "D8.11.2",
+            )
 
 
 def _intraday_periods(times: Times, day: date) -> Iterator[tuple[IntradayTimes, Period]]:

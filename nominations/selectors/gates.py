@@ -30,7 +30,7 @@ def first_gate_opening(auction: Auction) -> datetime:
     openings = [gate.opens_at for gate in gates if not gate.cancelled]
     hour = Form(auction.form).hours(auction.period)[0]
     if not any(hour in gate.period for gate in gates):
-        plans = plan_gates(daily_times(), day_of(hour))
+        plans = plan_gates(daily_times(day_of(hour)), day_of(hour))
         openings += (
             p.opens_at for p in plans if p.timescale == auction.timescale and hour in p.period
         )

@@ -1,0 +1,62 @@
+"""Schedule 2 as text under the names of its fields, which is how a change keeps and tells it."""
+
+from dataclasses import fields
+from datetime import time, timedelta
+from typing import Any
+
+from market.rules.timetable import IntradayTimes, Times
+
+# Each of SCHEDULE_2_FIELDS, and lists of rows under "intraday_windows" and "late_gates".
+WrittenTimes = dict[str, Any]
+
+_CLOCK_TIMES = [field.name for field in fields(Times) if field.type is time]
+_DURATIONS = {f"{f.name}_minutes": f.name for f in fields(Times) if f.type is timedelta}
+SCHEDULE_2_FIELDS = (*_CLOCK_TIMES, *_DURATIONS)
+WINDOW_FIELDS = tuple(field.name for field in fields(IntradayTimes))
+LATE_GATE_FIELDS = ("hour_starts", "opens")
+
+
+def times_from(written: WrittenTimes) -> Times:
+    at = time.fromisoformat
+    values: dict[str, Any] = {name: at(written[name]) for name in _CLOCK_TIMES}
+    values |= {name: timedelta(minutes=int(written[field])) for field, name in _DURATIONS.items()}
+    return Times(
+        **values,
+        intraday=tuple(
+            IntradayTimes(
+                at(row["covers_from"]),
+                int(row["days_before"]),
+                at(row["opens"]),
+                at(row["closes"]),
+                at(row["first_gate_opens"]),
+            )
+            for row in written["intraday_windows"]
+        ),
+        late_gates={at(row["hour_starts"]): at(row["opens"]) for row in written["late_gates"]},
+    )
+
+
+def differences(before: WrittenTimes, after: WrittenTimes) -> dict[str, dict[str, str]]:
+    old, new = _flat(before), _flat(after)
+    return {
+        name: {"from": old.get(name, "none"), "to": new.get(name, "none")}
+        for name in old | new
+        if old.get(name) != new.get(name)
+    }
+
+
+def in_words(changes: dict[str, dict[str, str]]) -> list[str]:
+    return [
+        f"{name.replace('_', ' ').capitalize()}: {change['to']} instead of {change['from']}."
+        for name, change in changes.items()
+    ]
+
+
+def _flat(written: WrittenTimes) -> dict[str, str]:
+    flat = {name: written[name] for name in SCHEDULE_2_FIELDS}
+    for row in written["intraday_windows"]:
+        auction = f"intraday auction from {row['covers_from'][:5]}"
+        flat |= {f"{auction}, {name}": row[name] for name in WINDOW_FIELDS[1:]}
+    for row in written["late_gates"]:
+        flat[f"late gate for {row['hour_starts'][:5]}, opens"] = row["opens"]
+    return flat
