@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from rich.console import Console
 
 from market.expectations import differences
+from market.raw_files import printable
 from midsea.cli.scratch import set_up_in_memory
 from midsea.play.summary import summary
 
@@ -31,7 +32,7 @@ def main(arguments: Sequence[str]) -> int:
         print(json.dumps(output, indent=2))
     else:
         Console().print(*summary(output))
-    mismatches = differences(scenario.expect or {}, output)
-    for mismatch in mismatches:
-        print(mismatch, file=sys.stderr)
-    return 1 if mismatches else 0
+    faults = [*differences(scenario.expect or {}, output), *output["findings"]]
+    for fault in faults:
+        print(printable(fault), file=sys.stderr)
+    return 1 if faults else 0

@@ -1,3 +1,6 @@
+"""Moving a scenario's clock, and performing its events."""
+
+from datetime import datetime
 from typing import Any
 
 from django.db import transaction
@@ -7,26 +10,42 @@ from midsea import timetable
 from midsea.play.events import EVENTS
 from midsea.play.report import report
 from midsea.play.scenario import Scenario
-from midsea.play.stage import Stage
+from midsea.play.stage import Stage, Values
 from participants.services.training import admit_fictional_participant
 
 
 def play(scenario: Scenario) -> dict[str, Any]:
     """Play a scenario on the current database, which must be empty, and return its output."""
+    return report(run(scenario), scenario)
+
+
+def run(scenario: Scenario) -> Stage:
+    stage = set_stage(scenario)
+    for event in scenario.events:
+        perform(stage, event)
+    advance(stage, scenario.until)
+    return stage
+
+
+def set_stage(scenario: Scenario) -> Stage:
     participants = {
         name: admit_fictional_participant(
             name=name, cash=terms["cash"], vat_percent=terms["vat"], now=scenario.start
         )
         for name, terms in scenario.participants.items()
     }
-    stage = Stage(scenario.start, scenario.until, participants)
-    for event in scenario.events:
-        timetable.run_ahead(since=stage.now, until=event["at"])
-        stage.now = event["at"]
-        try:
-            with transaction.atomic():
-                stage.made[event["id"]] = EVENTS[event["do"]].perform(stage, event)
-        except Refusal as refusal:
-            stage.reasons[event["id"]] = str(refusal)
-    timetable.run_ahead(since=stage.now, until=scenario.until)
-    return report(stage, scenario)
+    return Stage(scenario.start, scenario.until, participants)
+
+
+def advance(stage: Stage, to: datetime) -> None:
+    timetable.run_ahead(since=stage.now, until=to)
+    stage.now = to
+
+
+def perform(stage: Stage, event: Values) -> None:
+    advance(stage, event["at"])
+    try:
+        with transaction.atomic():
+            stage.made[event["id"]] = EVENTS[event["do"]].perform(stage, event)
+    except Refusal as refusal:
+        stage.reasons[event["id"]] = str(refusal)

@@ -1,26 +1,32 @@
 """The output of a play, as JSON holds it."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from auctions.models import Auction
+from auctions.models import Auction, RightsEntry
 from auctions.rules.bids import Bid
 from auctions.rules.clearing import Clearing
 from auctions.rules.explanations import ExplainedBid
+from auctions.selectors.credit import credit_limits
 from auctions.selectors.results import result_bands
 from auctions.services.bidding import BidCheck
-from invoicing.selectors.invoices import invoices_by_participant
+from invoicing.models import IncomeStatement, Invoice, PaymentIncident
+from invoicing.selectors.invoices import invoices
 from market.models import Zone
-from market.rules.money import ZERO, to_cents
+from market.rules.money import ZERO, rounded, to_cents
 from market.rules.periods import DAY, Period
+from market.rules.terms import Form
 from midsea.cli.hourly_results import hour_figures
 from midsea.play.scenario import Scenario
 from midsea.play.stage import Stage
+from midsea.verification import verify
 from nominations.selectors.deemed import DeemedVolume, deemed_volumes
-from participants.models import AccountEntry
+from participants.models import AccountEntry, Participant
+from participants.rules.credit import total
 from settlement_rules.selectors.income import income_by_month
 
 
@@ -42,9 +48,12 @@ def report(stage: Stage, scenario: Scenario) -> dict[str, Any]:
             for auction in Auction.objects.filter(status__in=Auction.WITH_RESULTS)
         },
         "accounts": _accounts(names),
-        "invoices": invoices_by_participant(),
+        **_invoices(names),
+        "participants": _participants(names, stage.now),
+        "rights": _rights(names, stage.now),
         "deemed": _deemed(Period(scenario.start, scenario.until + DAY * 3).widened(), names),
-        "income": income_by_month(),
+        "income": _income(),
+        "findings": [finding for found in verify().values() for finding in found],
     }
     plain: dict[str, Any] = json.loads(json.dumps(output, default=str))
     return plain
@@ -84,6 +93,72 @@ def _accounts(names: Mapping[int, str]) -> dict[str, dict[str, Decimal]]:
     for id_, kind, amount in AccountEntry.objects.values_list("participant_id", "kind", "amount"):
         accounts[names[id_]][kind] = accounts[names[id_]].get(kind, ZERO) + amount
     return accounts
+
+
+def _invoices(names: Mapping[int, str]) -> dict[str, Any]:
+    incidents = {
+        incident.invoice_id: "averted"
+        if incident.settled_at and not incident.registered_at
+        else incident.state
+        for incident in PaymentIncident.objects.all()
+    }
+    monthly: dict[str, dict[str, Any]] = defaultdict(dict)
+    corrections = defaultdict(list)
+    for invoice in invoices().select_related("corrects").order_by("sequence"):
+        name = names[invoice.participant_id]
+        figures = _invoice(invoice) | {"incident": incidents.get(invoice.pk)}
+        if invoice.corrects:
+            corrections[name].append(
+                figures | {"kind": invoice.kind, "corrects": invoice.corrects.number}
+            )
+        else:
+            monthly[name][f"{invoice.month:%Y-%m}"] = figures
+    return {"invoices": monthly, "corrections": corrections}
+
+
+def _invoice(invoice: Invoice) -> dict[str, Any]:
+    return {
+        "number": invoice.number,
+        "issued": invoice.issued_on,
+        "due": invoice.due_on,
+        "net": invoice.totals.net,
+        "vat": invoice.totals.tax,
+        "total": invoice.euros,
+        "balance": rounded(invoice.balance),
+    }
+
+
+def _participants(names: Mapping[int, str], now: datetime) -> dict[str, dict[str, Any]]:
+    standings = dict(Participant.objects.values_list("id", "standing"))
+    return {
+        names[id_]: {
+            "standing": standings[id_],
+            "collateral": rounded(total(limit.position.collateral)),
+            "credit_limit": rounded(limit.amount),
+        }
+        for id_, limit in credit_limits(list(names), now=now).items()
+    }
+
+
+def _rights(names: Mapping[int, str], now: datetime) -> dict[str, dict[str, int]]:
+    """Return the megawatt-hours held for hours that are still to start, by source auction."""
+    held: dict[int, Counter[str]] = defaultdict(Counter)
+    for entry in RightsEntry.objects.filter(ends_at__gt=now).select_related("source"):
+        hours = Form(entry.source.form).hours(entry.period)
+        held[entry.holder_id][entry.source.code] += entry.mw * sum(hour >= now for hour in hours)
+    return {
+        name: {code: mwh for code, mwh in held[id_].items() if mwh} for id_, name in names.items()
+    }
+
+
+def _income() -> dict[str, dict[str, Any]]:
+    income: dict[str, dict[str, Any]] = {key: {**row} for key, row in income_by_month().items()}
+    for closed in IncomeStatement.objects.all():
+        income[f"{closed.month:%Y-%m}"] |= {
+            "cap": closed.cap.amount,
+            "claimed": closed.claimed.amount,
+        }
+    return income
 
 
 def _deemed(period: Period, names: Mapping[int, str]) -> dict[str, dict[str, Any]]:

@@ -10,7 +10,9 @@ from market.raw_files import Source, quoted
 from market.rules.money import rounded
 from market.yaml_fields import Default, Shape, read_fields, wrong
 from market.yaml_files import YamlMapping, read_yaml
-from midsea.play.events import EVENTS, Values
+from midsea.play.events import EVENTS
+from midsea.play.events.kinds import EventId
+from midsea.play.stage import Values
 
 _LONGEST = timedelta(days=3 * 366)
 _MOST_PARTICIPANTS = 2000
@@ -23,8 +25,6 @@ _EVERY_EVENT: Shape = {
     "id": Default(f.text),
     "reason": Default(f.text, "As the scenario says."),
 }
-# Fields that name another event, and what that event must do.
-_REFERENCES = {"transfer": "transfer", "contestation": "contest"}
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,10 @@ def read_scenario(source: Source) -> Scenario:
         if events.setdefault(event["id"], event) is not event:
             raise wrong(node, "id", f"another event has the id {quoted(event['id'])}.")
     for node, event in zip(top["events"], events.values(), strict=True):
-        for key, kind in _REFERENCES.items():
-            if key in event and events.get(event[key], {}).get("do") != kind:
-                raise wrong(node, key, f"no {kind} event has the id {quoted(event[key])}.")
+        for key, id_ in event.items():
+            if isinstance(id_, EventId) and events.get(id_, {}).get("do") not in id_.kinds:
+                kinds = " or ".join(id_.kinds)
+                raise wrong(node, key, f"no {kinds} event has the id {quoted(id_)}.")
     in_order = sorted(events.values(), key=lambda event: event["at"])
     return Scenario(top["start"], top["until"], top["participants"], in_order, top["expect"])
 
@@ -84,11 +85,15 @@ def _participants(document: YamlMapping, key: str) -> dict[str, dict[str, Decima
     return participants
 
 
-def _event(node: YamlMapping, top: dict[str, Any]) -> Values:
+def read_event(node: YamlMapping) -> Values:
     kind = EVENTS.get(str(node.get("do")))
     if kind is None:
         raise wrong(node, "do", f"it must be one of {', '.join(EVENTS)}.")
-    event = read_fields(node, {**_EVERY_EVENT, **kind.shape})
+    return read_fields(node, {**_EVERY_EVENT, **kind.shape})
+
+
+def _event(node: YamlMapping, top: dict[str, Any]) -> Values:
+    event = read_event(node)
     if not top["start"] <= event["at"] <= top["until"]:
         raise wrong(node, "at", "it lies outside the scenario's start and until.")
     for key in event.keys() & {"who", "recipient"}:

@@ -11,8 +11,15 @@ from rich.text import Text
 
 from market.raw_files import printable
 
+_INVOICE_FIGURES = ("number", "issued", "due", "net", "vat", "total")
+
 
 def summary(output: Mapping[str, Any]) -> Iterator[Table]:
+    invoices = [
+        (name, invoice)
+        for name, months in output["invoices"].items()
+        for invoice in (*months.values(), *output["corrections"].get(name, ()))
+    ]
     sections = {
         "Refused events": (["Event", "Reason"], list(output["reasons"].items())),
         f"Auctions with bids, of {len(output['auctions'])} cleared": (
@@ -30,13 +37,14 @@ def summary(output: Mapping[str, Any]) -> Iterator[Table]:
         ),
         "Invoices": (
             ["Participant", "Number", "Issued", "Due", "Net", "VAT", "Total"],
+            [(name, *(row[key] for key in _INVOICE_FIGURES)) for name, row in invoices],
+        ),
+        "Open balances": (
+            ["Participant", "Number", "Balance", "Payment Incident"],
             [
-                (
-                    name,
-                    *(invoice[key] for key in ("number", "issued", "due", "net", "vat", "total")),
-                )
-                for name, months in output["invoices"].items()
-                for invoice in months.values()
+                (name, row["number"], row["balance"], row["incident"] or "")
+                for name, row in invoices
+                if Decimal(row["balance"])
             ],
         ),
         "Deemed volumes in total": (

@@ -66,7 +66,8 @@ def command(tmp_path):
 def test_each_scenario_ends_as_it_expects(db, path):
     scenario = read_scenario(path)
     assert scenario.expect
-    assert differences(scenario.expect, play(scenario)) == []
+    output = play(scenario)
+    assert [*differences(scenario.expect, output), *output["findings"]] == []
 
 
 def test_the_command_prints_the_published_shape_and_leaves_nothing_behind(command, tmp_path):

@@ -1,0 +1,62 @@
+"""Nominations, gates and outages."""
+
+from market import yaml_fields as f
+from market.errors import NotFound
+from market.rules.periods import Period, hour_start
+from market.selectors import direction_named
+from market.yaml_fields import Default, Shape
+from midsea.play.events.kinds import BY_OPERATOR, NEW_WINDOW, PERIOD, TIMESCALE, WHO, event
+from midsea.play.stage import Stage, Values
+from nominations.models import Gate, Nomination
+from nominations.selectors.gates import gates_of_day
+from nominations.services import capability, gate_changes, nominating
+
+_GATE: Shape = {**TIMESCALE, "day": f.day, "hour": Default(f.whole, 1)}
+
+
+def _gate(stage: Stage, e: Values) -> Gate:
+    stage.plan(e["day"])
+    for gate in gates_of_day(e["day"], e["timescale"]):
+        if 1 <= e["hour"] <= 25 and hour_start(e["day"], e["hour"]) in gate.period:
+            return gate
+    raise NotFound("unknown_gate", f"There is no such gate for {e['day']}.")
+
+
+@event("nominate", WHO, TIMESCALE, BY_OPERATOR, day=f.day, direction=f.text, mw=f.mw_by_hour)
+def _nominate(stage: Stage, e: Values) -> object:
+    fallback = stage.staff(e) | {"origin": Nomination.Origin.OPERATOR} if e["by_operator"] else {}
+    return nominating.nominate(
+        **stage.acting(e["who"]) | fallback,
+        day=e["day"],
+        timescale=e["timescale"],
+        direction=direction_named(e["direction"]),
+        mw=e["mw"],
+    )
+
+
+@event("default_nomination", WHO, TIMESCALE, active=Default(f.flag, True))
+def _default_nomination(stage: Stage, e: Values) -> None:
+    acting = stage.acting(e["who"])
+    nominating.set_default_nomination(**acting, timescale=e["timescale"], active=e["active"])
+
+
+@event("move_gate", _GATE, NEW_WINDOW)
+def _move_gate(stage: Stage, e: Values) -> None:
+    gate = _gate(stage, e)
+    gate_changes.move_gate(**stage.staff(e), gate=gate, opens_at=e["opens"], closes_at=e["closes"])
+
+
+@event("cancel_gate", _GATE)
+def _cancel_gate(stage: Stage, e: Values) -> None:
+    gate_changes.cancel_gate(**stage.staff(e), gate=_gate(stage, e))
+
+
+@event("capability", PERIOD, direction=f.text, mw=f.quantity, forced_outage=Default(f.flag, False))
+def _capability(stage: Stage, e: Values) -> object:
+    return capability.change_capability(
+        **stage.staff(e),
+        directions=[direction_named(e["direction"])],
+        period=Period(e["from"], e["to"]),
+        capability_mw=e["mw"],
+        forced_outage=e["forced_outage"],
+    )

@@ -1,0 +1,128 @@
+"""Payments, and what they are matched to."""
+
+from datetime import date
+from decimal import Decimal
+from xml.sax.saxutils import escape
+
+from invoicing.models import BankTransaction, Invoice, Match, Payment, PaymentIncident
+from invoicing.selectors.invoices import balance_of
+from invoicing.selectors.payments import unmatched_of
+from invoicing.services import incidents, payments, statements
+from market import yaml_fields as f
+from market.errors import NotFound
+from market.selectors import interconnector
+from market.yaml_fields import Default, Shape
+from midsea.play.events.kinds import FROM_TODAY, INVOICE, IdOf, event, invoice
+from midsea.play.stage import STAFF, Stage, Values
+
+_PAID_ON: Shape = {"paid_on": Default(f.day)}
+_AMOUNT: Shape = {"amount": Default(f.decimal)}
+_PAYMENTS = ("pay", "payment", "statement", "collect")
+
+_STATEMENT = """\
+<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02"><BkToCstmrStmt><Stmt>
+<Acct><Id><IBAN>{account}</IBAN></Id></Acct>
+<Ntry><Amt Ccy="EUR">{euros:f}</Amt><CdtDbtInd>{side}</CdtDbtInd><Sts>BOOK</Sts>
+<BookgDt><Dt>{day}</Dt></BookgDt><AcctSvcrRef>{mark}</AcctSvcrRef>
+<AddtlNtryInf>{number}</AddtlNtryInf></Ntry>
+</Stmt></BkToCstmrStmt></Document>"""
+
+
+def _signed(named: Invoice, amount: Decimal | None) -> Decimal:
+    """Return what the operator receives. The amount of a credit note is paid out."""
+    if amount is None:
+        return balance_of(named)
+    return -amount if named.is_credit_note else amount
+
+
+def _paid_on(stage: Stage, e: Values) -> date:
+    day: date = e["paid_on"] or stage.today
+    return day
+
+
+@event("pay", INVOICE, _AMOUNT, _PAID_ON)
+def _pay(stage: Stage, e: Values) -> object:
+    named = stage.invoice(e["who"], e["invoice"])
+    return payments.record_payment(
+        **stage.staff(e),
+        amount=_signed(named, e["amount"]),
+        paid_on=_paid_on(stage, e),
+        reference=f"{stage.reference} for {named.number}",
+        counterparty=e["who"],
+    )
+
+
+@event("payment", _PAID_ON, amount=f.decimal, reference=Default(f.text))
+def _payment(stage: Stage, e: Values) -> object:
+    return payments.record_payment(
+        **stage.staff(e),
+        amount=e["amount"],
+        paid_on=_paid_on(stage, e),
+        reference=e["reference"] or stage.reference,
+    )
+
+
+@event("statement", INVOICE, _AMOUNT, _PAID_ON, bank_reference=Default(f.text))
+def _statement(stage: Stage, e: Values) -> object:
+    named = stage.invoice(e["who"], e["invoice"])
+    amount = _signed(named, e["amount"])
+    content = _STATEMENT.format(
+        account=escape(interconnector().iban or "EXAMPLE"),
+        euros=abs(amount),
+        side="DBIT" if amount < 0 else "CRDT",
+        day=_paid_on(stage, e),
+        mark=escape(e["bank_reference"] or stage.reference),
+        number=named.number,
+    )
+    before = BankTransaction.objects.count()
+    statements.import_statement(
+        actor=STAFF, content=content.encode(), name="statement.xml", now=stage.now
+    )
+    return next((line.payment for line in BankTransaction.objects.order_by("id")[before:]), None)
+
+
+@event("match", INVOICE, _AMOUNT, payment=IdOf(*_PAYMENTS))
+def _match(stage: Stage, e: Values) -> object:
+    return _put_against(stage.invoice(e["who"], e["invoice"]), stage, e)
+
+
+@event("set_aside", _AMOUNT, payment=IdOf(*_PAYMENTS))
+def _set_aside(stage: Stage, e: Values) -> object:
+    return _put_against(None, stage, e)
+
+
+def _put_against(named: Invoice | None, stage: Stage, e: Values) -> Match:
+    payment = stage.outcome_of(e["payment"])
+    amount = abs(unmatched_of(payment)) if e["amount"] is None else e["amount"]
+    return payments.match_payment(**stage.staff(e), payment=payment, invoice=named, amount=amount)
+
+
+@event("undo_match", match=IdOf(*_PAYMENTS, "match", "set_aside", "set_off"))
+def _undo_match(stage: Stage, e: Values) -> None:
+    made = stage.outcome_of(e["match"])
+    if isinstance(made, Payment):
+        made = made.matches.filter(reverses=None, reversal=None).first()
+    if made is None:
+        raise NotFound("no_match", "Nothing of that payment is matched.")
+    payments.undo_match(**stage.staff(e), match=made)
+
+
+@event("set_off", INVOICE, against=invoice)
+def _set_off(stage: Stage, e: Values) -> object:
+    named, against = (stage.invoice(e["who"], e[key]) for key in ("invoice", "against"))
+    payments.set_off_invoices(**stage.staff(e), invoice=named, against=against)
+    return named.matches.last()
+
+
+@event("collect", INVOICE)
+def _collect(stage: Stage, e: Values) -> object:
+    named = stage.invoice(e["who"], e["invoice"])
+    if incident := PaymentIncident.objects.filter(invoice=named).first():
+        return incidents.collect_from_collateral(**stage.staff(e), incident=incident)
+    raise NotFound("no_incident", f"{named} has no Payment Incident.")
+
+
+@event("reference_rate", FROM_TODAY, percent=f.decimal)
+def _reference_rate(stage: Stage, e: Values) -> None:
+    valid_from = e["valid_from"] or stage.today
+    payments.set_reference_rate(**stage.staff(e), valid_from=valid_from, percent=e["percent"])
