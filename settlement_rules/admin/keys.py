@@ -79,7 +79,10 @@ class DeleteKey(Delete):
     desks = tuple(Desk)
 
     def consequences(self) -> list[str]:
-        return ["Its flows fall back to an earlier key, to the border's key, or to 50–50."]
+        return [
+            "Its flows fall back to an earlier key, to the border's key, or to 50–50. "
+            "An interconnector left without a key is refused while others on its border have one."
+        ]
 
 
 @admin.register(SharingKey)

@@ -113,6 +113,7 @@ class RegionTables:
             loss_factor=reading.agreed(self.borders, lines, LOSS_FACTOR) or 0,
             remuneration=sum((row.get(_REMUNERATION) or ZERO for row in lines.values()), ZERO),
             contributions=contributions,
+            interconnectors=list(lines),
         )
 
     def _factors(self, row: Row) -> dict[str, Decimal]:

@@ -17,6 +17,7 @@ from settlement_rules.rules.keys import (
     Shares,
     Sharing,
     halves,
+    plain_name,
     require_two_zones,
     require_whole,
 )
@@ -46,6 +47,8 @@ class Border:
     # Owed for the long-term rights that were offered again day-ahead (Article 5(4)).
     remuneration: Decimal = ZERO
     contributions: Mapping[str, Exact] = field(default_factory=dict)
+    # Those named beside an allocated flow. PTDFs and contributions name their own.
+    interconnectors: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         require_two_zones(self.from_zone, self.to_zone)
@@ -88,7 +91,15 @@ class Region:
             default=halves(self.zones[source].tsos, self.zones[sink].tsos),
             day=self.day,
             contributions=border.contributions,
+            named=[*border.interconnectors, *(border.ptdfs or ())],
         )
+
+    def is_congested_forward(self, border: Border, flow_mw: Fraction) -> bool:
+        """With no flow, congestion runs to the dearer zone; at one price, to the later name."""
+        if flow_mw:
+            return flow_mw > 0
+        one, other = ((self.zones[z].price, plain_name(z)) for z in _ends(border, forward=True))
+        return one < other
 
 
 @dataclass(frozen=True)
@@ -230,5 +241,5 @@ def _require_balance(positions: Mapping[str, Fraction], *, losses_mw: Fraction) 
 def _shared(
     region: Region, keys: KeyTable, border: Border, flow_mw: Fraction, income: Decimal
 ) -> Income:
-    sharing = region.sharing(border, keys, forward=flow_mw >= 0)
+    sharing = region.sharing(border, keys, forward=region.is_congested_forward(border, flow_mw))
     return Income(flow_mw, income, sharing.split(income - border.remuneration), border.remuneration)

@@ -18,6 +18,13 @@ Shares = Mapping[str, Fraction]
 # Article 4(1): income reaches its owners within two weeks of the settlement.
 TRANSFER_TERM = timedelta(weeks=2)
 
+# What a border has besides its keyed interconnectors.
+_OTHER_LINES = "Other lines"
+# Annex 1 keys a single line of this border, which has more.
+_PARTLY_KEYED = frozenset(["it", "at"])
+# As the settlement proposal's annex prints it.
+_MISPRINTS = {"balaticcable": "balticcable"}
+
 _SHARE = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,18})?) ?(?:(%)|/ ?([1-9][0-9]{0,17}))?")
 
 
@@ -44,7 +51,13 @@ def require_whole(shares: Iterable[Fraction]) -> None:
 @lru_cache(maxsize=1024)
 def plain_name(name: str) -> str:
     """Return the form in which names are compared: DE/LU, DE-LU and de_lu are one zone."""
-    return re.sub(r"[\W_]", "", name).casefold() or name
+    return re.sub(r"[\W_¹²³]", "", name).casefold() or name
+
+
+def _line_name(name: str) -> str:
+    """Return the form in which interconnectors are compared. Annex 1 has "Interconnector IFA"."""
+    plain = plain_name(name).removeprefix("interconnector") or plain_name(name)
+    return _MISPRINTS.get(plain, plain)
 
 
 def require_two_zones(one: str, other: str) -> None:
@@ -83,7 +96,7 @@ class Key:
     def scope(self) -> tuple[object, ...]:
         """What the key applies to. Two keys with one scope would contradict each other."""
         source = plain_name(self.zones[0]) if self.one_way else None
-        return self.border, source, plain_name(self.interconnector), self.valid_from
+        return self.border, source, _line_name(self.interconnector), self.valid_from
 
 
 @dataclass(frozen=True)
@@ -137,21 +150,34 @@ class KeyTable:
         default: Shares,
         day: date | None = None,
         contributions: Mapping[str, Exact] | None = None,
+        named: Iterable[str] = (),
     ) -> Sharing:
-        """Return how the income of a flow is shared. `default` serves where no key does."""
+        """Return how the income of a flow is shared. `default` serves where no key does.
+
+        `named` are the interconnectors that the input speaks of without giving contributions.
+        """
         keys = self._in_force(from_zone, to_zone, day)
         whole = keys.pop("", None)
+        if keyed := list(keys.values()):
+            names = self._names_on(keyed[0].border, has_whole=bool(whole))
+            _require_known(contributions or filter(None, named), names, keyed[0])
         if not contributions:
-            contributions = _agreed_contributions(list(keys.values()), has_whole=bool(whole))
+            contributions = _agreed_contributions(keyed, has_whole=bool(whole))
         if not any(contributions.values()) or min(contributions.values()) < 0:
             raise InputError(
                 "invalid_contribution", "Contributions are zero or more, and not all zero."
             )
         interconnectors = {}
         for name, weight in contributions.items():
-            key = keys.get(plain_name(name), whole)
+            key = keys.get(_line_name(name), whole)
             interconnectors[name] = (weight, key.shares if key else default)
         return Sharing(interconnectors)
+
+    def _names_on(self, border: frozenset[str], *, has_whole: bool) -> dict[str, str]:
+        names = [key.interconnector for key in self._by_border[border] if key.interconnector]
+        if has_whole or border == _PARTLY_KEYED:
+            names.append(_OTHER_LINES)
+        return {_line_name(name): name for name in names}
 
     def _in_force(self, from_zone: str, to_zone: str, day: date | None) -> dict[str, Key]:
         source = plain_name(from_zone)
@@ -165,19 +191,32 @@ class KeyTable:
                 )
             begun = (key.valid_from or date.min) <= (day or date.min)
             if begun and (not key.one_way or plain_name(key.zones[0]) == source):
-                found[plain_name(key.interconnector)] = key
+                found[_line_name(key.interconnector)] = key
         return found
 
 
+def _require_known(given: Iterable[str], names: Mapping[str, str], key: Key) -> None:
+    for name in given:
+        if _line_name(name) not in names:
+            raise InputError(
+                "unknown_interconnector",
+                f"The border {'-'.join(key.zones)} has no interconnector {quoted(name)}. "
+                f"Use {' or '.join(sorted(names.values()))}, or add a key for it.",
+            )
+
+
 def _agreed_contributions(keys: list[Key], *, has_whole: bool) -> dict[str, Exact]:
-    agreed = {key.interconnector: key.contribution for key in keys if key.contribution is not None}
-    if keys and len(agreed) == len(keys):
+    lines = {key.interconnector: key.contribution for key in keys}
+    if len(keys) == 1 and keys[0].border == _PARTLY_KEYED:
+        lines.setdefault(_OTHER_LINES)
+    agreed = {name: weight for name, weight in lines.items() if weight is not None}
+    if lines and len(agreed) == len(lines):
         return agreed
-    if has_whole or not keys:
+    if has_whole or not lines:
         return {"": 1}
-    if len(keys) == 1:
-        return {keys[0].interconnector: 1}
-    names = ", ".join(sorted(key.interconnector for key in keys))
+    if len(lines) == 1:
+        return dict.fromkeys(lines, 1)
+    names = ", ".join(sorted(lines))
     raise InputError(
         "contributions_needed",
         f"The border {'-'.join(keys[0].zones)} has several interconnectors ({names}). "

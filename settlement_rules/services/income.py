@@ -61,7 +61,7 @@ def _sharing(direction: Direction, month: date) -> Sharing:
     cable = interconnector()
     source, sink = direction.from_zone, direction.to_zone
     # The keys may know a zone by another name than its code: then the border's name tells.
-    one, _, other = cable.border.partition("-")
+    one, _, other = cable.border.replace("–", "-").partition("-")
     if plain_name(source.code) == plain_name(other) or plain_name(sink.code) == plain_name(one):
         one, other = other, one
     return key_table().sharing(

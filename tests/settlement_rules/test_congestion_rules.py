@@ -134,14 +134,12 @@ def test_a_cable_s_owner_takes_all(source, sink, owner):
 
 
 def test_income_goes_to_interconnectors_by_contribution_and_then_to_their_owners():
-    contributions = {"IFA": 2000, "IFA 2": 1000, "ElecLink": 1000, "New cable": 1000}
-    assert shared("FR", "GB", 1000, contributions=contributions) == {
+    contributions = {"IFA": 2000, "IFA 2": 1000, "ElecLink": 1000}
+    assert shared("FR", "GB", 800, contributions=contributions) == {
         "Eleclink Limited": "200.00",
-        "Here": "100.00",
         "NG IFA2 Limited": "100.00",
         "NGIC": "200.00",
         "RTE": "300.00",
-        "There": "100.00",
     }
 
 
