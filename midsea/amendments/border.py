@@ -78,6 +78,8 @@ def withdraw_loss_factor(*, actor: Actor, valid_from: date, reason: str, now: da
     reason = require_reason(reason)
     with market_lock():
         factor = _factor_from(valid_from)
+        if valid_from < day_of(now):
+            raise Conflict("loss_factor_applied", "This Loss Factor has already been applied.")
         _require_notice(valid_from, now)
         factor.delete()
         audit.record(

@@ -86,6 +86,8 @@ def test_changing_moving_or_withdrawing_a_loss_factor_needs_the_same_notice(mark
             amendments.set_loss_factor(**market.staff, percent=Decimal(9), **change)
     with refused("notice_too_short"):
         amendments.withdraw_loss_factor(**market.staff, valid_from=march(8))
+    with refused("loss_factor_applied"):
+        amendments.withdraw_loss_factor(**market.staff, valid_from=date(2000, 1, 1))
     amendments.withdraw_loss_factor(**market.staff, valid_from=march(9))
     assert str(LossFactor.objects.first()) == "2.000% from 2027-03-08"
     assert ("Birch", "Loss Factor withdrawn: 2.000% from 2027-03-09") in told()
