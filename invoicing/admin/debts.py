@@ -15,7 +15,8 @@ from invoicing.admin.base import (
     correction_preview,
 )
 from invoicing.models import Dispute, Invoice, PaymentIncident, ReferenceRate
-from invoicing.selectors.invoices import balance_of, document_in_force
+from invoicing.selectors.interest import owed_with_interest
+from invoicing.selectors.invoices import document_in_force
 from invoicing.services.disputes import reject_dispute, uphold_dispute
 from invoicing.services.incidents import collect_from_collateral
 from invoicing.services.payments import set_reference_rate
@@ -24,7 +25,7 @@ from market.backoffice.access import works_at
 from market.backoffice.actions import admin_url
 from market.forms import DayField, ReasonField
 from market.rules.money import euro_text
-from market.rules.periods import DAY, local_instant
+from market.rules.periods import DAY, day_of, local_instant
 
 
 @admin.display(description="participant", ordering="invoice__participant__name")
@@ -42,10 +43,11 @@ class CallCollateral(FinanceAction[PaymentIncident]):
 
     def consequences(self) -> Iterable[str]:
         invoice = self.object.invoice
+        owed = owed_with_interest(invoice, paid_on=day_of(self.now))
         return [
-            f"Up to {euro_text(balance_of(invoice))} is drawn from the collateral of "
-            f"{invoice.participant}, cash first, and booked to {invoice.number}.",
-            "The participant must restore its collateral. Late interest goes on its next invoice.",
+            f"Up to {euro_text(owed)} is drawn from the collateral of "
+            f"{invoice.participant}, cash first, and booked to {invoice.number} and its interest.",
+            "The participant must restore its collateral.",
         ]
 
     def perform(self, data: dict[str, Any]) -> str:

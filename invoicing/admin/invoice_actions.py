@@ -10,7 +10,8 @@ from invoicing.admin.payments import PaymentForm, booked
 from invoicing.files.pdf import invoice_file
 from invoicing.files.tables import background_table
 from invoicing.forms import DisputeForm
-from invoicing.models import Invoice
+from invoicing.models import Invoice, PaymentIncident
+from invoicing.selectors.interest import owed_with_interest
 from invoicing.selectors.invoices import can_be_disputed, document_in_force, open_invoices
 from invoicing.services.corrections import adjust_invoice, reissue_invoice
 from invoicing.services.delivery import mail_again
@@ -61,6 +62,10 @@ class _InvoicePaymentForm(PaymentForm):
     counterparty = None
 
 
+def _has_incident(invoice: Invoice) -> bool:
+    return PaymentIncident.objects.filter(invoice=invoice, settled_at=None).exists()
+
+
 class Receive(FinanceAction[Invoice]):
     label = "Record a payment"
     form_class = _InvoicePaymentForm
@@ -68,11 +73,14 @@ class Receive(FinanceAction[Invoice]):
 
     @classmethod
     def applies_to(cls, row: Invoice, now: datetime) -> bool:
-        return row.balance * cls.sign > 0
+        return row.balance > 0 or _has_incident(row)
 
     def get_initial(self) -> dict[str, Any]:
+        amount = abs(rounded(self.object.balance))
+        if self.sign > 0 and _has_incident(self.object):
+            amount = owed_with_interest(self.object, paid_on=day_of(self.now))
         return {
-            "amount": abs(rounded(self.object.balance)),
+            "amount": amount,
             "paid_on": day_of(self.now),
             "reference": self.object.number,
         }
@@ -94,6 +102,10 @@ class PayOut(Receive):
     label = "Record the payout"
     sign = -1
 
+    @classmethod
+    def applies_to(cls, row: Invoice, now: datetime) -> bool:
+        return row.balance < 0
+
     def consequences(self) -> Iterable[str]:
         participant = self.object.participant
         yield "This records a transfer that you have made. It does not move any money."
@@ -113,11 +125,11 @@ class SetOff(FinanceAction[Invoice]):
 
     @classmethod
     def applies_to(cls, row: Invoice, now: datetime) -> bool:
-        return cls._opposites(row).exists() if row.balance else False
+        return bool(row.balance or _has_incident(row)) and cls._opposites(row).exists()
 
     @staticmethod
     def _opposites(row: Invoice) -> Any:
-        side = "balance__lt" if row.balance > 0 else "balance__gt"
+        side = "balance__lt" if row.balance >= 0 else "balance__gt"
         return open_invoices().filter(participant_id=row.participant_id, **{side: 0})
 
     def get_form(self, form_class: Any = None) -> Any:
@@ -126,7 +138,11 @@ class SetOff(FinanceAction[Invoice]):
         return form
 
     def consequences(self) -> Iterable[str]:
-        return ["Both balances shrink by the smaller of them, with no late interest on that sum."]
+        return [
+            "Both balances shrink by the smaller of them. It counts as a payment made today, so "
+            "whichever side is late owes interest.",
+            "If a Payment Incident can still be averted, its interest is set off too.",
+        ]
 
     def perform(self, data: dict[str, Any]) -> str:
         amount = set_off_invoices(actor=self.actor, invoice=self.object, now=self.now, **data)

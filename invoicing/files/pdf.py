@@ -22,6 +22,7 @@ _ALL = ((0, 0), (-1, -1))
 _TIGHT = (("TOPPADDING", *_ALL, 0.5), ("BOTTOMPADDING", *_ALL, 0.5))
 _SIDES = {False: "Charges", True: "Self-billed credits"}
 _RELATIONS = {
+    Invoice.Kind.INTEREST: "Interest on",
     Invoice.Kind.ADJUSTMENT: "Corrects",
     Invoice.Kind.CANCELLATION: "Cancels",
     Invoice.Kind.REPLACEMENT: "Replaces",
@@ -69,7 +70,7 @@ def _head(invoice: Invoice) -> Iterator[Flowable]:
         facts.append((relation, f"{corrected.number}\nof {_day(corrected.issued_on)}"))
     customer = [text("To", style.NOTE), *_party(invoice.customer, style.STRONG)]
     yield table([[customer, _facts(facts, (15, 22))]], (62, 38))
-    if invoice.reason:
+    if invoice.reason and invoice.kind != Invoice.Kind.INTEREST:
         yield text("Reason for the correction", style.HEADING)
         yield text(invoice.reason)
 
@@ -135,7 +136,9 @@ def _payment(invoice: Invoice) -> Iterator[Flowable]:
         payee, request = invoice.customer, f"We will pay you {amount} by {due_on}."
     else:
         payee, request = invoice.issuer, f"Please pay {amount} by {due_on}, free of charges."
-    if invoice.corrects:
+    if invoice.kind == Invoice.Kind.INTEREST:
+        request += " What you have already paid of this interest is deducted."
+    elif invoice.corrects:
         request += f" It is first set off against open amounts of {invoice.corrects.number}."
     yield text(request)
     yield Spacer(0, 4)

@@ -45,6 +45,7 @@ class Invoice(SealedModel):
         ADJUSTMENT = "adjustment"
         CANCELLATION = "cancellation"
         REPLACEMENT = "replacement"
+        INTEREST = "interest", "Late interest"
 
     kind = models.CharField(max_length=12, choices=Kind, default=Kind.MONTHLY)
     sequence = models.PositiveIntegerField(unique=True)

@@ -12,14 +12,16 @@ _BEFORE_THE_CAP = (
     EntryKind.UIOSI,
     EntryKind.CURTAILMENT,
     EntryKind.CANCELLED_GATE,
+    EntryKind.FORCE_MAJEURE,
+    EntryKind.TERMINATION,
 )
 # Fees and interest are no Congestion Income.
-INCOME_KINDS = (*GROSS_KINDS, *_BEFORE_THE_CAP, EntryKind.FORCE_MAJEURE, EntryKind.TERMINATION)
+INCOME_KINDS = (*GROSS_KINDS, *_BEFORE_THE_CAP)
 
 
 def monthly_cap(totals: Mapping[EntryKind, Decimal]) -> Decimal:
     """Return the cap, from a month's account totals before long-term curtailment is in them."""
-    return max(sum((totals.get(kind, ZERO) for kind in GROSS_KINDS + _BEFORE_THE_CAP), ZERO), ZERO)
+    return max(sum((totals.get(kind, ZERO) for kind in INCOME_KINDS), ZERO), ZERO)
 
 
 def apply_cap(

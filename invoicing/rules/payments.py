@@ -63,6 +63,24 @@ def allocate(
     return shares
 
 
+def allocate_with_interest(
+    amount: Decimal,
+    balances: Mapping[_Invoice, Decimal],
+    interest: Mapping[_Invoice, Decimal],
+    *,
+    excess_to: _Invoice | None,
+) -> dict[_Invoice, Decimal]:
+    """Like `allocate`, but what is over pays each invoice's late interest before it is excess."""
+    owed = {invoice: euros + interest.get(invoice, ZERO) for invoice, euros in balances.items()}
+    if sum(owed.values()) == amount:
+        return allocate(amount, owed, excess_to=None)
+    shares = allocate(amount, balances, excess_to=None)
+    rest = amount - sum(shares.values())
+    for invoice, share in allocate(rest, interest, excess_to=excess_to).items():
+        shares[invoice] = shares.get(invoice, ZERO) + share
+    return shares
+
+
 def overlap(first: Decimal, second: Decimal) -> Decimal:
     """Return the one nearer to zero of two sums with the same sign, else zero."""
     return min(first, second, key=abs) if first * second > 0 else ZERO

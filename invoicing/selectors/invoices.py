@@ -82,11 +82,21 @@ def replaced_entries(invoice: Invoice) -> list[AccountEntry]:
 
 def document_in_force(invoice: Invoice) -> Invoice:
     """Return the document that a further correction must name: the original or its replacement."""
-    if invoice.corrects and invoice.kind != Invoice.Kind.REPLACEMENT:
+    if invoice.corrects and invoice.kind in (Invoice.Kind.ADJUSTMENT, Invoice.Kind.CANCELLATION):
         invoice = invoice.corrects
     while replacement := invoice.corrections.filter(kind=Invoice.Kind.REPLACEMENT).first():
         invoice = replacement
     return invoice
+
+
+def with_corrections(invoice: Invoice) -> list[Invoice]:
+    """Return the first invoice and all that corrects it, in order. One for interest is apart."""
+    while invoice.corrects and invoice.kind != Invoice.Kind.INTEREST:
+        invoice = invoice.corrects
+    documents = [invoice]
+    for document in documents:
+        documents += document.corrections.exclude(kind=Invoice.Kind.INTEREST)
+    return sorted(documents, key=lambda document: document.sequence)
 
 
 def adjusted_amounts(invoice: Invoice) -> dict[InvoiceLine, Decimal]:

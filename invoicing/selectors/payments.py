@@ -3,7 +3,7 @@ from decimal import Decimal
 
 from django.db.models import Q, QuerySet
 
-from invoicing.models import Invoice, Match, Payment, ReferenceRate
+from invoicing.models import Match, Payment, ReferenceRate
 from invoicing.selectors.invoices import less_matches
 from market.rules.money import rounded
 
@@ -20,11 +20,6 @@ def unmatched_payments() -> QuerySet[Payment]:
 
 def unmatched_of(payment: Payment) -> Decimal:
     return rounded(payments().get(pk=payment.pk).unmatched)
-
-
-def standing_matches(invoice: Invoice) -> QuerySet[Match]:
-    """Return an invoice's matches that are neither reversals nor reversed."""
-    return invoice.matches.filter(reverses=None, reversal=None).select_related("payment")
 
 
 def reference_rates() -> dict[date, Decimal]:

@@ -1,41 +1,40 @@
 """The only writer of matches, and all that follows from one. Callers hold the market lock."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from decimal import Decimal
 
 from invoicing.deadlines import incident_deadline, payment_due
 from invoicing.models import Invoice, Match, Payment, PaymentIncident
-from invoicing.rules.interest import MINIMUM, interest_percent, late_interest
 from invoicing.rules.invoices import numbers_in
-from invoicing.rules.payments import allocate, overlap
-from invoicing.selectors.invoices import balance_of, invoices, replaced_entries
-from invoicing.selectors.payments import reference_rates, standing_matches
+from invoicing.rules.payments import allocate_with_interest, overlap
+from invoicing.selectors.interest import invoiced_interest, unpaid_interest
+from invoicing.selectors.invoices import balance_of, document_in_force, invoices, replaced_entries
 from invoicing.services.delivery import notice_about
+from invoicing.services.interest import charge_interest, credit_interest, invoice_interest
 from market.rules.money import ZERO, euro_text, rounded
-from market.rules.periods import day_of, month_of
+from market.rules.periods import day_of
 from market.selectors import business_calendar
 from market.services.steps import reschedule
-from participants.models import AccountEntry
-from participants.rules.accounts import EntryKind
-from participants.services.accounts import Posting, mark_invoiced, mark_paid, post, reverse_entries
+from participants.models import AccountEntry, UnpaidInvoice
+from participants.services.accounts import mark_invoiced, mark_paid
 from participants.services.notices import notify
 
 
-def book(matches: Sequence[Match], *, now: datetime) -> None:
-    """Store matches, and bring Credit Limit, interest and incidents into line with them."""
-    for match in matches:
-        match.matched_at = now
-    Match.objects.bulk_create(matches)
-    for match in matches:
-        if invoice := match.invoice:
-            balance = balance_of(invoice)
-            was_owed = balance + match.euros > 0
-            _secure(invoice, balance, was_owed=was_owed)
-            if was_owed != (balance > 0):
-                _follow_incident(invoice, balance, now)
-            interest = _charge_interest(invoice, match, now)
-            _confirm(invoice, match, balance, interest, now)
+def book(matches: Sequence[Match], *, now: datetime) -> list[Match]:
+    """Store matches, and bring Credit Limit, interest and incidents into line with them.
+
+    Money beyond an invoice's balance pays its late interest, so a match may be stored as several.
+    """
+    for_interest = [_for_interest(match) for match in matches]
+    for match, euros in zip(matches, for_interest, strict=True):
+        match.amount = match.euros - euros
+    stored = _store([match for match in matches if match.euros], now, any(for_interest))
+    for match, euros in zip(matches, for_interest, strict=True):
+        if euros:
+            stored += _pay_interest(match, euros, now)
+    settle_incidents({match.invoice.participant_id for match in stored if match.invoice}, now=now)
+    return stored
 
 
 def match_by_reference(payment: Payment, *, now: datetime) -> Decimal:
@@ -43,18 +42,25 @@ def match_by_reference(payment: Payment, *, now: datetime) -> Decimal:
     numbers = numbers_in(payment.reference)
     found = invoices().filter(number__in=numbers, issued_on__lte=payment.paid_on)
     named = sorted(found, key=lambda invoice: numbers.index(invoice.number))
-    shares = allocate(
+    billed = [invoice for invoice in named if invoice.euros > 0]
+    shares = allocate_with_interest(
         payment.euros,
         {invoice: rounded(invoice.balance) for invoice in named},
-        excess_to=next((invoice for invoice in reversed(named) if invoice.euros > 0), None),
+        {invoice: unpaid_interest(invoice, paid_on=payment.paid_on) for invoice in billed},
+        excess_to=billed[-1] if billed else None,
     )
     book([Match(payment=payment, invoice=i, amount=share) for i, share in shares.items()], now=now)
     return payment.euros - sum(shares.values())
 
 
-def set_off(first: Invoice, second: Invoice, *, reason: str, now: datetime) -> Decimal:
-    """Settle two opposite balances against each other as far as they go, and return how far."""
-    amount = overlap(balance_of(first), -balance_of(second))
+def set_off(
+    first: Invoice, second: Invoice, *, interest: Decimal = ZERO, reason: str, now: datetime
+) -> Decimal:
+    """Settle two opposite balances against each other as far as they go, and return how far.
+
+    The first may be settled together with this much of its late interest.
+    """
+    amount = overlap(balance_of(first) + interest, -balance_of(second))
     if amount:
         payment = Payment.objects.create(
             source=Payment.Source.SET_OFF,
@@ -70,26 +76,61 @@ def set_off(first: Invoice, second: Invoice, *, reason: str, now: datetime) -> D
     return abs(amount)
 
 
-def interest_on(invoice: Invoice, *further: Match) -> Decimal:
-    """Return an invoice's late interest so far. It is negative where the operator paid late."""
-    sign = -1 if invoice.is_credit_note else 1
-    owed, payments = abs(invoice.euros), []
-    for match in (*standing_matches(invoice), *further):
-        if match.payment.source == Payment.Source.SET_OFF:
-            owed -= sign * match.euros
-        else:
-            payments.append((match.payment.paid_on, sign * match.euros))
-    return sign * late_interest(
-        owed=owed,
-        due_on=invoice.interest_after,
-        payments=payments,
-        reference_rates=reference_rates(),
-    )
+def settle_incidents(participant_ids: Collection[int], *, now: datetime) -> None:
+    """End the incidents that are paid with their interest (Rule C4.2), or were reissued."""
+    unsettled = PaymentIncident.objects.filter(settled_at=None).select_related("invoice")
+    for incident in unsettled.filter(invoice__participant_id__in=participant_ids):
+        invoice = incident.invoice
+        if balance_of(invoice) <= 0 and (
+            document_in_force(invoice).sequence > invoice.sequence
+            or not unpaid_interest(invoice, paid_on=day_of(now))
+        ):
+            incident.settled_at = now
+            incident.save(update_fields=["settled_at"])
 
 
-def _secure(invoice: Invoice, balance: Decimal, *, was_owed: bool) -> None:
+def _for_interest(match: Match) -> Decimal:
+    if not match.invoice or match.reverses or match.invoice.euros <= 0:
+        return ZERO
+    excess = match.euros - max(balance_of(match.invoice), ZERO)
+    if excess <= 0:
+        return ZERO
+    return min(excess, unpaid_interest(match.invoice, paid_on=match.payment.paid_on))
+
+
+def _pay_interest(match: Match, euros: Decimal, now: datetime) -> list[Match]:
+    assert match.invoice
+    shares: dict[Invoice, Decimal] = {}
+    for document, unpaid in invoiced_interest(match.invoice).items():
+        if share := min(euros, unpaid):
+            shares[document], euros = share, euros - share
+    if euros:
+        shares[invoice_interest(match.invoice, now=now)] = euros
+    payment, reason = match.payment, match.reason
+    parts = [Match(payment=payment, invoice=i, amount=a, reason=reason) for i, a in shares.items()]
+    return _store(parts, now, pays_interest=True)
+
+
+def _store(matches: list[Match], now: datetime, pays_interest: bool) -> list[Match]:
+    for match in matches:
+        match.matched_at = now
+    Match.objects.bulk_create(matches)
+    booked = [(m, m.invoice, balance_of(m.invoice)) for m in matches if m.invoice]
+    for match, invoice, balance in booked:
+        _secure(invoice, balance)
+        if balance > 0 >= balance + match.euros:
+            _reopen(invoice, now)
+        interest = charge_interest(invoice, match, now=now)
+        _confirm(invoice, match, balance, interest, pays_interest, now)
+    for _, invoice, _ in booked:
+        for document, note in credit_interest(invoice, now=now).items():
+            set_off(note, document, reason=note.reason, now=now)
+    return matches
+
+
+def _secure(invoice: Invoice, balance: Decimal) -> None:
     secured = invoice.totals.secured(balance)
-    if was_owed:
+    if UnpaidInvoice.objects.filter(number=invoice.number).exists():
         mark_paid(number=invoice.number, still_secured=secured)
     elif secured:
         own = AccountEntry.objects.filter(invoice_line__invoice=invoice)
@@ -101,65 +142,38 @@ def _secure(invoice: Invoice, balance: Decimal, *, was_owed: bool) -> None:
         )
 
 
-def _follow_incident(invoice: Invoice, balance: Decimal, now: datetime) -> None:
-    """End an incident that is paid. If a payment is taken back, let the deadlines run again."""
-    incidents = PaymentIncident.objects.filter(invoice=invoice)
-    incidents.update(settled_at=None if balance > 0 else now)
-    if balance <= 0:
-        return
+def _reopen(invoice: Invoice, now: datetime) -> None:
+    """Let the deadlines run again after a payment is taken back, be it only of the interest."""
     today, calendar = day_of(now), business_calendar()
-    if incident := incidents.first():
-        step = incident_deadline(invoice, after=max(incident.pay_by, today), calendar=calendar)
-    else:
-        step = payment_due(invoice, after=max(invoice.due_on, today), calendar=calendar)
-    reschedule([step])
-
-
-def _charge_interest(invoice: Invoice, match: Match, now: datetime) -> Decimal:
-    """Bring the interest that is posted to what is due, and return the change."""
-    cause = f"interest {invoice.number} "
-    posted = AccountEntry.objects.filter(
-        participant_id=invoice.participant_id,
-        kind=EntryKind.INTEREST,
-        cause__startswith=cause,
-        reversal=None,
-    )
-    due = interest_on(invoice)
-    change = further = due - sum(entry.euros for entry in posted)
-    if change * invoice.euros < 0:
-        reverse_entries(posted, now=now)
-        further = due
-    if further:
-        paid_on = max(standing.payment.paid_on for standing in standing_matches(invoice))
-        percent = interest_percent(paid_on, reference_rates())
-        posting = Posting(
-            participant_id=invoice.participant_id,
-            kind=EntryKind.INTEREST,
-            cause=f"{cause}{match.pk}",
-            description=(
-                f"Late interest on {invoice.number}, due {invoice.interest_after}, "
-                f"paid {paid_on}: {percent}% a year, at least {euro_text(MINIMUM)}"
-            ),
-            amount=further,
-            delivery_month=month_of(day_of(now)),
-            taxable=False,
-        )
-        post([posting], now=now)
-    return change
+    incidents = PaymentIncident.objects.filter(invoice=invoice)
+    if not incidents.exists():
+        reschedule([payment_due(invoice, after=max(invoice.due_on, today), calendar=calendar)])
+    if invoice.kind == Invoice.Kind.INTEREST:
+        incidents |= PaymentIncident.objects.filter(invoice=invoice.corrects)
+    incidents.update(settled_at=None)
+    for incident in incidents:
+        after = max(incident.pay_by, today)
+        reschedule([incident_deadline(incident.invoice, after=after, calendar=calendar)])
 
 
 def _confirm(
-    invoice: Invoice, match: Match, balance: Decimal, interest: Decimal, now: datetime
+    invoice: Invoice,
+    match: Match,
+    balance: Decimal,
+    interest: Decimal,
+    pays_interest: bool,
+    now: datetime,
 ) -> None:
     body = (
         f"{euro_text(abs(match.euros))} was {_event(match)}. The balance is {euro_text(balance)}."
     )
     if interest:
         verb = "charged" if interest > 0 else "credited"
-        body += (
-            f" Late interest of {euro_text(abs(interest))} is {verb} on next month's invoice"
-            " (Rule C4.1)."
-        )
+        where = "" if pays_interest or match.reverses else " on next month's invoice"
+        body += f" Late interest of {euro_text(abs(interest))} is {verb}{where} (Rule C4.1)."
+    unsettled = PaymentIncident.objects.filter(invoice=invoice, settled_at=None)
+    if interest > 0 and not pays_interest and unsettled.exists():
+        body += f" The Payment Incident ends only when you pay that too, naming {invoice.number}."
     subject = f"{invoice} has a new balance" if balance else f"{invoice} is settled"
     notify([notice_about(invoice, subject, body, balance=balance, interest=interest)], now=now)
 

@@ -80,7 +80,13 @@ def _terms(invoice: Invoice) -> str:
         terms = f"We will pay you {amount} by {invoice.due_on}."
     else:
         terms = f"Please pay {amount} by {invoice.due_on}, with the reference {invoice.number}."
-    if invoice.corrects:
+    if invoice.corrects and invoice.kind == Invoice.Kind.INTEREST:
+        terms = (
+            f"This is the late interest of {amount} on {invoice.corrects.number}, and your payment "
+            f"is booked to it. Any rest is due by {invoice.due_on}; a Payment Incident's deadline "
+            "still stands."
+        )
+    elif invoice.corrects:
         terms += f" This corrects {invoice.corrects.number}; open amounts are set off first."
     return terms
 

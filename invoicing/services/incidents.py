@@ -4,8 +4,9 @@ from datetime import datetime
 
 from invoicing.deadlines import incident_deadline
 from invoicing.models import Invoice, Match, Payment, PaymentIncident
+from invoicing.selectors.interest import owed_with_interest, unpaid_interest
 from invoicing.selectors.invoices import balance_of
-from invoicing.services.balances import book, interest_on
+from invoicing.services.balances import book
 from invoicing.services.delivery import warn
 from market.actors import TIMETABLE, Actor, Desk
 from market.errors import Conflict, require_reason
@@ -31,14 +32,18 @@ def notify_if_unpaid(number: str, now: datetime) -> None:
     incident = PaymentIncident.objects.create(invoice=invoice, notified_at=now, pay_by=pay_by)
     reschedule([incident_deadline(invoice, after=pay_by, calendar=calendar)])
     _record("payment_incident.notified", incident, now)
-    interest = interest_on(invoice, Match(payment=Payment(paid_on=today), amount=balance))
+    interest = unpaid_interest(invoice, paid_on=pay_by)
     warn(
         invoice,
         f"{invoice} is overdue",
-        f"{euro_text(balance)} was due on {invoice.due_on}. Unless we receive it by {pay_by}, we "
-        "register a Payment Incident and may call your collateral (Rule C4.2). Late interest "
-        f"stands at {euro_text(interest)} today, and is invoiced once you have paid.",
+        f"{euro_text(balance)} was due on {invoice.due_on}. Unless we receive it with its late "
+        f"interest by {pay_by}, we register a Payment Incident and may call your collateral (Rule "
+        f"C4.2). Paid on that day, it comes to {euro_text(balance + interest)}, of which "
+        f"{euro_text(interest)} is interest. Paid today, it comes to "
+        f"{euro_text(owed_with_interest(invoice, paid_on=today))}. Give the reference {number}.",
         balance=balance,
+        interest=interest,
+        amount_due=balance + interest,
         pay_by=pay_by,
         now=now,
     )
@@ -50,13 +55,15 @@ def register_if_unpaid(number: str, now: datetime) -> None:
         incident.registered_at = now
         incident.save(update_fields=["registered_at"])
         _record("payment_incident.registered", incident, now)
-        balance = balance_of(incident.invoice)
+        owed = owed_with_interest(incident.invoice, paid_on=incident.pay_by)
         warn(
             incident.invoice,
             f"{incident} is registered",
-            f"{euro_text(balance)} was not received by {incident.pay_by}. We may now call your "
-            "collateral, and suspend or end your participation (Rules C4.2 and C4.3).",
-            balance=balance,
+            f"{euro_text(owed)}, late interest included, was not received by {incident.pay_by}. "
+            "We may now call your collateral, and suspend or end your participation (Rules C4.2 "
+            "and C4.3).",
+            balance=balance_of(incident.invoice),
+            amount_due=owed,
             now=now,
         )
 
@@ -64,7 +71,7 @@ def register_if_unpaid(number: str, now: datetime) -> None:
 def collect_from_collateral(
     *, actor: Actor, incident: PaymentIncident, reason: str, now: datetime
 ) -> Payment:
-    """Pay the invoice of a registered incident out of the collateral, as far as that goes."""
+    """Pay a registered incident's invoice and interest from the collateral, as far as it goes."""
     actor.require_desk(Desk.FINANCE)
     reason, invoice = require_reason(reason), incident.invoice
     with market_lock():
@@ -78,7 +85,7 @@ def collect_from_collateral(
         obtained = call_collateral(
             actor=actor,
             participant=invoice.participant,
-            amount=balance_of(invoice),
+            amount=owed_with_interest(invoice, paid_on=day_of(now)),
             reference=f"{invoice}: {reason}",
             now=now,
         )

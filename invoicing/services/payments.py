@@ -3,9 +3,13 @@
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.db.models import Q
+
 from invoicing.models import Invoice, Match, Payment, ReferenceRate
 from invoicing.rules.invoices import same_purpose
 from invoicing.rules.payments import require_above_zero, require_cents
+from invoicing.selectors.interest import interest_to_set_off
+from invoicing.selectors.invoices import balance_of
 from invoicing.selectors.payments import unmatched_of
 from invoicing.services.balances import book, match_by_reference, set_off
 from market.actors import Actor, Desk
@@ -89,21 +93,28 @@ def match_payment(
                 field="amount",
             )
         signed = amount.copy_sign(unmatched)
-        match = Match(payment=payment, invoice=invoice, amount=signed, reason=reason)
-        book([match], now=now)
-        _record(actor, "payment.matched", match, now)
-        return match
+        wanted = Match(payment=payment, invoice=invoice, amount=signed, reason=reason)
+        matches = book([wanted], now=now)
+        for match in matches:
+            _record(actor, "payment.matched", match, now)
+        return matches[0]
 
 
 def undo_match(*, actor: Actor, match: Match, reason: str, now: datetime) -> None:
-    """Reverse a match, which returns its money to the unmatched list. A set-off goes as a whole."""
+    """Reverse a match, which returns its money to the unmatched list.
+
+    A set-off goes as a whole, and a payment with the interest that it paid.
+    """
     actor.require_desk(Desk.FINANCE)
     reason = require_reason(reason)
     with market_lock():
         standing = match.payment.matches.filter(reverses=None, reversal=None)
         if not standing.filter(pk=match.pk).exists():
             raise Conflict("match_undone", "This match is a reversal, or is already reversed.")
-        undone = standing if match.payment.source == Payment.Source.SET_OFF else [match]
+        undone = standing
+        if match.payment.source != Payment.Source.SET_OFF:
+            for_interest = Q(invoice__kind=Invoice.Kind.INTEREST, invoice__corrects=match.invoice)
+            undone = standing.filter(Q(pk=match.pk) | for_interest)
         reversals = [
             Match(payment=m.payment, invoice=m.invoice, amount=-m.euros, reverses=m, reason=reason)
             for m in undone
@@ -123,7 +134,9 @@ def set_off_invoices(
         message = f"{against} belongs to another participant."
         raise InputError("other_participant", message, field="against")
     with market_lock():
-        amount = set_off(invoice, against, reason=reason, now=now)
+        owing, credit = sorted((invoice, against), key=balance_of, reverse=True)
+        interest = interest_to_set_off(owing, today=day_of(now))
+        amount = set_off(owing, credit, interest=interest, reason=reason, now=now)
         if not amount:
             raise Conflict(
                 "nothing_to_set_off", "These balances are not opposite.", field="against"

@@ -8,6 +8,7 @@ from django.db import transaction
 
 from invoicing.models import IncomeStatement, Invoice, InvoiceRun
 from invoicing.selectors.income import months_to_close
+from invoicing.services.balances import settle_incidents
 from invoicing.services.income import close_month
 from invoicing.services.issuing import Draft, issue
 from market.actors import Actor, Desk
@@ -44,6 +45,8 @@ def run_invoices(*, actor: Actor, month: date, now: datetime, reason: str = "") 
         run = InvoiceRun.objects.create(month=month, ran_at=now)
         prepared = _prepare(month, now)
         invoices = issue(prepared.drafts, now=now)
+        # The month's credits may cover interest that kept an incident open.
+        settle_incidents([invoice.participant_id for invoice in invoices], now=now)
         audit.record(
             actor=actor,
             action="invoices.issued",

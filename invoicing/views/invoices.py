@@ -10,6 +10,7 @@ from invoicing.forms import DisputeForm
 from invoicing.models import Dispute, Invoice, PaymentIncident
 from invoicing.rules.payments import PaymentState
 from invoicing.selectors.background import shown_lines
+from invoicing.selectors.interest import owed_with_interest
 from invoicing.selectors.invoices import (
     can_be_disputed,
     dispute_numbered,
@@ -75,6 +76,7 @@ class InvoicePage(_OneInvoice, ParticipantPage):
             matches=invoice.matches.select_related("payment"),
             corrections=invoice.corrections.order_by("sequence"),
             incident=PaymentIncident.objects.filter(invoice=invoice, settled_at=None).first(),
+            owed=owed_with_interest(invoice, paid_on=today),
             disputes=invoice.disputes.select_related("correction"),
             can_dispute=can_be_disputed(invoice, today),
             **kwargs,

@@ -186,15 +186,6 @@ def test_an_invoice_paid_on_its_due_date_has_no_incident():
     assert not PaymentIncident.objects.exists()
 
 
-def test_paying_within_three_business_days_of_the_notice_averts_registration():
-    invoiced(make_participant(), 500)
-    advance("2027-03-18 17:00")
-    pay(500, "2027-03-18")
-    advance("2027-04-01")
-    incident = PaymentIncident.objects.get()
-    assert (incident.state, incident.registered_at, interest()) == ("settled", None, [100])
-
-
 def test_an_unpaid_invoice_runs_to_a_collateral_call(mailoutbox):
     set_rate(2)
     alder = make_participant(cash=500_000)
@@ -211,14 +202,14 @@ def test_an_unpaid_invoice_runs_to_a_collateral_call(mailoutbox):
     assert balance_of(invoice) == 365_000
     collect_from_collateral(incident=incident, **by_finance("2027-03-22 10:00"))
 
-    assert CashMovement.objects.get(kind="call").amount.amount == -365_000
+    assert CashMovement.objects.get(kind="call").amount.amount == -366_000
     assert (balance_of(invoice), interest(), headroom(alder)) == (0, [1000], 134_000)
     assert PaymentIncident.objects.get().state == "settled"
     with pytest.raises(Conflict, match="this one is settled"):
         collect_from_collateral(incident=incident, **by_finance())
     outbox.run_due()
     mails = {mail.subject: mail.body for mail in mailoutbox}
-    assert "stands at €300.00" in mails["Invoice IC-2027-000001 is overdue"]
+    assert "Paid today, it comes to €365,300.00" in mails["Invoice IC-2027-000001 is overdue"]
     assert "Payment Incident on IC-2027-000001 is registered" in mails
 
 

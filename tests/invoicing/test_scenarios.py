@@ -109,15 +109,15 @@ def test_an_unpaid_invoice_runs_to_a_collateral_call_and_late_interest(played):
 
     now = at("2027-03-22 10:00")
     timetable.run_ahead(since=at("2027-03-19 11:00"), until=now)
-    assert collect_from_collateral(**call, now=now).euros == 1_452_000
+    # Ten days at 8%, without VAT.
+    interest = D("3182.47")
+    assert collect_from_collateral(**call, now=now).euros == 1_452_000 + interest
     assert PaymentIncident.objects.get().registered_at == at("2027-03-19 12:00")
     assert (balance_of(invoice), PaymentIncident.objects.get().state) == (0, "settled")
 
-    # Ten days at 8%, without VAT.
-    interest = D("3182.47")
     assert credit_position(invoice.participant_id, now=now).headroom == 548_000 - interest
     timetable.run_ahead(since=now, until=at("2027-04-08"))
-    assert Invoice.objects.get(month=date(2027, 4, 1)).euros == interest
+    assert Invoice.objects.exclude(pk=invoice.pk).get().euros == interest
 
 
 def test_the_hours_explain_every_kind_of_entry(played):
