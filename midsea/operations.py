@@ -1,5 +1,6 @@
 """Operators' actions whose effects span several apps. Each is one transaction."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from django.db import transaction
@@ -12,13 +13,15 @@ from auctions.services.bidding import lapse_open_bids
 from auctions.services.contestations import record_decision
 from auctions.services.fallback import move_bidding_period, reverse_auction
 from auctions.services.specifications import publish_provisional_specification
-from market.actors import Actor, Desk
+from market.actors import TIMETABLE, Actor, Desk
 from market.errors import Conflict, InputError
 from market.locks import market_lock
 from market.rules.periods import local_text
+from midsea.withdrawal.termination import settle_leavers
 from nominations.selectors.gates import first_gate_has_passed, first_gate_opening
 from nominations.services.curtailment import curtail_as_needed
 from nominations.services.nominating import cut_to_rights, lapse_open_nominations
+from nominations.services.return_cuts import pass_on_return_cuts
 from nominations.services.scheduling import plan_uiosi
 from participants.models import Participant
 from participants.rules.eligibility import Standing
@@ -86,6 +89,8 @@ def cancel_auction(*, actor: Actor, auction: Auction, reason: str, now: datetime
             actor=actor, days=days, direction_id=auction.direction_id, reason=reason, now=now
         )
         if had_returns:
+            settle_leavers(actor=actor, auction=auction, now=now)
+            pass_on_return_cuts(actor=actor, auction=auction, now=now)
             # They are their holders' again, perhaps in hours that have since become short.
             retest_capacity(actor=actor, auction=auction, now=now)
 
@@ -145,6 +150,19 @@ def retest_capacity(*, actor: Actor, auction: Auction, now: datetime) -> None:
     )
 
 
+def follow_closure(
+    *, pool: Sequence[Auction], allocating: Sequence[Auction], now: datetime
+) -> None:
+    """Give new rights their part of earlier cuts, before anyone is cut again (Rule E8.4.5)."""
+    for auction in pool:
+        if auction.is_long_term:
+            pass_on_return_cuts(actor=TIMETABLE, auction=auction, now=now)
+        if auction.is_long_term or auction in allocating:
+            settle_leavers(actor=TIMETABLE, auction=auction, now=now)
+    for auction in allocating:
+        retest_capacity(actor=TIMETABLE, auction=auction, now=now)
+
+
 def _require_results_revocable(auction: Auction, now: datetime) -> None:
     rule = "D5.11.1" if auction.is_long_term else auction.rule("12.1")
     if now >= auction.final_at:
@@ -155,7 +173,10 @@ def _require_results_revocable(auction: Auction, now: datetime) -> None:
 
 
 def _require_time_to_nominate(auction: Auction) -> None:
-    """Rights must be known when their first gate opens (Rule E2.4)."""
+    """Rights must be known when their first gate opens (Rule E2.4).
+
+    A cancelled gate never opens, but it pays for its rights when it would have closed (E3.5.2).
+    """
     known_at, opens_at = auction.rights_known_at, first_gate_opening(auction)
     if known_at > opens_at:
         raise InputError(
@@ -164,4 +185,12 @@ def _require_time_to_nominate(auction: Auction) -> None:
             f"opens at {local_text(opens_at)}. Close earlier, or move that gate first.",
             field="closes_at",
             rule="E2.4",
+        )
+    if first_gate_has_passed(auction, auction.closes_at):
+        raise InputError(
+            "results_too_late",
+            f"By {local_text(auction.closes_at)} a gate for these rights has closed, or would have "
+            "if it were not cancelled. Close earlier.",
+            field="closes_at",
+            rule="E3.5.2",
         )

@@ -20,8 +20,9 @@ from market.rules.terms import Timescale
 from market.selectors import daily_times, directions
 from market.services import steps
 from market.services.steps import Handler, StepKind
-from midsea.operations import cancel_auction, retest_capacity
+from midsea.operations import cancel_auction, follow_closure
 from midsea.standing import carry_out_termination
+from midsea.withdrawal.force_majeure import reimburse_after_uiosi
 from nominations.models import Gate
 from nominations.selectors.gates import first_gate_has_passed
 from nominations.selectors.nominations import capacity_left
@@ -118,8 +119,12 @@ def _close(auction: Auction, now: datetime) -> None:
             cancel_auction(actor=TIMETABLE, auction=closing, reason=reason, now=now)
         else:
             pool.append(closing)
-    for allocating in lifecycle.close_auctions(pool, now=now):
-        retest_capacity(actor=TIMETABLE, auction=allocating, now=now)
+    follow_closure(pool=pool, allocating=lifecycle.close_auctions(pool, now=now), now=now)
+
+
+def _pay_uiosi(auction: Auction, now: datetime) -> None:
+    pay_uiosi(auction, now=now)
+    reimburse_after_uiosi(auction, now=now)
 
 
 def _run_invoices(month: str, now: datetime) -> None:
@@ -151,7 +156,7 @@ HANDLERS: dict[StepKind, Handler] = {
     gate_steps.OPEN_GATE: _on_gate(lambda gate, now: open_gate(gate, now=now)),
     gate_steps.REMIND: _on_gate(lambda gate, now: send_reminders(gate, now=now)),
     gate_steps.CLOSE_GATE: _on_gate(lambda gate, now: close_gate(gate, now=now)),
-    gate_steps.PAY_UIOSI: _on_auction(lambda auction, now: pay_uiosi(auction, now=now)),
+    gate_steps.PAY_UIOSI: _on_auction(_pay_uiosi),
     TERMINATION_DUE: lambda subject, now: carry_out_termination(
         actor=TIMETABLE, termination=termination_named(subject), now=now
     ),

@@ -1,10 +1,10 @@
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from auctions.models import Auction, Return, RightsEntry, Transfer
+from auctions.models import Auction, Return, ReturnCut, RightsEntry, Transfer
 from auctions.rules.bids import WHOLE_PERIOD
 from auctions.rules.rights import Cause, Holdings, Movement, holdings_from, hourly_totals
 from auctions.selectors.auctions import auctions_delivering, offered_bands
@@ -109,6 +109,7 @@ def committed_mw(direction_id: str, period: Period) -> dict[datetime, int]:
     bands = []
     for auction in auctions.filter(status__in=Auction.ON_OFFER):
         bands += bands_on_offer(auction)
+        bands += _cut_bands(ReturnCut.objects.filter(returned__auction=auction))
     for auction in auctions.filter(status__in=(Auction.Status.CLEARED, Auction.Status.PROVISIONAL)):
         # Cancelling it would restore all the returns, and free only what it has sold.
         unsold_mw = returned_mw(auction) - auction.results.get().allocated_mw
@@ -146,6 +147,22 @@ def revocable_returns(direction_id: str, period: Period, *, now: datetime) -> Qu
     return returns.select_related("auction", "source", "participant").order_by("id")
 
 
+def irrevocable_returns(direction_id: str, period: Period, *, now: datetime) -> list[Return]:
+    """Return those whose auction has its final specification out, and can still be cancelled."""
+    undecided = (*Auction.ON_OFFER, Auction.Status.CLEARED, Auction.Status.PROVISIONAL)
+    auctions = auctions_delivering(Timescale.LONG_TERM, period).filter(
+        direction_id=direction_id, status__in=undecided
+    )
+    specified = auctions.exclude(status=Auction.Status.ANNOUNCED, specified_at__gt=now)
+    returns = Return.objects.filter(auction__in=specified).exclude(status=Return.Status.CANCELLED)
+    return list(returns.prefetch_related("auction__reductions", "cuts").order_by("id"))
+
+
+def uncut_bands(returned: Return) -> list[tuple[Period, Form, int]]:
+    """Return a return's megawatts, less what curtailments have taken of them."""
+    return [*returned_bands(returned.auction, returned.mw), *_cut_bands(returned.cuts.all())]
+
+
 def pending_transfers(now: datetime) -> QuerySet[Transfer]:
     return Transfer.objects.filter(status=Transfer.Status.PENDING, accept_until__gt=now)
 
@@ -157,6 +174,10 @@ def returns_of(participant_id: int) -> QuerySet[Return]:
 def transfers_of(participant_id: int) -> QuerySet[Transfer]:
     either = Q(transferor_id=participant_id) | Q(transferee_id=participant_id)
     return Transfer.objects.filter(either).select_related("source", "transferor", "transferee")
+
+
+def _cut_bands(cuts: Iterable[ReturnCut]) -> list[tuple[Period, Form, int]]:
+    return [(cut.period, Form.BASE, -cut.lost_mw) for cut in cuts]
 
 
 @compiled

@@ -54,19 +54,53 @@ def restrict_offer(
             most_mw=by_hour,
         )
         if offer:
-            store_offer(auction, offer)
-            if auction.is_long_term:
-                # Returners keep their rights in a Reduction Period (Rule D6.1.4).
-                own_mw = auction.offer[WHOLE_PERIOD] - returned_mw(auction)
-                auction.reductions.filter(offered_mw__gt=own_mw).update(offered_mw=own_mw)
-            trim_bids(actor=actor, auction=auction, reason=reason, now=now)
-            notify_all(
-                topic=Topic.AUCTIONS,
-                subject=f"The offer in {auction} is lowered",
-                body=reason,
-                data={"auction": auction.code, "offered_mw": auction.offer},
-                now=now,
-            )
+            _lower(actor, auction, offer, reason, now)
+
+
+def fit_offer(
+    *,
+    actor: Actor,
+    auction: Auction,
+    available_mw: Mapping[datetime, int],
+    reason: str,
+    now: datetime,
+) -> bool:
+    """Lower a daily offer to what is left, and return whether it was more (D8.1.4, D9.1.2).
+
+    The caller holds the market lock.
+    """
+    starts = auction.hours
+    offer = {hour: min(mw, available_mw[starts[hour]]) for hour, mw in auction.offer.items()}
+    if offer == auction.offer:
+        return False
+    audit.record(
+        actor=actor,
+        action="auction.lowered",
+        subject=auction,
+        reason=reason,
+        now=now,
+        offered_mw=offer,
+    )
+    _lower(actor, auction, offer, reason, now)
+    return True
+
+
+def _lower(
+    actor: Actor, auction: Auction, offer: Mapping[int, int], reason: str, now: datetime
+) -> None:
+    store_offer(auction, offer)
+    if auction.is_long_term:
+        # Returners keep their rights in a Reduction Period (Rule D6.1.4).
+        own_mw = auction.offer[WHOLE_PERIOD] - returned_mw(auction)
+        auction.reductions.filter(offered_mw__gt=own_mw).update(offered_mw=own_mw)
+    trim_bids(actor=actor, auction=auction, reason=reason, now=now)
+    notify_all(
+        topic=Topic.AUCTIONS,
+        subject=f"The offer in {auction} is lowered",
+        body=reason,
+        data={"auction": auction.code, "offered_mw": auction.offer},
+        now=now,
+    )
 
 
 def _require_restrictable(auction: Auction, now: datetime) -> None:

@@ -1,6 +1,7 @@
 """Demands for a remedy, and termination and Force Majeure with the rights that each takes."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -13,6 +14,7 @@ from market.backoffice.access import works_at
 from market.forms import InstantField, ReasonField, ReasonForm
 from market.rules.money import euro_text
 from midsea import standing
+from midsea.withdrawal.force_majeure import unnominated_postings
 from participants.admin.base import AffairsAdmin, Decision
 from participants.forms import ForceMajeureForm
 from participants.models import ForceMajeure, Participant, RemedyDemand, Termination
@@ -61,7 +63,7 @@ class Terminate(_OnUnterminated):
     effects = [
         "It takes effect at once, or for Force Majeure after ten Business Days.",
         "Open bids, nominations not yet firm, and pending transfers and returns lapse.",
-        "Its agreements end, and its unused rights are freed for later auctions (Rule F6.11).",
+        "Its agreements end, and its unused rights, daily ones too, are taken back (Rule F6.11).",
         "To come back, it must apply again.",
     ]
 
@@ -149,7 +151,12 @@ class Accept(Decision):
     def preview(self, data: dict[str, Any]) -> Preview:
         event = self.object
         taken = standing.unused_rights(event.participant_id, event.period, now=self.now)
-        return _preview("Their price is credited, month by month (Rule F5.3).", taken)
+        preview = _preview("Their price is credited, month by month (Rule F5.3).", taken)
+        if missed := unnominated_postings(event, accepted_at=self.now):
+            credited = euro_text(-sum(posting.amount for posting in missed))
+            note = f"{credited} is credited for rights that went unnominated since the notice."
+            return replace(preview, notes=[*preview.notes, note])
+        return preview
 
 
 class Contest(Decision):

@@ -120,6 +120,10 @@ def _notes(direction: Direction, outcome: CurtailmentOutcome) -> Iterator[str]:
         yield f"{direction}: firm nominations leave {mw:,} MW short, {display.period(period)}."
     for cancelled in (*outcome.cancelled_returns, *outcome.cancelled_transfers):
         yield f"Cancelled: {cancelled}."
+    for returned in dict.fromkeys(cut.returned for cut in outcome.return_cuts):
+        yield f"Curtailed, at the expense of that auction's winners: {returned}."
+    for auction in outcome.lowered_offers:
+        yield f"{auction} offers less, and its bids are trimmed to fit."
     for excess in outcome.excess_offers:
         yield (
             f"{excess.auction} offers {excess.mw:,} MW more than is free at "

@@ -56,7 +56,8 @@ class CutSerializer(serializers.Serializer[StandingCut]):
     )
     compensation = EuroField(help_text="Before tax and the monthly cap on long-term rights.")
     is_revised = serializers.BooleanField(
-        help_text="If so, the compensation leaves out an auction that was cancelled after the cut."
+        help_text="If so, the compensation leaves out an auction that was cancelled after the cut, "
+        "or hours that a termination refunds."
     )
     reason = serializers.CharField(source="cut.curtailment.reason")
     curtailed_at = serializers.DateTimeField(source="cut.curtailment.made_at")

@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil, floor
 from typing import Generic, TypeVar
 
 _Holder = TypeVar("_Holder", bound=Hashable)
@@ -12,6 +14,11 @@ class Curtailed(Generic[_Holder]):
     kept_mw: dict[_Holder, int]
     # What curtailment cannot cover, because firm nominations are never cut (Rule E8.1.2).
     shortfall_mw: int
+    kept_share: Fraction
+
+    def loss_of(self, mw: int) -> int:
+        """Return what a holding of this size loses."""
+        return mw - floor(mw * self.kept_share)
 
 
 def curtailment_quantity(
@@ -22,7 +29,7 @@ def curtailment_quantity(
 
 
 def curtail_pro_rata(
-    held_mw: Mapping[_Holder, int], quantity_mw: int, *, frozen_mw: Mapping[_Holder, int]
+    held_mw: Mapping[_Holder, int], quantity_mw: int | Fraction, *, frozen_mw: Mapping[_Holder, int]
 ) -> Curtailed[_Holder]:
     """Cut all rights by the same part, rounding down (Rules E8.4.1, E8.4.3, E8.4.6, E8.4.7).
 
@@ -30,11 +37,12 @@ def curtail_pro_rata(
     """
     exposed_mw = {holder: mw - frozen_mw.get(holder, 0) for holder, mw in held_mw.items()}
     total_mw = sum(exposed_mw.values())
-    left_mw = max(total_mw - quantity_mw, 0)
+    share = Fraction(max(total_mw - quantity_mw, 0), total_mw or 1)
     return Curtailed(
         kept_mw={
-            holder: frozen_mw.get(holder, 0) + (mw * left_mw // total_mw if mw else 0)
+            holder: frozen_mw.get(holder, 0) + floor(mw * share)
             for holder, mw in exposed_mw.items()
         },
-        shortfall_mw=max(quantity_mw - total_mw, 0),
+        shortfall_mw=max(ceil(quantity_mw) - total_mw, 0),
+        kept_share=share,
     )

@@ -30,7 +30,7 @@ class SheetHour:
 
 _LOCK_REASONS = {
     Lock.FIRM: ("hour_firm", "its last gate has closed", "E3.2.7"),
-    Lock.FROZEN: ("hour_frozen", "it has been curtailed", "E3.2.4"),
+    Lock.FROZEN: ("hour_frozen", "a Capacity Shortage has made it final", "E3.2.4"),
     Lock.NO_OPEN_GATE: ("gate_not_open", "no gate is open for it", "E3.2.3"),
 }
 

@@ -1,6 +1,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -12,6 +12,8 @@ from auctions.selectors.rights import holdings_in, rights_entries, total_mw
 from market.rules.periods import Period, month_period, runs
 from market.rules.terms import Timescale
 from nominations.models import Curtailment, Cut
+from nominations.selectors.gates import hours_to_come
+from participants.models import Termination
 from participants.rules.accounts import Usage, amount_of
 
 
@@ -31,6 +33,8 @@ class StandingCut:
 
     cut: Cut
     usage: list[Usage]
+    # Whether a termination has refunded some of its hours instead.
+    is_refunded: bool = False
 
     @property
     def compensation(self) -> Decimal:
@@ -59,7 +63,7 @@ def long_term_claims(month: date) -> list[Claim]:
 
 
 def standing_cuts(cuts: Sequence[Cut]) -> list[StandingCut]:
-    """Return what each cut is owed, now that some of its holder's auctions may be cancelled."""
+    """Return what each cut is owed, after cancelled auctions and a termination's refund."""
     if not cuts:
         return []
     span = Period(min(cut.starts_at for cut in cuts), max(cut.ends_at for cut in cuts))
@@ -68,12 +72,24 @@ def standing_cuts(cuts: Sequence[Cut]) -> list[StandingCut]:
     for entry in rights_entries(span, cause=Cause.CANCELLED, holder_id__in=holder_ids):
         undone[entry.holder_id, entry.direction_id, entry.timescale].add(entry.period)
 
-    def usage(cut: Cut) -> list[Usage]:
+    refunding = Termination.objects.filter(participant_id__in=holder_ids, refunds_cuts=True)
+    refunded = [
+        (each.participant_id, ended_at, hours_to_come(Timescale.LONG_TERM, span, at=ended_at))
+        for each in refunding
+        if (ended_at := each.ended_at)
+    ]
+
+    def standing(cut: Cut) -> StandingCut:
         periods = undone[cut.holder_id, cut.curtailment.direction_id, cut.timescale]
         touched = any(period.overlaps(cut.period) for period in periods)
-        return _without_cancelled_auctions(cut) if touched else [cut.usage]
+        usage = _without_cancelled_auctions(cut) if touched else [cut.usage]
+        left = usage
+        for holder_id, ended_at, hours in refunded if cut.timescale == Timescale.LONG_TERM else ():
+            if holder_id == cut.holder_id and cut.curtailment.made_at <= ended_at:
+                left = _without_hours(left, hours)
+        return StandingCut(cut, left, is_refunded=left != usage)
 
-    return [StandingCut(cut, usage(cut)) for cut in cuts]
+    return [standing(cut) for cut in cuts]
 
 
 def cuts_of(participant_id: int) -> QuerySet[Cut]:
@@ -111,3 +127,11 @@ def _without_cancelled_auctions(cut: Cut) -> list[Usage]:
     held = holdings_in(entries.filter(id__lt=first.pk), period).get(holder_id, {})
     hours = ((hour, (mw, held[hour].price)) for hour, mw in total_mw(lost, period).items() if mw)
     return [Usage(part, mw, price) for part, (mw, price) in runs(hours)]
+
+
+def _without_hours(usage: Iterable[Usage], hours: set[datetime]) -> list[Usage]:
+    return [
+        replace(part, period=period)
+        for part in usage
+        for period, _ in runs((hour, None) for hour in part.hours() if hour not in hours)
+    ]

@@ -20,6 +20,13 @@ def gates_for(period: Period) -> QuerySet[Gate]:
     return Gate.objects.filter(overlapping(period), day__gte=day_of(period.starts_at))
 
 
+def hours_to_come(timescale: str, period: Period, *, at: datetime) -> set[datetime]:
+    """Return the hours whose gate was still to close at an instant, or still to be planned."""
+    passed = gates_for(period).filter(timescale=timescale, closes_at__lte=at)
+    firm = {hour for gate in passed for hour in gate.period.hours()}
+    return {hour for hour in period.hours() if hour >= at and hour not in firm}
+
+
 def first_gate_has_passed(auction: Auction, now: datetime) -> bool:
     return any(gate.has_passed(now) for gate in _gates_for_rights(auction))
 

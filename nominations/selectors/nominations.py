@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -11,7 +12,14 @@ from market.models import Direction
 from market.rules.periods import Period, contract_day
 from market.rules.terms import Form, Timescale
 from market.selectors import capability_mw, directions
-from nominations.models import DefaultNomination, FirmNomination, FrozenHour, Gate, Nomination
+from nominations.models import (
+    DefaultNomination,
+    FirmNomination,
+    FrozenHour,
+    FrozenNomination,
+    Gate,
+    Nomination,
+)
 from nominations.rules.capacity import offered_mw
 from nominations.rules.sheets import Lock, SheetHour
 from nominations.selectors.gates import gates_of_day, open_gates
@@ -96,9 +104,10 @@ def nomination_sheet(
     nominated = nomination.mw_by_start if nomination else dict.fromkeys(rights, 0)
     gates = list(gates_of_day(day, timescale))
     opened = [gate for gate in gates if gate.is_open(now)]
-    frozen = (
-        frozen_hours(direction_id, contract_day(day)) if timescale is Timescale.INTRADAY else ()
-    )
+    frozen: set[datetime] = set()
+    if timescale is Timescale.INTRADAY and nomination:
+        frozen = frozen_hours(direction_id, contract_day(day))
+        frozen.update(frozen_mw_of(participant_id, direction_id, contract_day(day)))
 
     def lock(hour: datetime) -> Lock | None:
         if any(gate.starts_at <= hour < gate.ends_at and gate.has_passed(now) for gate in gates):
@@ -135,12 +144,27 @@ def default_timescales(participant_id: int) -> set[Timescale]:
     return {Timescale(name) for name in defaults.values_list("timescale", flat=True)}
 
 
-def frozen_hours(direction_id: str, period: Period, **filters: object) -> set[datetime]:
+def frozen_hours(direction_id: str, period: Period) -> set[datetime]:
     """Return the curtailed intraday hours."""
     frozen = FrozenHour.objects.filter(
         direction_id=direction_id, starts_at__gte=period.starts_at, starts_at__lt=period.ends_at
     )
-    return set(frozen.filter(**filters).values_list("starts_at", flat=True))
+    return set(frozen.values_list("starts_at", flat=True))
+
+
+def frozen_nominations(direction_id: str, period: Period) -> dict[datetime, dict[int, int]]:
+    """Return the megawatts that count as firm before their gate, by hour and holder (E8.4.8)."""
+    frozen: dict[datetime, dict[int, int]] = defaultdict(dict)
+    for row in FrozenNomination.objects.filter(
+        direction_id=direction_id, starts_at__gte=period.starts_at, starts_at__lt=period.ends_at
+    ):
+        frozen[row.starts_at][row.participant_id] = row.mw
+    return frozen
+
+
+def frozen_mw_of(holder_id: int, direction_id: str, period: Period) -> dict[datetime, int]:
+    frozen = frozen_nominations(direction_id, period)
+    return {hour: mw[holder_id] for hour, mw in frozen.items() if holder_id in mw}
 
 
 def firm_nominations(period: Period, **filters: object) -> QuerySet[FirmNomination]:

@@ -12,7 +12,7 @@ from market.rules.periods import Period, runs
 from market.rules.terms import Form, Timescale
 from market.selectors import capability_mw, directions
 from nominations.rules.curtailment import curtailment_quantity
-from nominations.selectors.nominations import current_nominations, firm_flows, frozen_hours
+from nominations.selectors.nominations import current_nominations, firm_flows, frozen_nominations
 
 
 @dataclass(frozen=True)
@@ -51,24 +51,24 @@ def remaining_shortfalls(direction: Direction, period: Period) -> list[tuple[Per
 
 
 def entered_intraday_mw(direction_id: str, period: Period) -> dict[datetime, dict[int, int]]:
-    """Return the intraday nominations that stand, by hour and participant."""
+    """Return the intraday nominations that stand, by hour and participant, without zeros."""
     entered: dict[datetime, dict[int, int]] = defaultdict(dict)
     for nomination in current_nominations(
         period.days(), timescale=Timescale.INTRADAY, direction_id=direction_id
     ):
         for hour, mw in nomination.mw_by_start.items():
-            entered[hour][nomination.participant_id] = mw
+            if mw and hour in period:
+                entered[hour][nomination.participant_id] = mw
     return entered
 
 
 def _frozen_against_flow(direction: Direction, period: Period) -> Counter[datetime]:
-    """Return what is frozen and counts as firm, without what has since become firm."""
-    hours = frozen_hours(direction.code, period, against_flow=True)
-    if not hours:
+    """Return what is frozen and counts as firm, in hours whose gate has not made it so."""
+    frozen = frozen_nominations(direction.code, period)
+    if not frozen:
         return Counter()
-    entered = entered_intraday_mw(direction.code, period)
     firm, _ = firm_flows(direction.code, period, timescale=Timescale.INTRADAY)
-    return Counter({hour: sum(entered[hour].values()) - firm[hour] for hour in hours})
+    return Counter({hour: sum(mw.values()) for hour, mw in frozen.items() if not firm[hour]})
 
 
 def _opposite(direction: Direction) -> Direction:

@@ -5,20 +5,20 @@ from datetime import datetime, timedelta
 
 from django.db import transaction
 
+from auctions.models import Auction
 from auctions.rules.bids import MAX_MW, is_whole_mw
 from auctions.selectors.excess import excess_offers
+from auctions.services.restrictions import fit_offer
 from market.actors import Actor, Desk
-from market.db import columns_of
+from market.db import columns_of, overlapping
 from market.errors import InputError, require_reason
 from market.locks import market_lock
 from market.models import CapabilityChange, Direction
 from market.rules.periods import YEARS, Period
+from market.rules.terms import Timescale
 from market.services import audit
-from nominations.services.curtailment import (
-    CurtailmentOutcome,
-    curtail_as_needed,
-    freeze_against_flow,
-)
+from nominations.selectors.nominations import capacity_left
+from nominations.services.curtailment import CurtailmentOutcome, curtail_as_needed
 from participants.models import Topic
 from participants.services.notices import notify_all
 
@@ -54,7 +54,6 @@ def change_capability(
                 **columns_of(period),
             )
             _announce(actor, change, now)
-            freeze_against_flow(direction, period, now=now)
         outcomes = {
             direction: curtail_as_needed(
                 actor=actor, direction=direction, period=period, reason=reason, now=now
@@ -62,9 +61,25 @@ def change_capability(
             for direction in directions
         }
         for direction, outcome in outcomes.items():
+            outcome.lowered_offers = _lower_offers(actor, direction, period, reason, now)
             outcome.excess_offers = excess_offers(direction, period)
         transaction.set_rollback(preview)
     return outcomes
+
+
+def _lower_offers(
+    actor: Actor, direction: Direction, period: Period, reason: str, now: datetime
+) -> list[Auction]:
+    """Sell nothing daily that is known to be missing (Rules D8.1.4 and D9.1.2)."""
+    specified = Auction.objects.filter(
+        overlapping(period), direction=direction, status__in=Auction.BIDDABLE, closes_at__gt=now
+    )
+    lowered = []
+    for auction in specified.exclude(timescale=Timescale.LONG_TERM):
+        left = capacity_left(direction, Timescale(auction.timescale), auction.period)
+        if fit_offer(actor=actor, auction=auction, available_mw=left, reason=reason, now=now):
+            lowered.append(auction)
+    return lowered
 
 
 def _require_well_formed(period: Period, capability_mw: int) -> None:

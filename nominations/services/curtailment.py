@@ -1,38 +1,36 @@
 """Curtailing rights in a Capacity Shortage (Rule E8). The caller holds the market lock."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import datetime
 
-from auctions.models import Return, Transfer
-from auctions.rules.rights import Cause, Holdings
+from auctions.models import Auction, Return, ReturnCut, Transfer
+from auctions.rules.rights import Cause, Holdings, hourly_totals
 from auctions.selectors.excess import ExcessOffer
 from auctions.selectors.rights import (
     holdings,
-    pending_transfers,
+    irrevocable_returns,
     returned_bands,
     revocable_returns,
+    uncut_bands,
 )
 from auctions.services.ledger import take_rights
 from auctions.services.returns import cancel_return
-from auctions.services.transfers import end_transfer
 from market.actors import Actor
-from market.db import columns_of, overlapping
+from market.db import columns_of
 from market.models import Direction
-from market.rules.periods import MTU, Period, day_of, month_of, runs
+from market.rules.periods import MTU, Period, runs
 from market.rules.terms import Form, Timescale
-from market.services import audit
-from nominations.models import Curtailment, Cut, FrozenHour
+from market.selectors import directions
+from nominations.models import Curtailment, Cut, FrozenHour, FrozenNomination
 from nominations.rules.curtailment import curtail_pro_rata
 from nominations.selectors.gates import gates_for
+from nominations.selectors.nominations import firm_flows, frozen_nominations
 from nominations.selectors.shortage import Shortage, entered_intraday_mw, shortages
-from nominations.services.compensation import compensate_and_tell
+from nominations.services.cuts import record_cuts
 from nominations.services.gate_closure import close_overdue_gates
-from nominations.services.nominating import cut_to_rights
-
-# Megawatts lost, by timescale, holder and hour.
-_Losses = dict[Timescale, dict[int, dict[datetime, int]]]
+from nominations.services.return_cuts import cut_returns
 
 
 @dataclass
@@ -43,6 +41,17 @@ class CurtailmentOutcome:
     cancelled_returns: list[Return] = field(default_factory=list)
     cancelled_transfers: list[Transfer] = field(default_factory=list)
     excess_offers: list[ExcessOffer] = field(default_factory=list)
+    return_cuts: list[ReturnCut] = field(default_factory=list)
+    lowered_offers: list[Auction] = field(default_factory=list)
+
+
+@dataclass
+class _Losses:
+    """Megawatts by hour."""
+
+    of_holders: dict[Timescale, dict[int, dict[datetime, int]]]
+    of_returns: dict[Return, dict[datetime, int]]
+    shortfall_mw: dict[datetime, int]
 
 
 def curtail_as_needed(
@@ -59,18 +68,25 @@ def curtail_as_needed(
     A retest that finds nothing to cut records nothing, as the shortfall is known already.
     """
     period = period.widened()
-    close_overdue_gates(period, now=now)
-    outcome = CurtailmentOutcome(cancelled_returns=_cancel_returns(direction, period, now))
-    short = shortages(direction, period)
+    freeze_against_flow(direction, period, now=now)
+    returns = irrevocable_returns(direction.code, period, now=now)
+    on_offer = [
+        band for r in returns if r.status == Return.Status.ACCEPTED for band in uncut_bands(r)
+    ]
+    outcome = CurtailmentOutcome(
+        cancelled_returns=_cancel_returns(direction, period, on_offer, now)
+    )
+    short = shortages(direction, period, extra=on_offer)
     if not short:
         return outcome
 
     span = Period(min(short), max(short) + MTU)
     held = _unfirm_holdings(direction, span)
-    losses, shortfall_mw = _losses(held, short, entered_intraday_mw(direction.code, span))
-    if retest and not any(losses.values()):
+    returned_mw = {returned: hourly_totals(uncut_bands(returned), span) for returned in returns}
+    losses = _losses(held, returned_mw, short, frozen_nominations(direction.code, span))
+    if retest and not any([*losses.of_holders.values(), losses.of_returns]):
         return outcome
-    outcome.shortfalls = [(part, mw) for part, mw in runs(shortfall_mw.items()) if mw]
+    outcome.shortfalls = [(part, mw) for part, mw in runs(losses.shortfall_mw.items()) if mw]
     outcome.curtailment = curtailment = Curtailment.objects.create(
         direction=direction,
         reason=reason,
@@ -81,7 +97,7 @@ def curtail_as_needed(
         ],
         **columns_of(span),
     )
-    for timescale, lost_mw in losses.items():
+    for timescale, lost_mw in losses.of_holders.items():
         take_rights(
             lost_mw,
             held=held[timescale],
@@ -91,29 +107,44 @@ def curtail_as_needed(
             reference=curtailment.reference,
             now=now,
         )
-    outcome.cuts = Cut.objects.bulk_create(_cuts(curtailment, held, losses))
-    outcome.cancelled_transfers = _cancel_transfers(actor, curtailment, losses, now)
     _freeze(direction, held[Timescale.INTRADAY], short)
-    cut_to_rights(
-        actor=actor, days=span.days(), direction_id=direction.code, reason=reason, now=now
-    )
-    compensate_and_tell(curtailment, outcome.cuts, now=now)
-    audit.record(
-        actor=actor, action="rights.curtailed", subject=curtailment, reason=reason, now=now
+    outcome.return_cuts = cut_returns(curtailment, losses.of_returns)
+    outcome.cuts, outcome.cancelled_transfers = record_cuts(
+        actor, curtailment, held, losses.of_holders
     )
     return outcome
 
 
 def freeze_against_flow(direction: Direction, period: Period, *, now: datetime) -> None:
-    """Freeze what counts as firm in a shortage, so that the other direction can rely on it."""
+    """Make what is entered against the netted flow final, once either direction is short (E8.4.8).
+
+    It does the same whichever direction is given.
+    """
     period = period.widened()
     close_overdue_gates(period, now=now)
-    short = {hour: s for hour, s in shortages(direction, period).items() if s.against_flow}
-    if short:
-        _freeze(direction, _unfirm_holdings(direction, period)[Timescale.INTRADAY], short)
+    entered = {each.code: entered_intraday_mw(each.code, period) for each in directions()}
+    if not (hours := {hour for by_hour in entered.values() for hour in by_hour}):
+        return
+    span = Period(min(hours), max(hours) + MTU)
+    short = {hour for each in directions() for hour in shortages(each, span)}
+    closed = _closed_hours(span)
+    for direction_id, by_hour in entered.items():
+        firm, opposite = firm_flows(direction_id, span)
+        frozen = frozen_nominations(direction_id, span)
+        FrozenNomination.objects.bulk_create(
+            FrozenNomination(
+                participant_id=id_, direction_id=direction_id, starts_at=hour, mw=mw, frozen_at=now
+            )
+            for hour in sorted(short & by_hour.keys())
+            if opposite[hour] > firm[hour] and (Timescale.INTRADAY, hour) not in closed
+            for id_, mw in by_hour[hour].items()
+            if id_ not in frozen[hour]
+        )
 
 
-def _cancel_returns(direction: Direction, period: Period, now: datetime) -> list[Return]:
+def _cancel_returns(
+    direction: Direction, period: Period, on_offer: list[tuple[Period, Form, int]], now: datetime
+) -> list[Return]:
     """Give back the returns that would be sold into a shortage (Rule E8.4.5)."""
     bands = {
         returned: returned_bands(returned.auction, returned.mw)
@@ -121,7 +152,8 @@ def _cancel_returns(direction: Direction, period: Period, now: datetime) -> list
     }
     if not bands:
         return []
-    short = shortages(direction, period, extra=[band for own in bands.values() for band in own])
+    extra = [*on_offer, *(band for own in bands.values() for band in own)]
+    short = shortages(direction, period, extra=extra)
     cancelled = [
         returned
         for returned, own in bands.items()
@@ -132,12 +164,13 @@ def _cancel_returns(direction: Direction, period: Period, now: datetime) -> list
     return cancelled
 
 
+def _closed_hours(span: Period) -> set[tuple[str, datetime]]:
+    gates = gates_for(span).filter(closed=True)
+    return {(gate.timescale, hour) for gate in gates for hour in gate.period.hours()}
+
+
 def _unfirm_holdings(direction: Direction, span: Period) -> dict[Timescale, Holdings]:
-    firm = {
-        (gate.timescale, hour)
-        for gate in gates_for(span).filter(closed=True)
-        for hour in gate.period.hours()
-    }
+    firm = _closed_hours(span)
     return {
         timescale: {
             holder_id: {hour: held for hour, held in hours.items() if (timescale, hour) not in firm}
@@ -151,81 +184,39 @@ def _unfirm_holdings(direction: Direction, span: Period) -> dict[Timescale, Hold
 
 def _losses(
     held: Mapping[Timescale, Holdings],
+    returned_mw: Mapping[Return, Mapping[datetime, int]],
     short: Mapping[datetime, Shortage],
-    entered_mw: Mapping[datetime, Mapping[int, int]],
-) -> tuple[_Losses, dict[datetime, int]]:
-    losses: _Losses = {timescale: defaultdict(dict) for timescale in Timescale}
-    shortfall_mw = {}
+    frozen_mw: Mapping[datetime, Mapping[int, int]],
+) -> _Losses:
+    losses = _Losses(
+        {timescale: defaultdict(dict) for timescale in Timescale}, defaultdict(dict), {}
+    )
     for hour, shortage in short.items():
-        held_mw = {
+        own_mw = {
             (timescale, holder_id): hours[hour].mw
             for timescale, holders in held.items()
             for holder_id, hours in holders.items()
             if hour in hours
         }
-        spared = entered_mw.get(hour, {}) if shortage.against_flow else {}
-        frozen_mw = {(Timescale.INTRADAY, holder_id): mw for holder_id, mw in spared.items()}
-        result = curtail_pro_rata(held_mw, shortage.quantity_mw, frozen_mw=frozen_mw)
-        shortfall_mw[hour] = result.shortfall_mw
-        for (timescale, holder_id), kept_mw in result.kept_mw.items():
-            if lost_mw := held_mw[timescale, holder_id] - kept_mw:
-                losses[timescale][holder_id][hour] = lost_mw
-    return losses, shortfall_mw
-
-
-def _cuts(
-    curtailment: Curtailment, held: Mapping[Timescale, Holdings], losses: _Losses
-) -> Iterator[Cut]:
-    for timescale, holders in losses.items():
-        for holder_id, hours in holders.items():
-            own = held[timescale][holder_id]
-            figures = (
-                (hour, (mw, own[hour].mw - mw, own[hour].price, _book_of(timescale, hour)))
-                for hour, mw in hours.items()
-            )
-            for period, (lost_mw, kept_mw, price, _) in runs(figures):
-                yield Cut(
-                    curtailment=curtailment,
-                    holder_id=holder_id,
-                    timescale=timescale,
-                    lost_mw=lost_mw,
-                    kept_mw=kept_mw,
-                    exact_price=str(price),
-                    **columns_of(period),
-                )
-
-
-def _book_of(timescale: Timescale, hour: datetime) -> date:
-    """Long-term cuts are compensated by the month, and daily ones by the day's auction."""
-    return month_of(day_of(hour)) if timescale is Timescale.LONG_TERM else day_of(hour)
-
-
-def _cancel_transfers(
-    actor: Actor, curtailment: Curtailment, losses: _Losses, now: datetime
-) -> list[Transfer]:
-    """Rule E8.4.4."""
-    pending = pending_transfers(now).filter(
-        overlapping(curtailment.period), source__direction_id=curtailment.direction_id
-    )
-    lost = losses[Timescale.LONG_TERM]
-    cancelled = [
-        transfer
-        for transfer in pending.select_related("source", "transferor", "transferee").order_by("id")
-        if _touches(transfer, list(lost.get(transfer.transferor_id, ())))
-    ]
-    for transfer in cancelled:
-        end_transfer(
-            actor=actor,
-            transfer=transfer,
-            status=Transfer.Status.CANCELLED,
-            reason="Its hours are curtailed.",
-            now=now,
-        )
-    return cancelled
-
-
-def _touches(transfer: Transfer, hours: Sequence[datetime]) -> bool:
-    return not set(Form(transfer.source.form).hours(transfer.period)).isdisjoint(hours)
+        # A return on offer stands on top of its returner's rights, and is rounded with them.
+        with_returns, beneath_mw = Counter(own_mw), {}
+        for returned, by_hour in returned_mw.items():
+            if returned.status == Return.Status.ACCEPTED:
+                holder = Timescale.LONG_TERM, returned.participant_id
+                beneath_mw[returned] = with_returns[holder]
+                with_returns[holder] += by_hour[hour]
+        spared = {(Timescale.INTRADAY, id_): mw for id_, mw in frozen_mw[hour].items()}
+        result = curtail_pro_rata(with_returns, shortage.quantity_mw, frozen_mw=spared)
+        losses.shortfall_mw[hour] = result.shortfall_mw
+        for (timescale, holder_id), mw in own_mw.items():
+            if lost_mw := result.loss_of(mw - spared.get((timescale, holder_id), 0)):
+                losses.of_holders[timescale][holder_id][hour] = lost_mw
+        # One that is sold counts as its winners' rights, and loses its share in case it comes back.
+        for returned, by_hour in returned_mw.items():
+            mw = beneath_mw.get(returned, 0)
+            if lost_mw := result.loss_of(mw + by_hour[hour]) - result.loss_of(mw):
+                losses.of_returns[returned][hour] = lost_mw
+    return losses
 
 
 def _freeze(direction: Direction, intraday: Holdings, short: Mapping[datetime, Shortage]) -> None:

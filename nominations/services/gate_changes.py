@@ -44,7 +44,7 @@ def move_gate(
             raise Conflict("nothing_changed", message, field="closes_at", rule="E3.5.1")
         earliest, latest = _room_for(gate, now)
         opening_fits = opens_at == gate.opens_at or opens_at >= earliest
-        if not (opening_fits and max(opens_at, now) < closes_at <= latest):
+        if not (opening_fits and max(opens_at, earliest) < closes_at <= latest):
             raise InputError(
                 "invalid_times",
                 f"This gate can lie between {local_text(earliest)}, once its rights are "

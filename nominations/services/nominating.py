@@ -17,7 +17,7 @@ from nominations.selectors.gates import gates_of_day
 from nominations.selectors.nominations import (
     Sheet,
     current_nominations,
-    frozen_hours,
+    frozen_mw_of,
     nomination_sheet,
     rights_document,
 )
@@ -136,7 +136,7 @@ def lapse_nominations(
         if nomination.timescale == Timescale.INTRADAY:
             # What is frozen against the flow counts as firm (Rule E8.4.8).
             day = contract_day(nomination.day)
-            firm |= frozen_hours(nomination.direction_id, day, against_flow=True)
+            firm.update(frozen_mw_of(nomination.participant_id, nomination.direction_id, day))
         most = dict.fromkeys(nomination.mw_by_start.keys() - firm, 0)
         _lower(actor, nomination, most, Nomination.Origin.LAPSED, reason, now)
 

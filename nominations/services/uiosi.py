@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from fractions import Fraction
+from typing import NamedTuple
 
 from auctions.models import Auction
 from auctions.rules.rights import AT_THE_GATE, Cause, hourly_totals
@@ -13,6 +14,16 @@ from market.rules.terms import Form, Timescale
 from nominations.rules.capacity import resold_share
 from participants.rules.accounts import EntryKind, Usage, amount_of
 from participants.services.accounts import Posting, post
+
+
+class _Lapsed(NamedTuple):
+    """One holder's hour."""
+
+    mw: int
+    wamp: Fraction
+    # The share that was offered day-ahead, and its price there.
+    resold: Fraction
+    price: Fraction
 
 
 def pay_uiosi(auction: Auction, *, now: datetime) -> None:
@@ -28,34 +39,10 @@ def pay_uiosi(auction: Auction, *, now: datetime) -> None:
 
 def uiosi_postings(auction: Auction) -> list[Posting]:
     """Work out what each holder is due, without posting it."""
-    day = auction.period
-    lost = rights_entries(
-        day, direction_id=auction.direction_id, timescale=Timescale.LONG_TERM, cause__in=AT_THE_GATE
-    )
-    everyone: list[tuple[Period, Form, int]] = []
-    payable: dict[int, list[tuple[Period, Form, int]]] = defaultdict(list)
-    for entry in lost:
-        everyone.append((entry.period, Form(entry.form), -entry.mw))
-        if entry.cause == Cause.LAPSED:
-            payable[entry.holder_id].append(everyone[-1])
-    if not payable:
-        return []
-
-    resale = dict(_resale(auction, hourly_totals(everyone, day)))
-    held = holdings(
-        direction_id=auction.direction_id,
-        timescale=Timescale.LONG_TERM,
-        period=day,
-        ignoring=AT_THE_GATE,
-    )
     postings = []
-    for holder_id, bands in payable.items():
-        sold, unsold = [], []
-        for hour, mw in hourly_totals(bands, day).items():
-            if mw:
-                share, price = resale.get(hour, (Fraction(0), Fraction(0)))
-                sold.append((hour, (mw * share, price)))
-                unsold.append((hour, (mw * (1 - share), held[holder_id][hour].price)))
+    for holder_id, hours in _lapsed_hours(auction).items():
+        sold = [(hour, (each.mw * each.resold, each.price)) for hour, each in hours.items()]
+        unsold = [(hour, (each.mw * (1 - each.resold), each.wamp)) for hour, each in hours.items()]
         usage = [
             Usage(part, -mw, price) for part, (mw, price) in [*runs(sold), *runs(unsold)] if mw
         ]
@@ -73,6 +60,45 @@ def uiosi_postings(auction: Auction) -> list[Posting]:
             )
         )
     return postings
+
+
+def uiosi_prices(auction: Auction, holder_id: int) -> dict[datetime, Fraction]:
+    """Return what each megawatt that a holder let lapse earns, by hour."""
+    return {
+        hour: each.resold * each.price + (1 - each.resold) * each.wamp
+        for hour, each in _lapsed_hours(auction).get(holder_id, {}).items()
+    }
+
+
+def _lapsed_hours(auction: Auction) -> dict[int, dict[datetime, _Lapsed]]:
+    day = auction.period
+    lost = rights_entries(
+        day, direction_id=auction.direction_id, timescale=Timescale.LONG_TERM, cause__in=AT_THE_GATE
+    )
+    everyone: list[tuple[Period, Form, int]] = []
+    payable: dict[int, list[tuple[Period, Form, int]]] = defaultdict(list)
+    for entry in lost:
+        everyone.append((entry.period, Form(entry.form), -entry.mw))
+        if entry.cause == Cause.LAPSED:
+            payable[entry.holder_id].append(everyone[-1])
+    if not payable:
+        return {}
+    resale = dict(_resale(auction, hourly_totals(everyone, day)))
+    held = holdings(
+        direction_id=auction.direction_id,
+        timescale=Timescale.LONG_TERM,
+        period=day,
+        ignoring=AT_THE_GATE,
+    )
+    not_offered = Fraction(0), Fraction(0)
+    return {
+        holder_id: {
+            hour: _Lapsed(mw, held[holder_id][hour].price, *resale.get(hour, not_offered))
+            for hour, mw in hourly_totals(bands, day).items()
+            if mw
+        }
+        for holder_id, bands in payable.items()
+    }
 
 
 def _resale(

@@ -24,7 +24,9 @@ class AccountFilterSerializer(serializers.Serializer[Any]):
 
 class AccountEntrySerializer(serializers.ModelSerializer[AccountEntry]):
     amount = EuroField(help_text="Before tax. You owe a positive amount.")
-    state = serializers.CharField(help_text="`provisional`, `uninvoiced` or `invoiced`.")
+    state = serializers.CharField(
+        help_text="`provisional`, `uninvoiced`, `invoiced`, or `released` by a termination."
+    )
 
     class Meta:
         model = AccountEntry

@@ -37,7 +37,7 @@ class NewForceMajeureSerializer(InputSerializer):
 class TerminationSerializer(serializers.ModelSerializer[Termination]):
     class Meta:
         model = Termination
-        exclude = ["participant"]
+        exclude = ["participant", "refunds_cuts"]
 
 
 class NewTerminationSerializer(InputSerializer):

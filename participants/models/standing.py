@@ -25,6 +25,11 @@ class Termination(SealedModel):
     notified_at = models.DateTimeField()
     due_at = models.DateTimeField(help_text="The earliest that it takes effect.")
     ended_at = models.DateTimeField(null=True, blank=True)
+    refunds_cuts = models.BooleanField(
+        default=False,
+        editable=False,
+        help_text="Whether its refund takes the place of compensation for later curtailed hours.",
+    )
 
     class Meta:
         ordering = ["-id"]

@@ -36,21 +36,27 @@ def post(
     now: datetime,
     provisional: bool = False,
     published_at: datetime | None = None,
+    billed_as: date | None = None,
 ) -> list[AccountEntry]:
-    """Write entries. Provisional ones lower the Credit Limit but are not invoiced until final."""
+    """Write entries. Provisional ones lower the Credit Limit but are not invoiced until final.
+
+    With `billed_as`, final ones are all invoiced as if that were their delivery month.
+    """
     entries = [
         entry
         for posting in postings
         if posting.amount
         for entry in _entries(posting, now, published_at or now)
     ]
-    _append(entries, final_at=None if provisional else now)
+    _append(entries, final_at=None if provisional else now, billed_as=billed_as)
     return entries
 
 
 def finalise_entries(*, auction_code: str, final_at: datetime) -> None:
     """Release an auction's provisional entries for invoicing."""
-    waiting = UnbilledEntry.objects.filter(entry__auction_code=auction_code, invoice_month=None)
+    waiting = UnbilledEntry.objects.filter(
+        entry__auction_code=auction_code, invoice_month=None, released=False
+    )
     groups: dict[tuple[date, bool], list[int]] = defaultdict(list)
     for entry_id, month, instalment in waiting.values_list(
         "entry_id", "entry__delivery_month", "entry__instalment"
@@ -78,6 +84,15 @@ def reverse_entries(entries: Iterable[AccountEntry], *, now: datetime) -> list[A
     unbilled = UnbilledEntry.objects.filter(entry__in=originals).values("entry_id")
     UnbilledEntry.objects.filter(entry__reverses__in=unbilled).update(secured=False)
     return reversals
+
+
+def release_entries(entries: Sequence[AccountEntry], *, now: datetime) -> None:
+    """Undo uninvoiced entries so that no invoice takes them, or their reversals (F5.4, F6.9)."""
+    reversals = [_reversal(entry, now) for entry in entries]
+    _append(reversals, final_at=None)
+    UnbilledEntry.objects.filter(entry__in=[*entries, *reversals]).update(
+        released=True, secured=False, invoice_month=None
+    )
 
 
 def mark_invoiced(
@@ -148,7 +163,9 @@ def _reversal(entry: AccountEntry, now: datetime) -> AccountEntry:
     )
 
 
-def _append(entries: Sequence[AccountEntry], *, final_at: datetime | None) -> None:
+def _append(
+    entries: Sequence[AccountEntry], *, final_at: datetime | None, billed_as: date | None = None
+) -> None:
     if not entries:
         return
     AccountEntry.objects.bulk_create(entries)
@@ -160,7 +177,7 @@ def _append(entries: Sequence[AccountEntry], *, final_at: datetime | None) -> No
             secured=entry.euros > 0,
             invoice_month=final_at
             and invoice_month(
-                delivery_month=entry.delivery_month,
+                delivery_month=billed_as or entry.delivery_month,
                 is_instalment=bool(entry.instalment),
                 final_at=final_at,
                 calendar=calendar,

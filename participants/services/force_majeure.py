@@ -59,10 +59,18 @@ def contest_force_majeure(*, actor: Actor, event: ForceMajeure, reason: str, now
 def record_acceptance(change: Change, event: ForceMajeure, *, reimbursed: Decimal) -> None:
     """For the service that has checked the actor and taken the rights, under the market lock."""
     require_status(event, UNACCEPTED, rule="F5.3")
-    event.status, event.reimbursed = _Status.ACCEPTED, reimbursed
+    event.status, event.accepted_at, event.reimbursed = _Status.ACCEPTED, change.now, reimbursed
     event.save()
     news = f"Long-term rights worth {euro_text(reimbursed)} before tax are taken back and credited."
     _record(change, event, f"{change.reason}\n{news}", reimbursed=reimbursed)
+
+
+def record_reimbursement(change: Change, event: ForceMajeure, *, reimbursed: Decimal) -> None:
+    """Add what had to wait for a day's UIOSI, under the market lock."""
+    event.reimbursed = event.reimbursed.amount + reimbursed
+    event.save()
+    news = f"Another {euro_text(reimbursed)} before tax is credited, for rights not nominated."
+    _record(change, event, news, reimbursed=reimbursed)
 
 
 def _record(change: Change, event: ForceMajeure, body: str, **details: object) -> None:

@@ -203,6 +203,9 @@ def _is_long_suspended(participant: Participant, now: datetime) -> bool:
 def _end(change: Change, termination: Termination, status: Termination.Status) -> None:
     require_status(termination, [_Status.PENDING])
     termination.status, termination.ended_at = status, change.now
+    termination.refunds_cuts = (
+        status == _Status.EFFECTIVE and Ground(termination.ground).releases_instalments
+    )
     termination.save()
     change.record(f"termination.{status}", termination)
     subject = f"The notice of termination of {day_of(termination.notified_at)} is {status}"

@@ -1,6 +1,7 @@
 import pytest
 
 from market.selectors import direction_named
+from midsea.standing import terminate_participant
 from nominations.services.capability import change_capability
 from tests.markets import DAY_AHEAD, INTRADAY, Market, refused
 
@@ -50,14 +51,37 @@ def test_day_ahead_rights_are_cut_and_paid_at_once_at_each_hours_price(market):
     market.nominate("Alder", DAY_AHEAD, {1: 10})
 
 
-def test_rights_sold_into_a_shortage_are_curtailed_as_they_are_allocated(market):
-    market.go("2027-03-12 08:50")
-    market.limit(market.hours(1), 500)
-    auction = market.clear(market.auction("DA"), Alder=(1, "9", 700), Birch=(1, "2", 700))
-    assert market.result(auction) == ("2.00", {"Alder": 700, "Birch": 300})
-    market.go(auction.published_at)
-    assert market.held("Alder", 1, DAY_AHEAD) == 350
-    assert (market.owed("Alder", "day_ahead"), market.owed("Alder", "curtailment")) == (1400, -700)
+def test_a_shortage_before_closure_lowers_the_offer_for_good_and_trims_the_bids(market):
+    auction = market.auction("DA")
+    market.go(auction.opens_at)
+    market.bid("Alder", auction, (1, "9", 400), (1, "8", 300), (2, "8", 700))
+    assert market.limit(market.hours(1), 500).lowered_offers == [auction]
+    assert not market.limit(market.hours(1), 1000).lowered_offers
+    with refused("over_offered_capacity"):
+        market.bid("Birch", auction, (1, "2", 501))
+    market.clear(auction, Birch=(1, "2", 500))
+    assert market.result(auction) == ("2.00", {"Alder": 400, "Birch": 100})
+    assert market.result(auction, 2) == ("0.00", {"Alder": 700})
+    assert (market.owed("Alder", "day_ahead"), market.owed("Alder", "curtailment")) == (800, 0)
+
+
+def test_an_intraday_offer_falls_to_what_the_firm_nominations_leave(market):
+    market.clear(market.auction("DA"), Alder=(1, "9", 300))
+    market.go("2027-03-12 11:00")
+    market.nominate("Alder", DAY_AHEAD, {1: 300})
+    market.go(market.auction("ID1").specified_at)
+    market.limit(market.hours(1), 400, WEST)
+    market.limit(market.hours(1), 400, EAST)
+    assert [market.auction("ID1", way).offer[1] for way in (WEST, EAST)] == [100, 700]
+
+
+def test_an_auction_that_an_outage_leaves_nothing_is_not_held(market):
+    auction = market.auction("DA")
+    market.go(auction.opens_at)
+    market.bid("Alder", auction, (1, "9", 400))
+    market.limit(market.hours(1, 24), 0)
+    market.go(auction.final_at)
+    assert (market.status(auction), market.owed("Alder", "day_ahead")) == ("not_held", 0)
 
 
 def test_intraday_rights_with_the_flow_are_cut_whether_or_not_nominated(flowing):
@@ -128,3 +152,33 @@ def test_an_intraday_hour_whose_gate_has_closed_is_left_alone(flowing):
     flowing.go("2027-03-12 23:50")
     flowing.limit(flowing.hours(2, 3), 100)
     assert flowing.nominated("Birch", INTRADAY) == {2: 300, 3: 100}
+
+
+def test_a_shortage_with_the_flow_freezes_the_counterflow_before_it_cuts(flowing):
+    flowing.nominate("Dogwood", INTRADAY, {2: 400}, EAST)
+    flowing.limit(flowing.hours(2), 600)
+    assert intraday(flowing, WEST, "Birch", "Cedar") == [300, 100]
+    with refused("hour_frozen"):
+        flowing.nominate("Dogwood", INTRADAY, {2: 0}, EAST)
+    # Nothing is curtailed, so everyone else can still change their mind.
+    for name, direction in (("Birch", WEST), ("Elm", EAST)):
+        flowing.nominate(name, INTRADAY, {2: 100}, direction)
+        flowing.nominate(name, INTRADAY, {2: 50}, direction)
+
+
+@pytest.mark.parametrize("order", [(WEST, EAST), (EAST, WEST)])
+def test_two_outages_at_one_instant_cut_the_same_in_either_order(flowing, order):
+    flowing.nominate("Dogwood", INTRADAY, {2: 400}, EAST)
+    for direction in order:
+        flowing.limit(flowing.hours(2), 400, direction)
+    assert intraday(flowing, WEST, "Birch", "Cedar") == [150, 50]
+    assert intraday(flowing, EAST, "Dogwood", "Elm") == [700, 300]
+
+
+def test_a_termination_takes_all_daily_rights_but_what_is_frozen(flowing):
+    flowing.nominate("Dogwood", INTRADAY, {2: 400}, EAST)
+    flowing.limit(flowing.hours(2), 600)
+    terminate_participant(**flowing.staff, participant=flowing.who("Dogwood"), ground="insolvency")
+    assert intraday(flowing, EAST, "Dogwood", "Elm") == [400, 600]
+    flowing.go("2027-03-13 00:50")
+    assert (flowing.firm("Dogwood", EAST), flowing.owed("Dogwood", "intraday")) == ({2: 400}, 1000)

@@ -11,7 +11,7 @@ from nominations.services.gate_changes import cancel_gate, move_gate
 from nominations.services.nominating import set_default_nomination
 from participants.models import Topic
 from tests.factories import ACCOUNTANT, OPERATOR, at
-from tests.markets import DAY_AHEAD, INTRADAY, LONG_TERM, Market, refused
+from tests.markets import DAY_AHEAD, INTRADAY, LONG_TERM, MINUTE, Market, refused
 
 pytestmark = pytest.mark.django_db
 
@@ -220,3 +220,14 @@ def test_auctions_that_sell_nothing_for_a_gate_do_not_hold_back_its_opening():
     put_on_calendar(actor=OPERATOR, terms=market.terms("PLAN", **late), now=market.now)
     move(market, LONG_TERM, "2027-04-29 17:00", "2027-04-30 08:30")
     assert market.gate(LONG_TERM).opens_at == at("2027-04-29 17:00")
+
+
+def test_no_auction_closes_once_a_cancelled_gate_would_have(db):
+    market = Market("2027-03-08 09:00")
+    weekend, day_ahead = market.announce(), market.auction("DA")
+    for auction, timescale in ((weekend, LONG_TERM), (day_ahead, DAY_AHEAD)):
+        gate = market.gate(timescale)
+        cancel_gate(**market.staff, gate=gate)
+        with refused("results_too_late", "E3.5.2"):
+            defer_auction(**market.staff, auction=auction, closes_at=gate.closes_at)
+        defer_auction(**market.staff, auction=auction, closes_at=gate.closes_at - MINUTE)

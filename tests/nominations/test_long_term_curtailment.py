@@ -183,7 +183,7 @@ def test_after_the_final_specification_a_return_is_curtailed_in_the_buyers_hands
     market.give_back("Alder", march, weekend, 100)
     market.go(weekend.specified_at)
     market.limit(market.hours(1), 540)
-    assert held(market) == (300, 200)
+    assert held(market) == (270, 180)
     market.clear(weekend, Cedar=("4", 100))
     assert (*held(market), market.held("Cedar")) == (270, 180, 90)
     assert (market.owed("Alder", "return"), claimed(market, "Cedar")) == (-100 * 48 * 3, 30)
@@ -196,3 +196,53 @@ def test_a_return_that_comes_back_into_a_shortage_is_curtailed_then(market, marc
     market.limit(market.hours(1), 540)
     market.cancel(weekend)
     assert held(market) == (360, 180)
+
+
+@pytest.fixture
+def on_offer(market, march):
+    """Birch has returned all its 200 MW, and the capability has since halved everyone's rights."""
+    weekend = market.announce(offered_mw=0, reserve_price=2)
+    market.give_back("Birch", march, weekend, 200)
+    market.go(weekend.specified_at)
+    market.limit(market.hours(1), 300)
+    assert held(market) == (200, 0)
+    assert "100 MW of a return lost" in market.notices("Birch", Topic.CURTAILMENT)[0].body
+    return weekend
+
+
+def test_winners_share_the_cut_of_a_return_even_if_the_cable_is_back(market, on_offer):
+    market.limit(market.hours(1), 1000)
+    market.clear(on_offer, Alder=("2", 150), Cedar=("2", 50))
+    assert (market.held("Alder"), market.held("Cedar"), market.held("Cedar", 2)) == (275, 25, 50)
+    assert [claimed(market, name) for name in ("Alder", "Birch", "Cedar")] == [550, 0, 50]
+    assert market.owed("Birch", "return") == -200 * 48 * 2
+
+
+def test_a_winner_of_part_of_a_return_loses_the_share_that_others_lost(market, on_offer):
+    market.clear(on_offer, Cedar=("2", 80))
+    assert (market.held("Alder"), market.held("Cedar")) == (200, 40)
+
+
+def test_a_second_outage_counts_what_is_left_of_a_return(market, on_offer):
+    market.limit(market.hours(1), 150)
+    market.clear(on_offer, Cedar=("2", 200))
+    assert (market.held("Alder"), market.held("Cedar")) == (100, 50)
+
+
+@pytest.mark.parametrize("cleared", [False, True])
+def test_after_a_cancellation_the_returner_bears_the_cut_and_nobody_else(market, on_offer, cleared):
+    if cleared:
+        market.clear(on_offer, Cedar=("2", 200))
+    market.limit(market.hours(1), 150)
+    market.cancel(on_offer)
+    assert (held(market), held(market, 2)) == ((100, 50), (400, 200))
+    assert [claimed(market, name) for name in ("Alder", "Birch", "Cedar")] == [600, 300, 0]
+
+
+def test_a_returner_s_rights_and_return_are_rounded_down_together(market, march):
+    weekend = market.announce(offered_mw=0)
+    market.give_back("Alder", march, weekend, 199)
+    market.go(weekend.specified_at)
+    market.limit(market.hours(1), 300)
+    market.cancel(weekend)
+    assert held(market) == (200, 100)

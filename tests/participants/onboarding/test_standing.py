@@ -192,7 +192,7 @@ def test_after_the_operator_s_breach_only_the_hours_up_to_the_end_are_paid_for(a
     assert alder.account_entries.get(kind="termination").euros == 820 - 14_560
     assert credit_position(alder.pk, now=at("2027-04-03")).headroom == 100_000
     totals = [each.total.amount for day in ("04-07", "05-11") for each in run(f"2027-{day} 09:00")]
-    assert totals == [0, 820 - 14_560]
+    assert totals == [820 - 14_560]
 
 
 def test_the_operator_can_remedy_its_breach_until_the_deadline(alder, refused):

@@ -1,0 +1,156 @@
+"""Which rights are taken back, and taking them (Rules F5.3 and F6.11)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db.models import Max
+
+from auctions.models import Auction, Return, Transfer
+from auctions.rules.rights import Cause, Movement
+from auctions.selectors.rights import (
+    holdings_in,
+    pending_transfers,
+    returned_bands,
+    revocable_returns,
+    rights_entries,
+    transfers_of,
+)
+from auctions.services import ledger
+from auctions.services.returns import cancel_return
+from auctions.services.transfers import end_transfer
+from market.db import overlapping
+from market.rules.money import rounded
+from market.rules.periods import Period
+from market.rules.terms import Form, Timescale
+from market.selectors import directions
+from nominations.selectors.gates import gates_for, hours_to_come
+from nominations.selectors.nominations import frozen_mw_of
+from nominations.services.nominating import cut_to_rights
+from participants.rules.accounts import Usage, amount_of
+from participants.services.changes import Change
+
+_LONG_TERM_ONLY = (Timescale.LONG_TERM,)
+
+
+@dataclass(frozen=True)
+class UnusedRights:
+    """Rights from one auction whose gates have not closed."""
+
+    source: Auction
+    # The megawatts are negative, as both ledgers need them.
+    usage: list[Usage]
+
+    @property
+    def mwh(self) -> int:
+        return -sum(int(part.mw) * len(part.hours()) for part in self.usage)
+
+    @property
+    def value(self) -> Decimal:
+        return -amount_of(self.usage)
+
+
+def time_to_come(now: datetime) -> Period:
+    """Return the hours from now to the end of the last product."""
+    last = Auction.objects.aggregate(last=Max("ends_at"))["last"]
+    return Period(now, max(last or now, now)).widened()
+
+
+def unused_rights(
+    participant_id: int,
+    period: Period,
+    *,
+    now: datetime,
+    timescales: Collection[Timescale] = _LONG_TERM_ONLY,
+) -> list[UnusedRights]:
+    """Return what termination or Force Majeure takes, with the rights in returns it cancels."""
+    held: dict[int, Counter[tuple[datetime, Decimal]]] = defaultdict(Counter)
+    for timescale in timescales:
+        open_hours = hours_to_come(timescale, period, at=now)
+        for source_id, hour, price, mw in _own_rights(participant_id, timescale, period, now):
+            if mw and hour in open_hours:
+                held[source_id][hour, price] += mw
+    unused = []
+    for source in Auction.objects.filter(pk__in=held).order_by("code"):
+        form = Form(source.form)
+        hours = ((hour, (mw, price)) for (hour, price), mw in sorted(held[source.pk].items()))
+        usage = [Usage(part, -mw, Fraction(price), form) for part, (mw, price) in form.runs(hours)]
+        unused.append(UnusedRights(source, usage))
+    return unused
+
+
+def withdraw(
+    change: Change,
+    period: Period,
+    reference: str,
+    timescales: Collection[Timescale] = _LONG_TERM_ONLY,
+) -> list[UnusedRights]:
+    """Free the rights for later auctions, with all that was to use them."""
+    actor, holder_id, now = change.actor, change.participant_id, change.now
+    # The other side of a transfer reads this, and the cause is none of its business (Rule F2).
+    note = "The operator has cancelled it."
+    for transfer in transfers_of(holder_id) & pending_transfers(now).filter(overlapping(period)):
+        end_transfer(
+            actor=actor, transfer=transfer, status=Transfer.Status.CANCELLED, reason=note, now=now
+        )
+    for returned in _revocable_returns(holder_id, period, now):
+        cancel_return(returned, reason=note, now=now)
+    taken = unused_rights(holder_id, period, now=now, timescales=timescales)
+    days = set(gates_for(period).filter(closes_at__gt=now).values_list("day", flat=True))
+    for rights in taken:
+        source = rights.source
+        ledger.record(
+            (
+                Movement(
+                    holder_id,
+                    source.pk,
+                    u.period,
+                    u.form,
+                    int(u.mw),
+                    rounded(u.price),
+                    Cause.WITHDRAWN,
+                )
+                for u in rights.usage
+            ),
+            direction_id=source.direction_id,
+            timescale=source.timescale,
+            reference=reference,
+            now=now,
+        )
+        cut_to_rights(
+            actor=actor, days=days, direction_id=source.direction_id, reason=change.reason, now=now
+        )
+        change.record("rights.withdrawn", source, mwh=rights.mwh, value=rights.value)
+    return taken
+
+
+def _own_rights(
+    holder_id: int, timescale: Timescale, period: Period, now: datetime
+) -> Iterator[tuple[int, datetime, Decimal, int]]:
+    """Yield the source auction's id, an hour, the price and megawatts."""
+    for direction in directions():
+        entries = rights_entries(
+            period, holder_id=holder_id, timescale=timescale, direction=direction
+        )
+        is_intraday = timescale is Timescale.INTRADAY
+        # What is frozen against the flow counts as firm (Rule E8.4.8).
+        frozen_mw = frozen_mw_of(holder_id, direction.code, period) if is_intraday else {}
+        for hour, holding in holdings_in(entries, period).get(holder_id, {}).items():
+            for source_id, lot in holding.lots.items():
+                yield source_id, hour, lot.price, lot.mw - frozen_mw.get(hour, 0)
+    if timescale is Timescale.LONG_TERM:
+        for returned in _revocable_returns(holder_id, period, now):
+            price = returned.source.results.get().price
+            for part, form, mw in returned_bands(returned.auction, returned.mw):
+                for hour in form.hours(part.clipped(period)):
+                    yield returned.source_id, hour, price, mw
+
+
+def _revocable_returns(holder_id: int, period: Period, now: datetime) -> Iterator[Return]:
+    for direction in directions():
+        yield from revocable_returns(direction.code, period, now=now).filter(
+            participant_id=holder_id
+        )

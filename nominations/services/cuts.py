@@ -1,0 +1,91 @@
+"""What follows when holders lose rights to a curtailment. The caller holds the market lock."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+
+from auctions.models import Transfer
+from auctions.rules.rights import Holdings
+from auctions.selectors.rights import pending_transfers
+from auctions.services.transfers import end_transfer
+from market.actors import Actor
+from market.db import columns_of, overlapping
+from market.rules.periods import day_of, month_of, runs
+from market.rules.terms import Form, Timescale
+from market.services import audit
+from nominations.models import Curtailment, Cut
+from nominations.services.compensation import compensate_and_tell
+from nominations.services.nominating import cut_to_rights
+
+# Megawatts lost, by timescale, holder and hour.
+Losses = Mapping[Timescale, Mapping[int, Mapping[datetime, int]]]
+
+
+def record_cuts(
+    actor: Actor, curtailment: Curtailment, held: Mapping[Timescale, Holdings], losses: Losses
+) -> tuple[list[Cut], list[Transfer]]:
+    """Return the cuts, and the transfers that they cancel. The ledger has the losses already."""
+    now, reason = curtailment.made_at, curtailment.reason
+    cuts = Cut.objects.bulk_create(_cuts(curtailment, held, losses))
+    cancelled = _cancel_transfers(actor, curtailment, losses, now)
+    days, direction_id = curtailment.period.days(), curtailment.direction_id
+    cut_to_rights(actor=actor, days=days, direction_id=direction_id, reason=reason, now=now)
+    compensate_and_tell(curtailment, cuts, now=now)
+    audit.record(
+        actor=actor, action="rights.curtailed", subject=curtailment, reason=reason, now=now
+    )
+    return cuts, cancelled
+
+
+def _cuts(
+    curtailment: Curtailment, held: Mapping[Timescale, Holdings], losses: Losses
+) -> Iterator[Cut]:
+    for timescale, holders in losses.items():
+        for holder_id, hours in holders.items():
+            own = held[timescale][holder_id]
+            figures = (
+                (hour, (mw, own[hour].mw - mw, own[hour].price, _book_of(timescale, hour)))
+                for hour, mw in sorted(hours.items())
+            )
+            for period, (lost_mw, kept_mw, price, _) in runs(figures):
+                yield Cut(
+                    curtailment=curtailment,
+                    holder_id=holder_id,
+                    timescale=timescale,
+                    lost_mw=lost_mw,
+                    kept_mw=kept_mw,
+                    exact_price=str(price),
+                    **columns_of(period),
+                )
+
+
+def _book_of(timescale: Timescale, hour: datetime) -> date:
+    """Long-term cuts are compensated by the month, and daily ones by the day's auction."""
+    return month_of(day_of(hour)) if timescale is Timescale.LONG_TERM else day_of(hour)
+
+
+def _cancel_transfers(
+    actor: Actor, curtailment: Curtailment, losses: Losses, now: datetime
+) -> list[Transfer]:
+    """Rule E8.4.4."""
+    pending = pending_transfers(now).filter(
+        overlapping(curtailment.period), source__direction_id=curtailment.direction_id
+    )
+    lost = losses[Timescale.LONG_TERM]
+    cancelled = [
+        transfer
+        for transfer in pending.select_related("source", "transferor", "transferee").order_by("id")
+        if _touches(transfer, list(lost.get(transfer.transferor_id, ())))
+    ]
+    for transfer in cancelled:
+        end_transfer(
+            actor=actor,
+            transfer=transfer,
+            status=Transfer.Status.CANCELLED,
+            reason="Its hours are curtailed.",
+            now=now,
+        )
+    return cancelled
+
+
+def _touches(transfer: Transfer, hours: Sequence[datetime]) -> bool:
+    return not set(Form(transfer.source.form).hours(transfer.period)).isdisjoint(hours)
