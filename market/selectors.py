@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from fractions import Fraction
 
@@ -84,9 +84,13 @@ def timetable() -> Timetable:
 
 def daily_times(day: date | None = None) -> Times:
     """Return Schedule 2 for a Contract Day or, without one, as it was last announced."""
-    if day and (next_change := changes_after(day).first()):
-        return times_from(next_change.former_times)
-    return times_from(announced_times())
+    return times_by_day([day])[day] if day else times_from(announced_times())
+
+
+def times_by_day(days: Collection[date]) -> dict[date, Times]:
+    ending = {each.valid_from: times_from(each.former_times) for each in changes_after(min(days))}
+    latest = daily_times()
+    return {day: next((ending[end] for end in ending if day < end), latest) for day in days}
 
 
 def changes_after(day: date) -> QuerySet[TimetableChange]:

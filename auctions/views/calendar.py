@@ -28,7 +28,8 @@ class Calendar(PublicPage):
     template_name = "auctions/calendar.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        times, tomorrow = daily_times(), day_of(self.now) + DAY
+        tomorrow = day_of(self.now) + DAY
+        times = daily_times(tomorrow)
         return super().get_context_data(
             auctions=_on_the_calendar(Timescale.LONG_TERM, self.now),
             tomorrow=tomorrow,

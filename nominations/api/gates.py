@@ -14,7 +14,7 @@ from market.api.serializers import DaysSerializer, PeriodSerializer
 from market.api.views import PublicView
 from market.rules.terms import Timescale
 from market.rules.timetable import plan_auctions, plan_gates
-from market.selectors import daily_times
+from market.selectors import times_by_day
 from nominations.models import Gate
 from nominations.selectors.gates import open_gates
 
@@ -85,7 +85,7 @@ class Calendar(PublicView):
 
         Deferrals and moves show in `/auctions/` and `/gates/`, as do long-term auctions.
         """
-        times, days = daily_times(), self.requested_days().days()
-        auctions = [plan for day in days for plan in plan_auctions(times, day)]
-        gates = [plan for day in days for plan in plan_gates(times, day)]
+        days = times_by_day(self.requested_days().days())
+        auctions = [plan for day, times in days.items() for plan in plan_auctions(times, day)]
+        gates = [plan for day, times in days.items() for plan in plan_gates(times, day)]
         return self.answer_with({"now": self.now, "auctions": auctions, "gates": gates})

@@ -1,8 +1,9 @@
-from datetime import date, time
+from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
 
 import pytest
+from django.urls import reverse
 
 from market.actors import Actor, Desk
 from market.models import AuditRecord, Direction, Holiday, LossFactor, TimetableChange, Zone
@@ -167,6 +168,15 @@ def test_each_day_is_planned_by_its_own_times(market):
     notice = Notice.objects.filter(participant__name="Birch").last()
     assert notice.subject == "Schedule 2 changes from 2027-03-17"
     assert "Day ahead opens: 09:00:00 instead of 08:50:00." in notice.body
+
+
+def test_the_public_calendars_show_each_day_s_own_times(market, client):
+    amendments.change_timetable(**market.staff, day_ahead_opens="09:00")
+    answer = client.get("/api/v1/calendar/", {"first_day": march(16), "days": 2}).json()
+    openings = [datetime.fromisoformat(plan["opens_at"]) for plan in answer["auctions"][::5]]
+    assert openings == [at("2027-03-15 08:50"), at("2027-03-16 09:00")]
+    page = client.get(reverse("auctions:calendar"))
+    assert page.context["daily"][0].opens_at == at("2027-03-01 08:50")
 
 
 def test_a_day_already_planned_is_never_the_first_of_a_change(market):
