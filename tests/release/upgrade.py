@@ -1,0 +1,34 @@
+"""Load a release's database into an empty one, migrate it, and write down what it then does.
+
+`python -m tests.release.upgrade FOLDER OUTPUT` is a process of its own, so that the suite's
+database and clock are left alone.
+"""
+
+import os
+import sys
+from datetime import datetime
+from importlib import import_module
+from pathlib import Path
+
+import django
+import time_machine
+from django.core.management import call_command
+from django.test.utils import setup_test_environment
+
+from tests.release import rows
+
+
+def upgrade(folder, output):
+    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+    django.setup()
+    setup_test_environment()
+    dumped = rows.read(folder / "database.json.xz")
+    kept = dumped["kept"]
+    with time_machine.travel(datetime.fromisoformat(kept["now"]), tick=False) as clock:
+        rows.load(dumped)
+        call_command("migrate", verbosity=0)
+        rows.write(output, import_module("tests.release.answers").observe(kept, clock))
+
+
+if __name__ == "__main__":
+    upgrade(*map(Path, sys.argv[1:]))
