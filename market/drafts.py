@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
@@ -19,3 +19,13 @@ class Draft(Generic[_T]):
     def placed(self, fault: Fault) -> Fault:
         place = self.places.get(fault.field or "", self.place)
         return replace(fault, message=f"{place}: {fault.message}")
+
+
+@dataclass(frozen=True)
+class Reading(Generic[_T]):
+    """What a file gives: its sound submissions, the others' faults, and what was passed over."""
+
+    drafts: Sequence[Draft[_T]]
+    faults: Sequence[Fault] = ()
+    # Sentences that start with their place.
+    warnings: Sequence[str] = ()

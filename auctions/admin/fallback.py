@@ -75,8 +75,8 @@ class EnterBids(ObjectAction[Auction]):
 
     def _entries(self, data: dict[str, Any]) -> list[BidEntry]:
         sets = BidSets(lambda code: None, only=self.object)
-        drafts, faults = read_bid_table(data["bids"].encode(), "Bids", sets)
-        InputError.raise_for(faults)
-        if not drafts:
+        reading = read_bid_table(data["bids"].encode(), "Bids", sets)
+        InputError.raise_for(reading.faults)
+        if not reading.drafts:
             raise InputError("no_bids", "The table holds no bids.", field="bids")
-        return drafts[0].content.entries
+        return reading.drafts[0].content.entries

@@ -10,24 +10,21 @@ from auctions.models import Auction
 from auctions.rules.bids import BidEntry
 from auctions.selectors.bids import current_bid_set
 from market.downloads import Download
-from market.drafts import Draft
-from market.errors import Fault
+from market.drafts import Reading
 from market.raw_files import file_error
 from market.rules.money import ZERO
 from market.rules.periods import hour_number, local_text
 from market.tables import CellError, Row, Table, TableFormat, scan_table
 
 
-def read_bid_table(
-    content: bytes, name: str, sets: BidSets
-) -> tuple[list[Draft[FiledBids]], list[Fault]]:
+def read_bid_table(content: bytes, name: str, sets: BidSets) -> Reading[FiledBids]:
     table = scan_table(content, [AUCTION, DAY, DIRECTION, HOUR, PRICE, MW], name=name)
     if not (sets.only or table.has(AUCTION)):
         raise file_error(table.name, "there is no column 'auction'.", code="missing_column")
     for row in chain(table, table.faulty_rows):
         if row.unread or row.get(PRICE) is not None or row.get(MW) is not None:
             _read_row(table, row, sets)
-    return sets.drafts(table.name), table.faults
+    return Reading(sets.drafts(table.name), table.faults, table.warnings)
 
 
 def bid_template(auction: Auction, table_format: TableFormat) -> Download:

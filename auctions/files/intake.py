@@ -10,10 +10,9 @@ from auctions.files.bid_tables import read_bid_table
 from auctions.models import Auction, BidSet
 from auctions.services.bidding import Receipt, submit_bids
 from market.actors import Actor, Role
-from market.drafts import Draft
+from market.drafts import Draft, Reading
 from market.entsoe.codes import MarketRole, Reason
 from market.entsoe.parsing import Node
-from market.errors import Fault
 from participants.models import Participant, ReceivedDocument
 from participants.services.intake import Intake, Result
 
@@ -46,7 +45,7 @@ class _BidIntake(Intake[FiledBids, Receipt]):
 
     sets: BidSets
 
-    def read_table(self, content: bytes) -> tuple[list[Draft[FiledBids]], list[Fault]]:
+    def read_table(self, content: bytes) -> Reading[FiledBids]:
         return read_bid_table(content, self.name, self.sets)
 
     def require_root(self, root: Node) -> None:

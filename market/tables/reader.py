@@ -6,7 +6,7 @@ from functools import partial
 from operator import getitem, itemgetter
 from typing import Any
 
-from market.raw_files import Source, load
+from market.raw_files import Source, load, quoted
 from market.tables.cells import Cell, CellError, Context, RawRow, Unusable, text, tidied
 from market.tables.columns import Column
 from market.tables.headers import Header, find_header, is_empty
@@ -65,6 +65,13 @@ def scan_table(
     header = find_header(sheets, name, columns)
     indexes = {column: headings[0].index for column, headings in header.headings.items()}
     table = Table(header.sheet.name, columns, indexes, max_faults=limits.faults)
+    ignored = [
+        quoted(tidied(cell))
+        for index, cell in enumerate(header.cells)
+        if isinstance(cell, str) and tidied(cell) and index not in indexes.values()
+    ]
+    if ignored:
+        table.warnings.append(f"{table.name}: ignored columns: {', '.join(ignored[:20])}.")
     _fill(table, header, columns, limits)
     return table
 

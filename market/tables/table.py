@@ -43,6 +43,8 @@ class Table:
         self.row_numbers: list[int] = []
         # Rows with unread cells. Their other cells may have faults that only the caller can see.
         self.faulty_rows: list[Row] = []
+        # What was passed over or assumed, in sentences that start with their place.
+        self.warnings: list[str] = []
         self._positions = {column: position for position, column in enumerate(columns)}
         self._indexes = indexes
         self._max_faults = max_faults

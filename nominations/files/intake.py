@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from market.actors import Actor, Role
-from market.drafts import Draft
+from market.drafts import Draft, Reading
 from market.entsoe.codes import MarketRole
 from market.entsoe.parsing import Node
-from market.errors import Fault
 from market.models import Direction
 from market.rules.terms import Timescale
 from market.selectors import directions
@@ -59,7 +58,7 @@ class _NominationIntake(Intake[FiledNomination, Nomination]):
     setting: Setting
     directions: Mapping[str, Direction]
 
-    def read_table(self, content: bytes) -> tuple[list[Draft[FiledNomination]], list[Fault]]:
+    def read_table(self, content: bytes) -> Reading[FiledNomination]:
         return read_nomination_table(
             content, self.name, setting=self.setting, directions=self.directions
         )

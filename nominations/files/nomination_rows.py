@@ -8,8 +8,7 @@ from itertools import chain
 
 from auctions.files.columns import DAY, DIRECTION, HOUR_ALIASES, MW, direction_code
 from market import tables
-from market.drafts import Draft
-from market.errors import Fault
+from market.drafts import Draft, Reading
 from market.raw_files import file_error, quoted
 from market.rules.periods import day_of, hour_number
 from market.rules.terms import Timescale
@@ -37,7 +36,7 @@ _HOUR = Column("hour", tables.hour, aliases=HOUR_ALIASES)
 
 def read_nomination_table(
     content: bytes, name: str, *, setting: Setting, directions: Collection[str]
-) -> tuple[list[Draft[FiledNomination]], list[Fault]]:
+) -> Reading[FiledNomination]:
     table = tables.scan_table(content, [DAY, _TIMESCALE, DIRECTION, _HOUR, MW], name=name)
     for column, given in ((_TIMESCALE, setting.timescale), (DIRECTION, setting.direction)):
         if not (given or table.has(column)):
@@ -67,7 +66,7 @@ def read_nomination_table(
         )
         for subject, hours in rows.items()
     ]
-    return drafts, table.faults
+    return Reading(drafts, table.faults, table.warnings)
 
 
 def _day(table: Table, row: Row, setting: Setting) -> date | None:

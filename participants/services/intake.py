@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import ClassVar, Generic, TypeVar
 
 from market.actors import Actor, Role
-from market.drafts import Draft
+from market.drafts import Draft, Reading
 from market.entsoe.acknowledgements import acknowledgement
 from market.entsoe.building import Party, content_id
 from market.entsoe.codes import MarketRole, Reason
@@ -33,6 +33,7 @@ class Result(Generic[_Stored]):
     stored: Sequence[_Stored] = ()
     refusal: Refusal | None = None
     document: ReceivedDocument | None = None
+    warnings: Sequence[str] = ()
 
     @property
     def is_repeat(self) -> bool:
@@ -56,7 +57,7 @@ class Intake(ABC, Generic[_Content, _Stored]):
     now: datetime
 
     @abstractmethod
-    def read_table(self, content: bytes) -> tuple[list[Draft[_Content]], list[Fault]]:
+    def read_table(self, content: bytes) -> Reading[_Content]:
         """Return the submissions in the sound rows, and the faults of the others."""
 
     @abstractmethod
@@ -95,9 +96,10 @@ class Intake(ABC, Generic[_Content, _Stored]):
             return self._receive_document(content, self.actor.participant_id)
         try:
             self.actor.require_role(self.role, self.actor.participant_id)
-            drafts, faults = self.read_table(content)
+            reading = self.read_table(content)
             with participant_lock(self.participant.pk):
-                return Result(self._store_all(self.participant, drafts, faults))
+                stored = self._store_all(self.participant, reading.drafts, reading.faults)
+            return Result(stored, warnings=reading.warnings)
         except Refusal as refusal:
             return Result(refusal=refusal)
 
