@@ -1,6 +1,7 @@
 """What every request and response passes through: limits, headers and the second factor."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from ipaddress import ip_address
 from typing import Any
 
@@ -9,10 +10,12 @@ from django.conf import settings
 from django.contrib.auth.backends import ModelBackend
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django_htmx.http import HttpResponseClientRedirect
 
 from market.api.errors import error_response
 from market.errors import Fault
+from market.slots import RETRY_SECONDS, is_costly, slot_for
 from participants.models import User
 from participants.selectors.logins import has_authenticator
 
@@ -72,6 +75,27 @@ def _refuse(request: HttpRequest, status: int, fault: Fault) -> HttpResponse:
     if is_api(request):
         return error_response(fault, status=status)
     return HttpResponse(fault.message, "text/plain; charset=utf-8", status)
+
+
+class CostlyPagesMiddleware:
+    """Hold a slot while a costly page is answered. The API does so once it has checked the key."""
+
+    def __init__(self, get_response: _View) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        with ExitStack() as request.META["midsea.slot"]:
+            return self.get_response(request)
+
+    def process_view(self, request: HttpRequest, view: Any, *rest: Any) -> HttpResponse | None:
+        if is_api(request) or not is_costly(request, getattr(view, "view_class", None)):
+            return None
+        firm = getattr(request.user, "participant_id", None)
+        if firm and (fault := request.META["midsea.slot"].enter_context(slot_for(request, firm))):
+            response = render(request, "refused.html", {"faults": [fault]}, status=429)
+            response["Retry-After"] = RETRY_SECONDS
+            return response
+        return None
 
 
 class SecondFactorMiddleware:

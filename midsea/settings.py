@@ -73,6 +73,8 @@ MIDDLEWARE = [
     "midsea.security.limit_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    # Before the CSRF check, which parses the body.
+    "midsea.security.CostlyPagesMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_otp.middleware.OTPMiddleware",
@@ -127,6 +129,10 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 2 * 2**20
 # A bid grid of 25 hours by 20 steps has two fields in each cell.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
 DATA_UPLOAD_MAX_NUMBER_FILES = 10
+# For each participant: half of one web process's threads, so that no firm can fill even one.
+COSTLY_REQUESTS = 2
+# Some 1,500 bids as JSON. A day of 20 bids an hour is a third of this.
+COSTLY_BODY_BYTES = 64 * 2**10
 
 # Transport
 

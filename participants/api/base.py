@@ -1,9 +1,12 @@
 """The views that every endpoint behind a key extends: one for participants, one for operators."""
 
 from collections.abc import Callable, Collection
+from contextlib import ExitStack
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast
 
+from django.http import HttpRequest, HttpResponseBase
+from rest_framework.exceptions import Throttled
 from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,6 +18,7 @@ from market.actors import Actor, Desk
 from market.api.schema import AutoSchema
 from market.api.views import BaseView
 from market.errors import NotAllowed
+from market.slots import RETRY_SECONDS, is_costly, slot_for
 from participants.api import idempotency
 from participants.api.authentication import KeyAuthentication
 from participants.models import ApiKey, OperatorScope, Participant, Scope, User
@@ -103,6 +107,17 @@ class ParticipantView(_KeyView):
     @property
     def participant(self) -> Participant:
         return cast(Participant, self.user.participant)
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        with ExitStack() as self._slot:
+            return super().dispatch(request, *args, **kwargs)
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if is_costly(request, self) and (
+            fault := self._slot.enter_context(slot_for(request, self.participant.pk))
+        ):
+            raise Throttled(RETRY_SECONDS, fault.message)
 
     def create_with(
         self, service: Callable[..., Any], reader: type[BaseSerializer[Any]]

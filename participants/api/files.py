@@ -71,6 +71,7 @@ class _AnyAccept(DefaultContentNegotiation):
 class FileView(BaseView):
     content_negotiation_class = _AnyAccept
     parser_classes = (MultiPartParser,)
+    takes_files = True
 
     @cached_property
     def raw_body(self) -> bytes:

@@ -31,6 +31,7 @@ class _FileForm(forms.Form):
 class UploadForm(ParticipantForm, Generic[_Stored]):
     form_class = _FileForm
     submit_label = "Upload"
+    takes_files = True
 
     def receive(self, content: bytes, name: str) -> Result[_Stored]:
         """Hand the file to its intake."""

@@ -7,6 +7,7 @@ import psycopg
 from django.apps import apps
 from django.db import connection
 
+from market import locks
 from market.errors import Refusal
 from tests.faults.processes import database_url, wait_until
 
@@ -16,6 +17,14 @@ def writes_held(model):
     """Make whoever writes to this table wait there, in the middle of its transaction."""
     with psycopg.connect(database_url()) as holder:
         holder.execute(f"LOCK TABLE {model._meta.db_table} IN SHARE MODE")
+        yield
+
+
+@contextmanager
+def participant_held(participant):
+    """Make this participant's writes wait, and nobody else's."""
+    with psycopg.connect(database_url()) as holder:
+        holder.execute(f"SELECT pg_advisory_xact_lock({locks._NAMESPACE}, {participant.pk})")
         yield
 
 

@@ -1,6 +1,8 @@
 """A small market on Wednesday 24 February 2027, and traders who reach it over HTTP."""
 
 import json
+from contextlib import closing
+from copy import copy
 from decimal import Decimal
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
@@ -74,16 +76,31 @@ class Trader:
         self._key = key_for(self.user)
         self._address = urlsplit(site.url).netloc
 
+    def at(self, site):
+        twin = copy(self)
+        twin._address = urlsplit(site.url).netloc
+        return twin
+
     def bid(self, price, mw):
-        bids = [{"hour": 1, "price": price, "mw": mw}]
-        return self.put(f"auctions/{DAY_AHEAD}/bids/", {"bids": bids})
+        return self.answer_on(self.start_bid(price, mw))
+
+    def start_bid(self, price, mw):
+        body = json.dumps({"bids": [{"hour": 1, "price": price, "mw": mw}]})
+        return self._send("PUT", f"auctions/{DAY_AHEAD}/bids/", body)
 
     def put(self, path, body):
-        headers = {"Authorization": f"Bearer {self._key}", "Content-Type": "application/json"}
-        link = HTTPConnection(self._address, timeout=PATIENCE_SECONDS)
-        try:
-            link.request("PUT", f"/api/v1/{path}", json.dumps(body), headers)
+        return self.answer_on(self._send("PUT", path, json.dumps(body)))
+
+    def upload(self, content):
+        return self.answer_on(self._send("POST", "files/bids/", content, "application/zip"))
+
+    def answer_on(self, link):
+        with closing(link):
             response = link.getresponse()
             return response.status, json.load(response)
-        finally:
-            link.close()
+
+    def _send(self, method, path, body, content_type="application/json"):
+        headers = {"Authorization": f"Bearer {self._key}", "Content-Type": content_type}
+        link = HTTPConnection(self._address, timeout=PATIENCE_SECONDS)
+        link.request(method, f"/api/v1/{path}", body, headers)
+        return link

@@ -67,10 +67,10 @@ class Site:
         wait_until(answers, "Redis answers")
         return process
 
-    def start_web(self, application="midsea.wsgi", **variables):
+    def start_web(self, application="midsea.wsgi", *, workers=2, **variables):
         command = PROCFILE["web"].replace("midsea.wsgi", application)
         descriptor = self._listener.fileno()
-        options = ["--workers", "2", "--bind", f"fd://{descriptor}"]
+        options = ["--workers", str(workers), "--bind", f"fd://{descriptor}"]
         return self._spawn("web", _python(command) + options, variables, pass_fds=[descriptor])
 
     def start(self, name, **variables):

@@ -1,0 +1,111 @@
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+
+import pytest
+from django.db import connection
+from django.http import HttpRequest
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+
+from market.slots import slot_for
+from tests.api import client_for, error_of
+from tests.auctions.file_fixtures import open_auction
+from tests.factories import make_participant, make_user
+
+TABLE = b"hour,price,mw\n1,5.00,10\n"
+BID = {"hour": 1, "price": "5.00", "mw": 10}
+
+
+@pytest.fixture
+def auction(db, time_machine):
+    auction = open_auction()
+    time_machine.move_to(auction.opens_at)
+    return auction
+
+
+@pytest.fixture
+def alder(auction):
+    return make_user(make_participant("Alder"))
+
+
+@contextmanager
+def in_hand(user, count):
+    """Hold slots as other web threads would, each on a connection of its own."""
+
+    def hold(slot):
+        assert slot.enter_context(slot_for(HttpRequest(), user.participant_id)) is None
+
+    def release(slot):
+        slot.close()
+        connection.close()
+
+    with ExitStack() as stack:
+        for _ in range(count):
+            thread, slot = stack.enter_context(ThreadPoolExecutor(1)), ExitStack()
+            stack.callback(thread.submit, release, slot)
+            thread.submit(hold, slot).result()
+        yield
+
+
+def upload(user, auction, content=TABLE, **headers):
+    path = f"/api/v1/files/bids/?auction={auction.code}"
+    return client_for(user).post(path, content, content_type="text/csv", headers=headers)
+
+
+def test_a_third_upload_is_turned_away_and_may_be_sent_again(alder, auction):
+    with in_hand(alder, 2):
+        refused = upload(alder, auction, **{"Idempotency-Key": "a"})
+    assert (*error_of(refused), refused["Retry-After"]) == (429, "throttled", "1")
+    assert not auction.bid_sets.exists()
+    assert upload(alder, auction, **{"Idempotency-Key": "a"}).status_code == 200
+
+
+def test_a_slot_comes_back_whatever_the_answer(alder, auction):
+    with in_hand(alder, 1):
+        assert upload(alder, auction, b"no table").status_code == 400
+        assert upload(alder, auction).status_code == 200
+    with in_hand(alder, 2):
+        assert upload(alder, auction).status_code == 429
+
+
+def test_slots_are_the_firms_and_not_the_users_or_the_markets(alder, auction):
+    colleague = make_user(alder.participant, username="colleague")
+    with in_hand(alder, 2):
+        assert upload(colleague, auction).status_code == 429
+        assert upload(make_user(make_participant("Birch")), auction).status_code == 200
+
+
+def test_other_costly_requests_share_the_slots(alder, auction):
+    api = client_for(alder)
+    with in_hand(alder, 2):
+        answers = [
+            api.post("/api/v1/files/nominations/", b"never read", content_type="text/csv"),
+            api.put(f"/api/v1/auctions/{auction.code}/bids/", {"bids": [BID] * 5000}),
+            api.get(f"/api/v1/files/auctions/{auction.code}/bids/?format=xlsx"),
+        ]
+    assert [error_of(answer) for answer in answers] == [(429, "throttled")] * 3
+
+
+def test_a_small_bid_needs_no_slot_and_asks_for_none(alder, auction):
+    api = client_for(alder)
+    with in_hand(alder, 2), CaptureQueriesContext(connection) as queries:
+        answer = api.put(f"/api/v1/auctions/{auction.code}/bids/", {"bids": [BID]})
+    assert answer.status_code == 200
+    assert not [query for query in queries if "pg_try" in query["sql"]]
+
+
+@pytest.mark.parametrize("page", ["auctions:upload", "nominations:upload"])
+def test_a_page_turns_an_upload_away_before_its_form_is_parsed(alder, auction, page):
+    browser = Client(enforce_csrf_checks=True)
+    browser.force_login(alder)
+    url = reverse(page, args=[auction.code] if page == "auctions:upload" else [])
+    with in_hand(alder, 2):
+        assert browser.get(url).status_code == 200
+        refused = browser.post(url, {"file": "x"})
+    assert (refused.status_code, refused["Retry-After"]) == (429, "1")
+    assert "already has 2 uploads" in refused.text
+    # With room, the same request gets as far as the CSRF check.
+    assert browser.post(url, {"file": "x"}).status_code == 403
+    with in_hand(alder, 2):
+        assert browser.post(url, {"file": "x"}).status_code == 429
