@@ -35,6 +35,10 @@ class Unusable:
     cause: str
 
 
+class Labelled(str):
+    """A workbook's number with the unit of its format. It shows nobody's habits of spelling."""
+
+
 RawRow = list[str] | list[Cell | Unusable]
 
 

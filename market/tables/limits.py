@@ -7,16 +7,46 @@ from market.raw_files import MIB, file_error
 GRID_ROWS = 1_048_576
 GRID_COLUMNS = 16_384
 
+# Room for a title, styles and the like, however few rows are allowed.
+_LEAST_ROWS = 1_000
+
 
 @dataclass(frozen=True)
 class Limits:
-    """How much a table may hold. The defaults suit uploads."""
+    """How much a table may hold. The defaults suit an upload: two full sets of bids, and more."""
 
     file_bytes: int = 10 * MIB
-    rows: int = 100_000
-    unpacked_bytes: int = 50 * MIB
+    rows: int = 12_000
+    unpacked_bytes: int = 20 * MIB
     faults: int = 1_000
 
+    @property
+    def cells(self) -> int:
+        """Empty cells count too, up to the last of their row."""
+        return self._for_each_row(30)
+
+    @property
+    def lines(self) -> int:
+        return self._for_each_row(3)
+
+    @property
+    def text_bytes(self) -> int:
+        return self._for_each_row(200)
+
+    @property
+    def elements(self) -> int:
+        """Of a workbook's XML, in all the parts that are read. A cell has two or three."""
+        return self._for_each_row(20)
+
     def too_many_rows(self, name: str) -> InputError:
-        cause = f"the table has more than the limit of {self.rows:,} rows."
-        return file_error(name, cause, code="file_too_large")
+        return too_large(name, f"the table has more than the limit of {self.rows:,} rows.")
+
+    def too_many_cells(self, name: str) -> InputError:
+        return too_large(name, f"the table has more than the limit of {self.cells:,} cells.")
+
+    def _for_each_row(self, count: int) -> int:
+        return max(self.rows, _LEAST_ROWS) * count
+
+
+def too_large(place: str, cause: str) -> InputError:
+    return file_error(place, cause, code="file_too_large")

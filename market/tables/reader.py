@@ -13,6 +13,7 @@ from market.tables.headers import Header, find_header, is_empty
 from market.tables.limits import Limits
 from market.tables.sheets import text_sheets
 from market.tables.table import Table
+from market.tables.unseen import refuse_unseen
 from market.tables.workbooks import is_workbook, workbook_sheets
 
 _UPLOAD_LIMITS = Limits()
@@ -73,6 +74,7 @@ def scan_table(
     if ignored:
         table.warnings.append(f"{table.name}: ignored columns: {', '.join(ignored[:20])}.")
     _fill(table, header, columns, limits)
+    refuse_unseen(table, header, columns)
     return table
 
 
@@ -171,7 +173,7 @@ def _spelled_cells(header: Header) -> Iterator[str]:
     seen: set[str] = set()
     for _, row in header.body():
         for index in indexes:
-            if index < len(row) and isinstance(cell := row[index], str) and cell not in seen:
+            if index < len(row) and type(cell := row[index]) is str and cell not in seen:
                 if len(seen) < _REMEMBERED_CELLS:
                     seen.add(cell)
                 yield tidied(cell)

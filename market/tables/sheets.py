@@ -3,13 +3,14 @@
 import csv
 import io
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
 
-from market.raw_files import decode, file_error
+from market.raw_files import MIB, decode, file_error
 from market.tables.cells import RawRow
-from market.tables.limits import GRID_COLUMNS, GRID_ROWS, Limits
+from market.tables.layouts import Layout
+from market.tables.limits import GRID_COLUMNS, Limits, too_large
 
 _SEPARATORS = ",;\t|"
 # No decoded file holds this, so as a last line it shows whether a quotation was left open.
@@ -23,14 +24,31 @@ class Sheet:
     name: str
     rows: Callable[[], Iterator[tuple[int, RawRow]]]
     separator: str | None = None
+    layout: Layout = field(default_factory=Layout)
 
 
 def text_sheets(content: bytes, name: str, limits: Limits) -> list[Sheet]:
     """Return the file as each separator would split it. Its header will tell which is meant."""
-    encoded = decode(content, name=name).encode()
-    if max(encoded.count(b"\n"), encoded.count(b"\r")) > GRID_ROWS + limits.rows:
+    content = _without_empty_end(content)
+    if max(content.count(b"\n"), content.count(b"\r")) > limits.lines:
         raise limits.too_many_rows(name)
+    if len(content) > limits.text_bytes:
+        cause = f"the text is longer than the limit of {limits.text_bytes / MIB:.1f} MiB."
+        raise too_large(name, cause)
+    if max(map(content.count, _SEPARATORS.encode())) > limits.cells:
+        raise limits.too_many_cells(name)
+    encoded = decode(content, name=name).encode()
     return [Sheet(name, partial(_rows, encoded, name, each), each) for each in _SEPARATORS]
+
+
+def _without_empty_end(content: bytes) -> bytes:
+    """A spreadsheet can save its whole grid, however little is filled in."""
+    filled = len(content.rstrip(_SEPARATORS.encode() + b"\r\n\0"))
+    end = content.find(b"\n", filled) + 1
+    if not filled or content.find(b"\n", end) < 0:
+        return content
+    # Cutting a multiple of four bytes splits no character of UTF-16 or UTF-32.
+    return content[: end + (len(content) - end) % 4] if end else content
 
 
 def _rows(encoded: bytes, name: str, separator: str) -> Iterator[tuple[int, RawRow]]:
@@ -41,7 +59,7 @@ def _rows(encoded: bytes, name: str, separator: str) -> Iterator[tuple[int, RawR
         for number, row in enumerate(rows, start=1):
             if len(row) > GRID_COLUMNS:
                 cause = f"the row has more than the limit of {GRID_COLUMNS:,} cells."
-                raise file_error(f"{name}, row {number}", cause, code="file_too_large")
+                raise too_large(f"{name}, row {number}", cause)
             if not any(row):
                 continue
             if not row[-1].endswith(_END):
