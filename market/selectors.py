@@ -49,6 +49,11 @@ def directions() -> list[Direction]:
     return list(Direction.objects.select_related("from_zone", "to_zone"))
 
 
+def domain_eics() -> list[str]:
+    """Return what a document may name as its domain: the border, or either of its zones."""
+    return [interconnector().border_eic, *sorted(each.from_zone.eic for each in directions())]
+
+
 def direction_named(code: str, *, field: str = "direction") -> Direction:
     known = {direction.code: direction for direction in directions()}
     if code not in known:

@@ -71,6 +71,7 @@ def _check_terms(series: Node, auction: Auction) -> None:
         if area and area.text.upper() != zone.eic:
             cause = f"auction {auction} is for {direction}, so {name} must be {zone.eic}."
             area.fault("wrong_direction", cause)
+    series.expect([codes.Business.REQUESTED_WITH_PRICE], "businessType", code="wrong_business")
     for measure, unit in (("quantity", codes.MEGAWATT), ("price", codes.MEGAWATT_HOUR)):
         names = f"{measure}_Measurement_Unit.name", f"{measure}_Measure_Unit.name"
         series.expect([unit], *names, code="wrong_unit")

@@ -8,12 +8,15 @@ from auctions.files.bid_documents import read_bid_document, require_bid_document
 from auctions.files.bid_sets import BidSets, FiledBids
 from auctions.files.bid_tables import read_bid_table
 from auctions.models import Auction, BidSet
+from auctions.selectors.auctions import open_auctions
+from auctions.selectors.bids import bid_set_versions
 from auctions.services.bidding import Receipt, submit_bids
 from market.actors import Actor, Role
 from market.drafts import Draft, Reading
-from market.entsoe.codes import MarketRole, Reason
+from market.entsoe.codes import MarketRole
 from market.entsoe.parsing import Node
 from participants.models import Participant, ReceivedDocument
+from participants.selectors.received_documents import accepted_revisions
 from participants.services.intake import Intake, Result
 
 
@@ -71,10 +74,33 @@ class _BidIntake(Intake[FiledBids, Receipt]):
             now=self.now,
         )
 
-    def remarks(self, stored: Sequence[Receipt]) -> Iterable[tuple[Reason, str]]:
+    def revise(self, document: ReceivedDocument, content: FiledBids) -> Receipt | None:
+        auction = content.auction
+        if self.now >= auction.closes_at and accepted_revisions(document).exists():
+            versions = bid_set_versions(auction, document.holder_id)
+            sent = versions.filter(origin=BidSet.Origin.FILE).first()
+            if sent and sent.entries == content.entries:
+                self.notes.append(f"{auction} has closed. Its bids are as sent before.")
+                return None
+        return self.store(document.holder, content)
+
+    def left_out(self, document: ReceivedDocument, contents: Sequence[FiledBids]) -> Iterable[str]:
+        named = {content.auction for content in contents}
+        # A document's sets are those that were filed at the instant of its arrival.
+        earlier = BidSet.objects.filter(
+            participant=document.holder,
+            origin=BidSet.Origin.FILE,
+            auction__in=open_auctions(self.now),
+            submitted_at__in=accepted_revisions(document).values("received_at"),
+        )
+        for auction in Auction.objects.filter(pk__in=earlier.values("auction")):
+            if auction not in named:
+                yield f"This revision leaves out {auction}, where your bids stand as they were."
+
+    def remarks(self, stored: Sequence[Receipt]) -> Iterable[str]:
         for receipt in stored:
             if warning := receipt.check.warning:
-                yield Reason.CREDIT_LIMIT, f"{receipt.bid_set.auction}: {warning}"
+                yield f"{receipt.bid_set.auction}: {warning}"
 
 
 def _auction_coded(code: str) -> Auction | None:

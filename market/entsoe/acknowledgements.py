@@ -21,9 +21,12 @@ def acknowledgement(
     file_name: str,
     now: datetime,
     faults: Sequence[Fault] = (),
-    remarks: Iterable[tuple[Reason, str]] = (),
+    remarks: Iterable[str] = (),
 ) -> bytes:
-    """Accept or reject a whole document. The first reason says which; the others say why."""
+    """Accept or reject a whole document. The first reason says which; the others say why.
+
+    A remark is only ever information: the codes that name a cause all mean "rejected".
+    """
     return build(
         "Acknowledgement_MarketDocument",
         "451-1:acknowledgementdocument:8:1",
@@ -37,6 +40,6 @@ def acknowledgement(
             ("received_MarketDocument.title", printable(file_name)[:_TITLE_LENGTH]),
             reason(Reason.REJECTED if faults else Reason.ACCEPTED),
             *(reason(reason_for(fault), str(fault)) for fault in faults),
-            *(reason(code, text) for code, text in remarks),
+            *(reason(Reason.INFORMATION, text) for text in remarks),
         ],
     )

@@ -30,7 +30,7 @@ class Party(NamedTuple):
 
 Content = str | int | Decimal | datetime | Period | Sequence["Element"] | None
 Element = tuple[str, Content]
-Point = Mapping[str, int | Decimal]
+Point = Mapping[str, Content]
 
 
 def build(root: str, schema: str, elements: Sequence[Element]) -> bytes:

@@ -27,10 +27,26 @@ class DocumentType(StrEnum):
 
 class Business(StrEnum):
     EXPLICIT_TRADE = "A03"
+    TRADE_WITHOUT_AGREEMENT = "A06"
     OFFERED = "A31"
     AUTHORISED = "A33"
     RIGHTS = "A34"
+    REQUESTED_WITH_PRICE = "A42"
     ALLOCATED_WITH_PRICE = "B05"
+
+
+class Process(StrEnum):
+    DAY_AHEAD = "A01"
+    CAPACITY_ALLOCATION = "A07"
+    LONG_TERM = "A12"
+    WHOLE_DAY = "A17"
+    INTRADAY_TOTAL = "A18"
+    INTRADAY = "A19"
+
+    @classmethod
+    def of(cls, timescale: Timescale) -> "Process":
+        """Return the process whose figures are those of this timescale alone."""
+        return cls[timescale.name]
 
 
 class MarketRole(StrEnum):
@@ -77,30 +93,34 @@ class Reason(StrEnum):
     INTERVAL = "A04"
     NO_CONTRACT = "A05"
     SCHEDULE_ACCEPTED = "A06"
+    SCHEDULE_PARTLY_ACCEPTED = "A07"
     CREDIT_LIMIT = "A10"
     PARTY = "A22"
     AREA = "A23"
     CAPACITY_EXCEEDED = "A27"
     RESOLUTION = "A41"
     QUANTITY = "A42"
+    DECREASED = "A44"
     SIGNED_VALUE = "A46"
     POSITION = "A49"
     VERSION_CONFLICT = "A51"
+    SERIES_MISSING = "A52"
     RECEIVER = "A53"
     SERIES_CONFLICT = "A55"
     GATE_NOT_OPEN = "A57"
     MARKET_RULES = "A59"
     CURRENCY = "A61"
+    BUSINESS = "A62"
+    MODIFIED = "A63"
     MISSING = "A69"
     CURTAILMENT = "A70"
     AGREEMENT = "A76"
     SENDER = "A78"
     PROCESS = "A79"
+    DOMAIN = "A80"
     CANNOT_BE_PROCESSED = "A94"
     INFORMATION = "A95"
 
-
-PROCESSES = {Timescale.DAY_AHEAD: "A01", Timescale.LONG_TERM: "A12", Timescale.INTRADAY: "A18"}
 
 # Midsea's fault codes, by the reason that an acknowledgement gives for them.
 _FAULTS = {
@@ -111,19 +131,22 @@ _FAULTS = {
     Reason.AREA: "unknown_area wrong_direction",
     Reason.CAPACITY_EXCEEDED: "over_offered_capacity over_rights",
     Reason.RESOLUTION: "invalid_resolution",
-    Reason.QUANTITY: "invalid_quantity varies_within_hour wrong_unit",
+    Reason.QUANTITY: "invalid_quantity varies_within_hour wrong_unit total_below_firm",
     Reason.SIGNED_VALUE: "signed_value",
     Reason.POSITION: "invalid_position",
     Reason.VERSION_CONFLICT: "revision_conflict invalid_identification",
+    Reason.SERIES_MISSING: "missing_series",
     Reason.RECEIVER: "wrong_receiver",
     Reason.SERIES_CONFLICT: "repeated_series",
     Reason.GATE_NOT_OPEN: "auction_not_open gate_not_open hour_firm",
     Reason.CURRENCY: "wrong_currency",
+    Reason.BUSINESS: "wrong_business",
     Reason.MISSING: "missing_element",
     Reason.CURTAILMENT: "hour_frozen",
     Reason.AGREEMENT: "unknown_auction wrong_auction unknown_contract",
     Reason.SENDER: "wrong_sender role_required not_your_organisation",
     Reason.PROCESS: "unknown_process",
+    Reason.DOMAIN: "wrong_domain",
     Reason.CANNOT_BE_PROCESSED: "unreadable_file file_too_large wrong_document repeated_element",
 }
 _REASONS = {code: reason for reason, codes in _FAULTS.items() for code in codes.split()}

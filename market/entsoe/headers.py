@@ -1,13 +1,14 @@
 """Who sent a document to whom, and which revision of what it is."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from market.entsoe.parsing import Node
 from market.raw_files import quoted
 
-_ID_LENGTH = 60
-_EIC_LENGTH = 16
+ID_LENGTH = 60
+EIC_LENGTH = 16
 
 _REVISION = re.compile(r"0{0,2}[1-9][0-9]{0,2}")
 
@@ -25,9 +26,9 @@ class Header:
 
 
 def read_header(root: Node) -> Header:
-    mrid = _identifier(root.required("mRID", "MessageIdentification"), _ID_LENGTH)
+    mrid = _identifier(root.required("mRID", "MessageIdentification"), ID_LENGTH)
     revision = root.required("revisionNumber", "MessageVersion")
-    if revision and not _REVISION.fullmatch(revision.text):
+    if revision and not version_in(revision.text):
         cause = f"the revision {quoted(revision.text)} is not a number from 1 to 999."
         revision.fault("invalid_identification", cause)
         revision = None
@@ -44,8 +45,24 @@ def read_header(root: Node) -> Header:
     )
 
 
+def version_in(text: str) -> int:
+    """Return a version from 1 to 999, or else 0."""
+    return int(text) if _REVISION.fullmatch(text) else 0
+
+
+def check_domain(root: Node, eics: Sequence[str]) -> None:
+    """Note a fault if the document says that it is about any other border or area."""
+    domain = root.optional("domain.mRID", "Domain")
+    if domain is None or domain.text.upper() in ("", *eics):
+        return
+    # ESS schedules in use have a Domain that is no EIC, and so names no other area.
+    if domain.name != "Domain" or len(domain.text) == EIC_LENGTH:
+        cause = f"the domain is {quoted(domain.text)}; use {' or '.join(eics)}."
+        domain.fault("wrong_domain", cause)
+
+
 def _eic(node: Node | None, role: str) -> str:
-    return _identifier(node, _EIC_LENGTH, f"wrong_{role}").upper()[:_EIC_LENGTH]
+    return _identifier(node, EIC_LENGTH, f"wrong_{role}").upper()[:EIC_LENGTH]
 
 
 def _identifier(node: Node | None, length: int, code: str = "invalid_identification") -> str:

@@ -17,7 +17,7 @@ from market.raw_files import MIB, decode, file_error, load, printable, quoted
 MAX_BYTES = 10 * MIB
 MAX_DEPTH = 20
 MAX_ELEMENTS = 200_000
-_MAX_FAULTS = 1_000
+MAX_FAULTS = 1_000
 
 _START = re.compile(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff|[\0\s]){0,1000}<")
 _DECLARED_ENCODING = re.compile(
@@ -82,9 +82,8 @@ class Node:
             found.fault(code, f"{found.name} is {quoted(found.text)}; use {' or '.join(allowed)}.")
 
     def fault(self, code: str, cause: str) -> None:
-        if len(self.faults) == _MAX_FAULTS:
-            more = f"{self.file}: there are more faults; these are the first {_MAX_FAULTS:,}."
-            raise InputError.of([*self.faults, Fault("too_many_faults", more)])
+        if len(self.faults) == MAX_FAULTS:
+            raise InputError.of([*self.faults, too_many_faults(self.file)])
         self.faults.append(Fault(code, f"{self.place}: {cause}"))
 
     @cached_property
@@ -94,6 +93,11 @@ class Node:
             child = Node(element, self.file, self.faults)
             children[child.name].append(child)
         return children
+
+
+def too_many_faults(file: str) -> Fault:
+    more = f"{file}: there are more faults; these are the first {MAX_FAULTS:,}."
+    return Fault("too_many_faults", more)
 
 
 def is_xml(content: bytes) -> bool:

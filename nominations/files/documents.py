@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from itertools import product
+from operator import attrgetter
 
 from market.downloads import Download
 from market.entsoe import codes
@@ -17,16 +18,25 @@ from market.entsoe.building import (
     party,
     reason,
 )
-from market.entsoe.codes import Business, Contract, DocumentType, MarketRole, Reason, Status
+from market.entsoe.codes import (
+    Business,
+    Contract,
+    DocumentType,
+    MarketRole,
+    Process,
+    Reason,
+    Status,
+)
 from market.errors import NotFound
 from market.models import Direction
 from market.rules.periods import contract_day
 from market.rules.terms import Timescale
 from market.selectors import directions, interconnector
+from nominations.files.confirmed import Confirmed, confirmed_series
 from nominations.models import Gate
 from nominations.selectors.gates import gates_of_day
-from nominations.selectors.nominations import firm_flows, rights_document
-from participants.models import Participant
+from nominations.selectors.nominations import rights_document
+from participants.models import Participant, ReceivedDocument
 
 
 def rights_file(
@@ -68,7 +78,16 @@ def confirmation_file(
     closed = [gate.closed for own in gates.values() for gate in own]
     if not any(closed):
         raise NotFound("not_firm", f"No gate has closed for {day}, so nothing is firm yet.")
-    series = list(_confirmed_series(participant, day, gates))
+    confirmed = [
+        each
+        for (scale, own), direction in product(gates.items(), directions())
+        for each in confirmed_series(participant, day, scale, direction, own)
+    ]
+    # The header has room for one document, so a series names its own if that is another.
+    named = max(filter(None, (c.document for c in confirmed)), key=attrgetter("pk"), default=None)
+    source = (named.mrid, named.revision) if named else ()
+    series = [_confirmed_series(participant, each, named) for each in confirmed]
+    modified = any(each.is_modified for each in confirmed)
     kind = (
         DocumentType.FINAL_CONFIRMATION if all(closed) else DocumentType.INTERMEDIATE_CONFIRMATION
     )
@@ -77,16 +96,18 @@ def confirmation_file(
         "Confirmation_MarketDocument",
         "451-2:confirmationdocument:5:3",
         [
-            ("mRID", content_id(kind, participant.eic, day, timescale, series)),
+            ("mRID", content_id(kind, participant.eic, day, timescale, series, *source)),
             ("type", kind),
             ("createdDateTime", now),
             *party("sender", Party(border.operator_eic, MarketRole.NOMINATION_VALIDATOR)),
             *party("receiver", holder),
             ("schedule_Period.timeInterval", contract_day(day)),
+            ("confirmed_MarketDocument.mRID", named.mrid if named else None),
+            ("confirmed_MarketDocument.revisionNumber", named.revision if named else None),
             ("domain.mRID", Eic(border.border_eic)),
             *party("subject", holder),
-            ("process.processType", codes.PROCESSES[timescale] if timescale else None),
-            reason(Reason.SCHEDULE_ACCEPTED),
+            ("process.processType", Process.of(timescale) if timescale else None),
+            reason(Reason.SCHEDULE_PARTLY_ACCEPTED if modified else Reason.SCHEDULE_ACCEPTED),
             *series,
         ],
     )
@@ -119,31 +140,37 @@ def _rights_series(
 
 
 def _confirmed_series(
-    participant: Participant, day: date, gates: Mapping[Timescale, Sequence[Gate]]
-) -> Iterator[Element]:
-    for timescale, direction in product(gates, directions()):
-        firm, _ = firm_flows(
-            direction.code, contract_day(day), participant=participant, timescale=timescale
-        )
-        mw = {
-            at: firm[at] for gate in gates[timescale] if gate.closed for at in gate.period.hours()
-        }
-        if any(mw.values()):
-            series: list[Element] = [
-                ("mRID", f"{timescale}_{direction}"),
-                ("version", 1),
-                ("businessType", Business.EXPLICIT_TRADE),
-                ("product", codes.ACTIVE_POWER),
-                ("objectAggregation", codes.BY_PARTY),
-                *_areas(direction),
-                ("in_MarketParticipant.mRID", Eic(participant.eic)),
-                ("out_MarketParticipant.mRID", Eic(participant.eic)),
-                ("marketAgreement.type", Contract.of(timescale)),
-                ("marketAgreement.mRID", _agreement(participant, timescale, direction)),
-                ("measurement_Unit.name", codes.MEGAWATT),
-                *_quantities(mw),
-            ]
-            yield "Confirmed_TimeSeries", series
+    participant: Participant, confirmed: Confirmed, named: ReceivedDocument | None
+) -> Element:
+    """Repeat the sender's names. What came in no schedule has those of the Rights Document."""
+    timescale, direction, terms = confirmed.timescale, confirmed.direction, confirmed.terms
+    document = confirmed.document
+    agreement = terms.agreement or _agreement(participant, timescale, direction)
+    reasons = confirmed.reasons()
+    if (
+        document
+        and named
+        and (document.sender_eic, document.mrid) != (named.sender_eic, named.mrid)
+    ):
+        source = f"From the document '{document.mrid}', revision {document.revision}."
+        reasons.append(reason(Reason.INFORMATION, source))
+    elif named and not document:
+        reasons.append(reason(Reason.INFORMATION, "This was not nominated in a schedule."))
+    return "Confirmed_TimeSeries", [
+        ("mRID", terms.mrid or f"{timescale}_{direction}"),
+        ("version", terms.version or (document.revision if document else 1)),
+        ("businessType", terms.business or Business.EXPLICIT_TRADE),
+        ("product", codes.ACTIVE_POWER),
+        ("objectAggregation", codes.BY_PARTY),
+        *_areas(direction),
+        ("in_MarketParticipant.mRID", Eic(terms.in_party or participant.eic)),
+        ("out_MarketParticipant.mRID", Eic(terms.out_party or participant.eic)),
+        ("marketAgreement.type", terms.contract_type or Contract.of(timescale)),
+        ("marketAgreement.mRID", agreement),
+        ("measurement_Unit.name", codes.MEGAWATT),
+        *curve({starts_at: hour.point() for starts_at, hour in confirmed.hours.items()}),
+        *reasons,
+    ]
 
 
 def _agreement(participant: Participant, timescale: Timescale, direction: Direction) -> str:

@@ -1,6 +1,8 @@
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from market.entsoe.codes import Process
 from market.rules.terms import Timescale
 
 MAX_NOMINATIONS = 100
@@ -31,8 +33,47 @@ class Setting(NamedTuple):
         return None
 
 
+class SeriesTerms(NamedTuple):
+    """How a sender names a time series and its contract. What it does not give is empty."""
+
+    mrid: str = ""
+    version: int = 0
+    business: str = ""
+    contract_type: str = ""
+    agreement: str = ""
+    in_party: str = ""
+    out_party: str = ""
+
+    @property
+    def contract(self) -> tuple[str, str]:
+        return self.contract_type, self.agreement
+
+    @property
+    def label(self) -> str:
+        contract = " ".join(filter(None, self.contract))
+        return f"series '{self.mrid}'" + (f" (contract {contract})" if contract else "")
+
+
+class FiledSeries(NamedTuple):
+    """One day of a time series, by hour number."""
+
+    terms: SeriesTerms
+    mw: dict[int, int]
+
+
 class FiledNomination(NamedTuple):
     """A nomination as a file gives it, before the rules have checked it."""
 
     subject: Subject
     mw: dict[int, int]
+    # In a schedule, the series that `mw` is the sum of.
+    series: Sequence[FiledSeries] = ()
+    # Set if `mw` is a total, which includes what is firm in the timescales before.
+    total_of: Process | None = None
+
+
+def summed(series: Iterable[FiledSeries]) -> dict[int, int]:
+    mw: dict[int, int] = {}
+    for each in series:
+        mw.update({hour: mw.get(hour, 0) + value for hour, value in each.mw.items()})
+    return dict(sorted(mw.items()))

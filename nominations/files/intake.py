@@ -1,23 +1,27 @@
 """The one way in for a file of nominations (Rule E3.3)."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from market.actors import Actor, Role
 from market.drafts import Draft, Reading
-from market.entsoe.codes import MarketRole
+from market.entsoe.codes import MarketRole, Process
 from market.entsoe.parsing import Node
+from market.errors import InputError
 from market.models import Direction
+from market.rules.periods import day_of
 from market.rules.terms import Timescale
 from market.selectors import directions
-from nominations.files.filed import FiledNomination, Setting
+from nominations.files.filed import FiledNomination, Setting, Subject
 from nominations.files.nomination_rows import read_nomination_table
+from nominations.files.revisions import Revision, timescale_in_turn
 from nominations.files.schedules import read_schedule, require_schedule
-from nominations.models import Nomination
+from nominations.models import Nomination, ScheduleSeries
 from nominations.services.nominating import nominate
 from participants.models import Participant, ReceivedDocument
 from participants.selectors.nominators import principals
+from participants.selectors.received_documents import accepted_revisions
 from participants.services.intake import Intake, Result
 
 
@@ -57,6 +61,7 @@ class _NominationIntake(Intake[FiledNomination, Nomination]):
 
     setting: Setting
     directions: Mapping[str, Direction]
+    series: list[ScheduleSeries] = field(default_factory=list, init=False)
 
     def read_table(self, content: bytes) -> Reading[FiledNomination]:
         return read_nomination_table(
@@ -92,6 +97,44 @@ class _NominationIntake(Intake[FiledNomination, Nomination]):
             origin=Nomination.Origin.FILE,
             now=self.now,
         )
+
+    def details(self, content: FiledNomination) -> str:
+        parts = sorted(list(each.mw.items()) for each in content.series)
+        return f"{content.subject}: {content.total_of} {parts}"
+
+    def revise(self, document: ReceivedDocument, content: FiledNomination) -> Nomination | None:
+        if content.total_of is Process.WHOLE_DAY and not self.setting.timescale:
+            timescale = timescale_in_turn(content.subject, self.now)
+            content = content._replace(subject=content.subject._replace(timescale=timescale))
+        revision = Revision(document, content, self.now)
+        mw, stored = revision.requested_mw(), None
+        if not revision.changes_nothing:
+            try:
+                stored = self.store(document.holder, content._replace(mw=mw))
+            except InputError as refusal:
+                raise InputError.of(map(revision.explained, refusal.faults)) from None
+        self.notes += revision.notes(mw)
+        self.series += revision.rows(stored.version if stored else revision.sheet.version)
+        return stored
+
+    def left_out(
+        self, document: ReceivedDocument, contents: Sequence[FiledNomination]
+    ) -> Iterable[str]:
+        named = {
+            Subject(row.day, Timescale(row.timescale), row.direction_id) for row in self.series
+        }
+        totals = [content.subject for content in contents if content.total_of]
+        named.update(each._replace(timescale=other) for each in totals for other in Timescale)
+        earlier = ScheduleSeries.objects.filter(
+            document__in=accepted_revisions(document), day__gte=day_of(self.now)
+        )
+        subjects = earlier.order_by("day", "timescale", "direction").distinct()
+        for day, timescale, direction in subjects.values_list("day", "timescale", "direction"):
+            if (subject := Subject(day, Timescale(timescale), direction)) not in named:
+                yield f"This revision leaves out {subject}, which stands as it was."
+
+    def keep(self, document: ReceivedDocument) -> None:
+        ScheduleSeries.objects.bulk_create(self.series)
 
     def principals(self, caller: Participant) -> Iterable[Participant]:
         return principals(caller.pk, now=self.now)

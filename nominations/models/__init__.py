@@ -1,6 +1,7 @@
 from nominations.models.curtailment import Curtailment, Cut, FrozenHour, FrozenNomination
 from nominations.models.gates import Gate
 from nominations.models.nominations import DefaultNomination, FirmNomination, Nomination
+from nominations.models.schedules import ScheduleSeries
 
 __all__ = [
     "Curtailment",
@@ -11,4 +12,5 @@ __all__ = [
     "FrozenNomination",
     "Gate",
     "Nomination",
+    "ScheduleSeries",
 ]

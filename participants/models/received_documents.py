@@ -31,6 +31,12 @@ class ReceivedDocument(SealedModel):
     mrid = models.CharField("mRID", max_length=60, blank=True)
     revision = models.PositiveSmallIntegerField(help_text="0 if it could not be read.")
     digest = models.CharField(max_length=64, blank=True, help_text="Of what it asks for.")
+    detail_digest = models.CharField(
+        max_length=64,
+        blank=True,
+        default="",
+        help_text="Of what the first digest leaves out. Release 0.1.0 made none.",
+    )
     received_at = models.DateTimeField()
     acknowledgement = models.TextField()
 

@@ -12,6 +12,18 @@ def received_documents(participant_id: int) -> QuerySet[ReceivedDocument]:
     return ReceivedDocument.objects.filter(caller_id=participant_id).defer("acknowledgement")
 
 
+def accepted_revisions(document: ReceivedDocument) -> QuerySet[ReceivedDocument]:
+    """Return the accepted revisions of the document that this is one of, highest first."""
+    revisions = ReceivedDocument.objects.filter(
+        holder=document.holder,
+        sender_eic=document.sender_eic,
+        kind=document.kind,
+        mrid=document.mrid,
+        outcome=ReceivedDocument.Outcome.ACCEPTED,
+    )
+    return revisions.order_by("-revision").defer("acknowledgement")
+
+
 def acknowledgement_file(participant_id: int, receipt: UUID) -> Download:
     document = ReceivedDocument.objects.filter(caller_id=participant_id, receipt=receipt).first()
     if document is None:

@@ -1,29 +1,33 @@
 """Taking in a file of bids or nominations: all of it or nothing, and a document only once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from typing import ClassVar, Generic, TypeVar
 
 from market.actors import Actor, Role
 from market.drafts import Draft, Reading
 from market.entsoe.acknowledgements import acknowledgement
 from market.entsoe.building import Party, content_id
-from market.entsoe.codes import MarketRole, Reason
-from market.entsoe.headers import Header, read_header
-from market.entsoe.parsing import Node, is_xml, parse
+from market.entsoe.codes import MarketRole
+from market.entsoe.headers import Header, check_domain, read_header
+from market.entsoe.parsing import MAX_FAULTS, Node, is_xml, parse, too_many_faults
 from market.errors import Conflict, Fault, InputError, NotAllowed, Refusal
 from market.locks import participant_lock
 from market.raw_files import file_error, printable, quoted
-from market.selectors import interconnector
+from market.selectors import domain_eics, interconnector
 from participants.models import Participant, ReceivedDocument
+from participants.selectors.received_documents import accepted_revisions
 
 _Content = TypeVar("_Content")
 _Stored = TypeVar("_Stored")
 _Outcome = ReceivedDocument.Outcome
 
 _NAME_LENGTH = 100
+# A document that was accepted with one of these faults is still known when it is sent again.
+_UNCHECKED_BY_FIRST_RELEASE = ("wrong_business", "wrong_domain", "unknown_process")
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,8 @@ class Intake(ABC, Generic[_Content, _Stored]):
     participant: Participant
     name: str
     now: datetime
+    # How a document was taken, wherever that was not simply as it was written.
+    notes: list[str] = field(default_factory=list, init=False)
 
     @abstractmethod
     def read_table(self, content: bytes) -> Reading[_Content]:
@@ -80,11 +86,27 @@ class Intake(ABC, Generic[_Content, _Stored]):
     def store(self, holder: Participant, content: _Content) -> _Stored:
         """Make one submission through its service."""
 
+    def details(self, content: _Content) -> str:
+        """Return what else, beside its wording, makes a submission differ from another."""
+        return ""
+
+    def revise(self, document: ReceivedDocument, content: _Content) -> _Stored | None:
+        """Store what a document holds, unless it only repeats what can no longer change."""
+        return self.store(document.holder, content)
+
+    def left_out(self, document: ReceivedDocument, contents: Sequence[_Content]) -> Iterable[str]:
+        """Say what still stands that earlier revisions held and this one does not."""
+        return ()
+
+    def keep(self, document: ReceivedDocument) -> None:
+        """Store what must be remembered of an accepted document."""
+        return
+
     def principals(self, caller: Participant) -> Iterable[Participant]:
         """Return the others for which the caller may send this kind of document."""
         return ()
 
-    def remarks(self, stored: Sequence[_Stored]) -> Iterable[tuple[Reason, str]]:
+    def remarks(self, stored: Sequence[_Stored]) -> Iterable[str]:
         """Return what an acceptance should add."""
         return ()
 
@@ -98,28 +120,38 @@ class Intake(ABC, Generic[_Content, _Stored]):
             self.actor.require_role(self.role, self.actor.participant_id)
             reading = self.read_table(content)
             with participant_lock(self.participant.pk):
-                stored = self._store_all(self.participant, reading.drafts, reading.faults)
+                stored = self._store_all(
+                    partial(self.store, self.participant), reading.drafts, reading.faults
+                )
             return Result(stored, warnings=reading.warnings)
         except Refusal as refusal:
             return Result(refusal=refusal)
 
     def _receive_document(self, content: bytes, caller_id: int) -> Result[_Stored]:
         caller = Participant.objects.get(pk=caller_id)
-        document = ReceivedDocument(kind=self.kind, caller=caller, holder=caller)
+        document = ReceivedDocument(kind=self.kind, caller=caller, holder=caller, revision=0)
         header = Header()
         try:
             self.actor.require_role(self.role, caller_id)
             root = parse(content, name=self.name)
             self.require_root(root)
             header = read_header(root)
+            document.sender_eic, document.mrid = header.sender, header.mrid
+            document.revision = header.revision
             holder = document.holder = self._holder(root, header, caller)
+            check_domain(root, domain_eics())
             drafts = self.read_document(root, holder)
-            document.digest = content_id(sorted(self.wording(draft.content) for draft in drafts))
+            contents = [draft.content for draft in drafts]
+            document.digest = content_id(sorted(map(self.wording, contents)))
+            document.detail_digest = content_id(sorted(map(self.details, contents)))
             with participant_lock(holder.pk):
-                if not root.faults and _is_repeat(document, header):
+                if _is_repeat(document, root.faults):
                     return self._answer(document, header, _Outcome.REPEATED)
-                stored = self._store_all(holder, drafts, root.faults)
-                return self._answer(document, header, _Outcome.ACCEPTED, stored=stored)
+                stored = self._store_all(partial(self.revise, document), drafts, root.faults)
+                self.notes += self.left_out(document, contents)
+                result = self._answer(document, header, _Outcome.ACCEPTED, stored=stored)
+                self.keep(document)
+                return result
         except Refusal as refusal:
             return self._answer(document, header, _Outcome.REFUSED, refusal=refusal)
 
@@ -146,7 +178,10 @@ class Intake(ABC, Generic[_Content, _Stored]):
         return holder
 
     def _store_all(
-        self, holder: Participant, drafts: Sequence[Draft[_Content]], file_faults: Sequence[Fault]
+        self,
+        store: Callable[[_Content], _Stored | None],
+        drafts: Sequence[Draft[_Content]],
+        file_faults: Sequence[Fault],
     ) -> list[_Stored]:
         """Try every submission, to learn all faults. Raising then undoes those that passed."""
         if not drafts and not file_faults:
@@ -156,13 +191,16 @@ class Intake(ABC, Generic[_Content, _Stored]):
         kind: type[Refusal] | None = InputError if faults else None
         for draft in drafts:
             try:
-                stored.append(self.store(holder, draft.content))
+                stored.append(store(draft.content))
             except Refusal as refusal:
                 kind = kind or type(refusal)
                 faults += map(draft.placed, refusal.faults)
+                if len(faults) > MAX_FAULTS:
+                    faults[MAX_FAULTS:] = [too_many_faults(self.name)]
+                    break
         if kind:
             raise kind.of(faults)
-        return stored
+        return [each for each in stored if each is not None]
 
     def _answer(
         self,
@@ -173,12 +211,11 @@ class Intake(ABC, Generic[_Content, _Stored]):
         stored: Sequence[_Stored] = (),
         refusal: Refusal | None = None,
     ) -> Result[_Stored]:
-        remarks = list(self.remarks(stored))
+        notes = self.notes if outcome is _Outcome.ACCEPTED else []
+        remarks = [*notes, *self.remarks(stored)]
         if outcome is _Outcome.REPEATED:
-            remarks.append((Reason.INFORMATION, "This was accepted before. Nothing has changed."))
+            remarks.append("This was accepted before. Nothing has changed.")
         document.outcome, document.received_at = outcome, self.now
-        document.sender_eic, document.mrid = header.sender, header.mrid
-        document.revision = header.revision
         document.acknowledgement = acknowledgement(
             mrid=document.receipt.hex,
             sender=Party(interconnector().operator_eic, self.operator_role),
@@ -190,26 +227,24 @@ class Intake(ABC, Generic[_Content, _Stored]):
             remarks=remarks,
         ).decode()
         document.save()
-        return Result(stored, refusal, document)
+        return Result(stored, refusal, document, notes)
 
 
-def _is_repeat(document: ReceivedDocument, header: Header) -> bool:
+def _is_repeat(document: ReceivedDocument, faults: Sequence[Fault]) -> bool:
     """Refuse an older revision, and the same revision with other content."""
-    revisions = ReceivedDocument.objects.filter(
-        holder=document.holder,
-        sender_eic=header.sender,
-        kind=document.kind,
-        mrid=header.mrid,
-        outcome=_Outcome.ACCEPTED,
-    )
-    latest = revisions.order_by("-revision").values_list("revision", "digest").first()
-    if latest is None or header.revision > latest[0]:
+    latest = accepted_revisions(document).first()
+    if latest is None or document.revision > latest.revision:
         return False
-    if latest == (header.revision, document.digest):
-        return True
-    how = "with other content" if header.revision == latest[0] else "and this one is older"
+    same = (latest.revision, latest.digest) == (document.revision, document.digest)
+    if latest.detail_digest:
+        same = same and not faults and latest.detail_digest == document.detail_digest
+    else:
+        same = same and all(fault.code in _UNCHECKED_BY_FIRST_RELEASE for fault in faults)
+    if same or faults:
+        return same
+    how = "with other content" if document.revision == latest.revision else "and this one is older"
     raise Conflict(
         "revision_conflict",
-        f"Revision {latest[0]} of {quoted(header.mrid)} has been accepted, {how}. "
+        f"Revision {latest.revision} of {quoted(document.mrid)} has been accepted, {how}. "
         "Send a higher revision.",
     )

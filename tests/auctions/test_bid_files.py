@@ -80,6 +80,8 @@ def test_a_bid_document_is_registered_and_acknowledged(alder, auction, saved):
         (GB, "10YBE----------2", "A23", "in_Domain must be"),
         (">NL-GB-DA-20270225", ">OTHER", "A76", "no auction 'OTHER'"),
         ("MAW", "KWT", "A42", "use MAW"),
+        ("A42</bus", "A43</bus", "A62", "use A42"),
+        ("10YDOM-1001A0028", "10YDOM-1001A0010", "A80", "use 10YDOM-1001A0028 or"),
         ("EUR", "GBP", "A61", "use EUR"),
         ("<divisible>A01", "<divisible>A02", "A59", "divisible"),
         ("<blockBid>A02", "<blockBid>A01", "A59", "blockBid"),
@@ -118,7 +120,7 @@ def test_the_market_rules_have_their_reasons_too(alder, auction):
     assert reasons(send(alder, document, now=auction.closes_at)) == ["A02", "A57"]
     assert reasons(send(alder, document, actor=acting_for(alder, Role.VIEWER))) == ["A02", "A78"]
     assert reasons(send(poor, document))[:2] == ["A02", "A78"]
-    assert reasons(send(poor, document_for(poor, auction, FLAT))) == ["A01", "A10"]
+    assert reasons(send(poor, document_for(poor, auction, FLAT))) == ["A01", "A95"]
     assert reasons(send(broke, document_for(broke, auction, FLAT))) == ["A02", "A10"]
     assert bids_of(alder, auction) is None
 
@@ -262,3 +264,23 @@ def test_any_damaged_file_is_stored_whole_or_refused(alder, auction, data):
         assert BidSet.objects.count() == (0 if result.refusal else 1)
         assert isinstance(result.refusal, InputError | None) or result.document
         transaction.set_rollback(True)
+
+
+def test_a_revision_may_repeat_a_closed_auction_and_is_told_of_one_it_leaves_out(alder, auction):
+    times = dict.fromkeys(["closes_at", "published_at", "final_at"], auction.closes_at + MTU)
+    late = open_auction(direction="GB-NL", **times)
+
+    def revised(revision, *series):
+        document = bid_document(alder, auction.period, *series, revision=revision)
+        return send(alder, document, now=auction.closes_at - MTU / 60 * (revision == 1))
+
+    first, other = bid_series(auction, FLAT), ["7@1"] * 24
+    revised(1, first, bid_series(late, FLAT))
+    assert reasons(revised(2, bid_series(auction, other))) == ["A02", "A57"]
+    result = revised(2, first, bid_series(late, other))
+    assert [receipt.bid_set.auction for receipt in result.stored] == [late]
+    assert revised(3, first).warnings == [
+        f"{auction} has closed. Its bids are as sent before.",
+        f"This revision leaves out {late}, where your bids stand as they were.",
+    ]
+    assert (BidSet.objects.count(), bids_of(alder, late)[0]) == (3, (1, "1.00", 7))
