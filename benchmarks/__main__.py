@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 import django
 
-_NAMES = ("clearing", "closure", "submission", "history", "commands", "settlement")
+_NAMES = ("clearing", "closure", "submission", "uploads", "history", "commands", "settlement")
 
 
 def main() -> None:

@@ -20,8 +20,9 @@ _MAX_PARTS = 1_000
 _MAX_READ_BYTES = 2**17
 _MAX_VALUE_BYTES = 2**18
 _CHUNK_BYTES = 2**13
-# Longer markup than this counts as several elements.
-_ELEMENT_BYTES = 32
+_MAX_NAMES = 2_000
+# Markup that is longer than this, or has more attributes, counts as several elements.
+_ELEMENT_BYTES, _ELEMENT_ATTRIBUTES = 32, 2
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -102,7 +103,7 @@ class Package:
             parents.append(name := tag.rpartition(":")[2])
             found.append((parents[-2], name, attributes))
 
-        for _ in self.parse(xml, start, lambda tag: parents.pop()):
+        for _ in self.parse(xml, start, lambda tag: parents.pop(), weight=2):
             yield from found
             found.clear()
 
@@ -112,9 +113,12 @@ class Package:
         start: Callable[[str, Attributes], object],
         end: Callable[[str], object],
         text: Callable[[str], object] | None = None,
+        *,
+        weight: int = 1,
     ) -> Iterator[int]:
         """Call the handlers a stretch at a time, and yield the position after each."""
-        parser = expat.ParserCreate()
+        names: dict[str, str] = {}
+        parser = expat.ParserCreate(intern=names)
         parser.buffer_text = True
         parser.StartDoctypeDeclHandler = self._refuse_dtd
         parser.StartElementHandler, parser.EndElementHandler = start, end
@@ -126,8 +130,13 @@ class Package:
             until = found if (found := xml.find(b"<", least)) > 0 else len(xml)
             chunk = xml[at:until]
             tags = chunk.count(b"<") - chunk.count(b"</")
-            self._elements_left -= max(tags, len(chunk) // _ELEMENT_BYTES)
-            if self._elements_left < 0 or until - least > _MAX_VALUE_BYTES:
+            self._elements_left -= max(
+                tags * weight,
+                chunk.count(b"=") // _ELEMENT_ATTRIBUTES,
+                len(chunk) // _ELEMENT_BYTES,
+            )
+            is_odd = until - least > _MAX_VALUE_BYTES or len(names) > _MAX_NAMES
+            if self._elements_left < 0 or is_odd:
                 cause = (
                     f"the workbook's cells, texts and styles are over the limit of "
                     f"{self.limits.elements:,} XML elements. Copy the table to a new workbook."
