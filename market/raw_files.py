@@ -3,6 +3,7 @@
 import codecs
 import re
 from contextlib import suppress
+from itertools import islice
 from os import PathLike, fspath
 from pathlib import Path
 
@@ -24,11 +25,14 @@ _MARKS = (
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or "\0" for byte in range(0x80, 0x100)
 }
+# Translating is several times as fast when every character is found.
+_WINDOWS_1252 |= {byte: chr(byte) for byte in range(0x80)}
 # Western words have no four such letters in a row; Cyrillic or Chinese in a code page has.
 _OTHER_SCRIPT = re.compile(r"[^\x00-\x7f]{4,}")
 # Shift JIS pairs these bytes with ASCII letters, so it shows no such run.
 _KANA = re.compile(r"(?:[\udc82\udc83].){2}")
 _SAMPLE_BYTES = 512
+_SAMPLE_WORDS = 10_000
 _QUOTED_CHARACTERS = 40
 
 
@@ -95,7 +99,7 @@ def _legacy_text(content: bytes, declared: str | None) -> str | None:
     text = content.decode("UTF-8", "surrogateescape")
     if _KANA.search(text):
         return None
-    for word in _OTHER_SCRIPT.finditer(text):
+    for word in islice(_OTHER_SCRIPT.finditer(text), _SAMPLE_WORDS):
         if len(set(word[0])) > 2 and word[0] != word[0].translate(_WINDOWS_1252):
             return None
     return text.translate(_WINDOWS_1252)

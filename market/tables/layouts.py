@@ -23,6 +23,8 @@ class Layout:
     merges: list[Merge] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
+    # About the whole workbook.
+    warnings: set[str] = field(default_factory=set)
 
 
 class MergedCells:

@@ -20,11 +20,13 @@ _TOO_LONG = Unusable(f"the cell has more than {_MAX_TEXT_LENGTH:,} characters.")
 _RECALCULATE = "Open the workbook, calculate it and save it again."
 _NO_RESULT = Unusable(f"the formula has no saved result. {_RECALCULATE}")
 _UNCALCULATED = Unusable(f"the workbook was saved without being calculated. {_RECALCULATE}")
+_TAKEN_AS_SAVED = "the workbook asks to be calculated again. Its formulas are read as last saved."
 
 
 class WorkbookCells:
     def __init__(self, package: Package, parts: dict[str, str], settings: Attributes) -> None:
         """`parts` has a path for each kind of part, and `settings` the workbook's properties."""
+        self.warnings: set[str] = set()
         self._package = package
         self._epoch = MAC_EPOCH if is_set(settings, "date1904") else WINDOWS_EPOCH
         # A program that cannot calculate saves zeros, and asks for a calculation on opening.
@@ -45,11 +47,11 @@ class WorkbookCells:
         if is_formula:
             if saved is None or not (saved or kind == "str"):
                 return _NO_RESULT
-            is_placeholder = not saved.strip("0.")
-            if self._is_stale or (
-                is_placeholder and (awaits_calculation or self._awaits_calculation)
-            ):
+            is_doubtful = awaits_calculation or self._awaits_calculation
+            if self._is_stale or (is_doubtful and not saved.strip("0.")):
                 return _UNCALCULATED
+            if is_doubtful:
+                self.warnings.add(_TAKEN_AS_SAVED)
         if not saved:
             return ""
         # Tables repeat themselves, so most cells are worked out only once.
@@ -95,6 +97,8 @@ class WorkbookCells:
         return [codes.get(each, "General") for each in used]
 
     def _shared_text(self, index: int) -> str | Unusable:
+        if index < 0:
+            raise IndexError(index)
         while index >= len(self._texts) and next(self._more_texts, None):
             pass
         return self._texts[index]

@@ -13,6 +13,7 @@ from market.tables.worksheets import Worksheet
 _ZIP = b"PK\x03\x04"
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
 _MAX_SHEETS = 100
+_NAMES_LISTED = 10
 # A header can be in any of these, so a fault in them refuses the file, whatever their sheet.
 _FIRST_ROWS = 52
 
@@ -34,13 +35,15 @@ def _sheets(package: Package) -> Iterator[Sheet]:
     book = dict(package.relations().values())["officeDocument"]
     relations = package.relations(book)
     settings: Attributes = {}
-    visible = []
+    visible, hidden = [], []
     for parent, name, attributes in package.elements(package.read(book)):
         if parent == "workbook" and name in ("workbookPr", "calcPr"):
             settings |= attributes
         elif (parent, name) == ("sheets", "sheet"):
             named = {key.rpartition(":")[2]: value for key, value in attributes.items()}
-            if named.get("state", "visible") == "visible" and named.get("id"):
+            if named.get("state", "visible") != "visible":
+                hidden.append(named.get("name", ""))
+            elif named.get("id"):
                 kind, path = relations[named["id"]]
                 if kind == "worksheet":
                     visible.append((named.get("name", ""), path))
@@ -49,6 +52,10 @@ def _sheets(package: Package) -> Iterator[Sheet]:
             raise too_large(package.name, cause)
     parts = {kind: path for kind, path in relations.values() if package.has(path)}
     cells = WorkbookCells(package, parts, settings)
+    if hidden:
+        names = ", ".join(map(quoted, hidden[:_NAMES_LISTED]))
+        more = " and more" if hidden[_NAMES_LISTED:] else ""
+        cells.warnings.add(f"hidden sheets are not read: {names}{more}.")
     for title, path in visible:
         sheet = Worksheet(package, path, cells)
         list(islice(sheet.rows(), _FIRST_ROWS))

@@ -20,7 +20,7 @@ _LEAST_HEIGHT, _LEAST_WIDTH = 2, 0.5
 
 class Worksheet:
     def __init__(self, package: Package, path: str, cells: WorkbookCells) -> None:
-        self.layout = Layout()
+        self.layout = Layout(warnings=cells.warnings)
         self._package = package
         self._cells = cells
         self._rows: list[tuple[int, RawRow]] = []

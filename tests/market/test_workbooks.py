@@ -163,6 +163,19 @@ def test_a_calculated_result_is_read_even_if_it_is_zero(saved, settings, price):
     assert read(with_formula(saved, settings))[0] == ("Alder", price, 10)
 
 
+def test_hidden_sheets_and_results_that_may_be_old_are_named_in_warnings():
+    def warnings(content):
+        return read_table(content, COLUMNS, name="bids").warnings
+
+    hidden = '<sheet name="Old" state="veryHidden" id="rId1"/></sheets>'
+    assert warnings(edited(PLAIN, "</sheets>", hidden, BOOK)) == [
+        "bids: hidden sheets are not read: 'Old'."
+    ]
+    [warning] = warnings(with_formula("><f>D2</f><v>5</v>", 'fullCalcOnLoad="1"'))
+    assert "read as last saved" in warning
+    assert warnings(with_formula("><f>D2</f><v>5</v>", "")) == warnings(PLAIN) == []
+
+
 def formatted(parser, value, code):
     content = dressed([["value"], [value]], formats={"A2": code})
     return read(content, [Column("value", parser)])[0][0]
