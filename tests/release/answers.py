@@ -1,6 +1,7 @@
 """What a platform answers and does from the instant of the dump, in a form that can be compared."""
 
 from datetime import datetime, timedelta
+from functools import cache
 from io import BytesIO, StringIO
 from unittest.mock import patch
 
@@ -68,6 +69,7 @@ def differences(released, current, place=""):
         yield f"{place} was {released!r}, and is {current!r}"
 
 
+@cache
 def _client(key):
     return Client(headers={"Authorization": f"Bearer {key}"} if key else {})
 
