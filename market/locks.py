@@ -3,13 +3,18 @@
 Participants write side by side, each under its own lock. The timetable and the operators write
 alone. So a bid is either wholly before a closure or wholly after it, and no rights move during a
 curtailment. SQLite needs no locks, because its transactions already run one at a time.
+
+Rows of sealed tables are sealed only if they are written in one of these blocks.
 """
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 
 from django.db import connection, transaction
+
+from market import seals
+from market.services import audit
 
 # PostgreSQL advisory locks take two keys; a participant's second key is its id.
 _NAMESPACE = 0x4D534541
@@ -38,6 +43,16 @@ def owner_lock(participant_id: int | None) -> AbstractContextManager[None]:
 
 
 @contextmanager
+def write_before_locking() -> Iterator[None]:
+    """Write large new rows that nobody else touches, and take a lock only to record them."""
+    with transaction.atomic(), seals.noting():
+        yield
+        if seals.any_waiting() and not transaction.get_rollback():
+            with market_lock():
+                pass  # Leaving a lock seals what waits.
+
+
+@contextmanager
 def _holding(keys: frozenset[int]) -> Iterator[None]:
     held = _held.get()
     covered = _MARKET in held or keys <= held
@@ -45,7 +60,8 @@ def _holding(keys: frozenset[int]) -> Iterator[None]:
         raise RuntimeError("Take all locks at once: widening a held lock can deadlock.")
     token = _held.set(held or keys)
     try:
-        with transaction.atomic():
+        # A lock's key is also the number of the audit chain that its holder may add to.
+        with transaction.atomic(), nullcontext() if covered else audit.sealing(min(keys)):
             if not covered and connection.vendor == "postgresql":
                 _acquire(keys)
             yield

@@ -7,6 +7,7 @@ digest's recipe, and stored seals depend on it, so the recipe never changes.
 
 import hashlib
 import json
+import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -20,6 +21,7 @@ from django.db import connection, models, transaction
 
 _Row = TypeVar("_Row", bound=models.Model)
 
+MOST_IN_A_RECORD = 1000
 _DIGEST_LENGTH = 32
 # SQLite keeps a decimal as a float.
 _EXACT_DIGITS = 15
@@ -100,14 +102,14 @@ class _Note:
 
 
 @contextmanager
-def noting() -> Iterator[bool]:
-    """Note the writes of a transaction, and say whether this is the outermost block that does."""
+def noting() -> Iterator[None]:
+    """Note the writes made in this block, which is inside a transaction."""
     if _noting.get():
-        yield False
+        yield
         return
     token = _noting.set(True)
     try:
-        yield True
+        yield
     finally:
         _noting.reset(token)
         hooks = connection.run_on_commit
@@ -124,6 +126,18 @@ def take_waiting() -> list[Seal]:
     if notes:
         transaction.on_commit(_Note())
     return [seal for note in reversed(notes) for seal in note.seals]
+
+
+def as_details(seals: Sequence[Seal]) -> list[dict[str, Any]]:
+    """Return seals as the `details` of as many audit records as they need."""
+    parts = []
+    for start in range(0, len(seals), MOST_IN_A_RECORD):
+        by_table: dict[str, list[list[Any]]] = {}
+        for table, *seal in seals[start : start + MOST_IN_A_RECORD]:
+            by_table.setdefault(table, []).append(seal)
+        # Staff see a record's digest. Without a salt, they could test guesses at a bid against it.
+        parts.append({"seals": by_table, "salt": secrets.token_hex(16)})
+    return parts
 
 
 def stored_digests(rows: models.QuerySet[Any]) -> dict[int, str]:

@@ -10,6 +10,10 @@ from market.db import AppendOnly
 class AuditRecord(models.Model):
     """Who did what, when and why. Each record's digest covers the one before it in its chain."""
 
+    # The actions of records that hold nothing but seals.
+    SEALED = "rows.sealed"
+    SEALED_AT_UPGRADE = "rows.sealed_at_upgrade"
+
     chain = models.PositiveBigIntegerField(help_text="A participant's id, or 0 for the market.")
     position = models.PositiveBigIntegerField()
     recorded_at = models.DateTimeField(db_index=True)
@@ -29,6 +33,11 @@ class AuditRecord(models.Model):
 
     def __str__(self) -> str:
         return f"{self.actor}: {self.action} {self.subject}"
+
+    @property
+    def shown_details(self) -> dict[str, object]:
+        """Return the details without the seals, against which guesses at a bid could be tested."""
+        return {key: value for key, value in self.details.items() if key not in ("seals", "salt")}
 
     def digest_after(self, previous_digest: str) -> str:
         content = [

@@ -1,15 +1,22 @@
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import datetime
 
 from django.core.serializers.json import DjangoJSONEncoder
+from django.db import transaction
 from django.db.models import QuerySet
 
-from market.actors import Actor
+from market import clock, seals
+from market.actors import TIMETABLE, Actor
 from market.compiled import compiled_first
 from market.models import AuditRecord
 
 _MARKET_CHAIN = 0
 _SUBJECT_LENGTH = 250
+
+_latest: ContextVar[AuditRecord | None] = ContextVar("latest_record", default=None)
 
 
 def record(
@@ -26,22 +33,54 @@ def record(
 
     Each participant has a chain of its own, so that participants need not wait for each other.
     Under a participant's lock, give its id. Operators read the trail: keep open bids out of it.
+    The record also seals the rows written since the transaction's last record.
     """
     chain = participant_id or _MARKET_CHAIN
     position, digest = _end_of(chain) or (0, "")
-    entry = AuditRecord(
-        chain=chain,
-        position=position + 1,
-        recorded_at=now,
-        actor=actor.name,
-        action=action,
-        subject=str(subject)[:_SUBJECT_LENGTH],
-        reason=reason,
-        details=json.loads(json.dumps(details, cls=DjangoJSONEncoder)),
-    )
-    entry.digest = entry.digest_after(digest)
-    entry.save()
+    details = json.loads(json.dumps(details, cls=DjangoJSONEncoder))
+    *overflow, last = seals.as_details(seals.take_waiting()) or [{}]
+    parts = [(AuditRecord.SEALED, "", part) for part in overflow]
+    for step, (what, why, content) in enumerate([*parts, (action, reason, details | last)], 1):
+        entry = AuditRecord(
+            chain=chain,
+            position=position + step,
+            recorded_at=now,
+            actor=actor.name,
+            action=what,
+            subject=str(subject)[:_SUBJECT_LENGTH],
+            reason=why,
+            details=content,
+        )
+        digest = entry.digest = entry.digest_after(digest)
+        entry.save()
+    _latest.set(entry)
     return entry
+
+
+def seal_waiting(*, subject: object, now: datetime) -> None:
+    """Seal the rows that the timetable wrote after its last record. It holds the market lock."""
+    if seals.any_waiting():
+        record(actor=TIMETABLE, action=AuditRecord.SEALED, subject=subject, now=now)
+
+
+@contextmanager
+def sealing(chain: int) -> Iterator[None]:
+    """See that every row written in this block is sealed. The caller holds the chain's lock."""
+    token = _latest.set(None)
+    try:
+        with seals.noting():
+            yield
+            if seals.any_waiting() and not transaction.get_rollback():
+                latest = _latest.get()
+                record(
+                    actor=Actor(latest.actor if latest else "platform"),
+                    action=AuditRecord.SEALED,
+                    subject=latest.subject if latest else "",
+                    now=latest.recorded_at if latest else clock.now(),
+                    participant_id=chain,
+                )
+    finally:
+        _latest.reset(token)
 
 
 @compiled_first

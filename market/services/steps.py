@@ -122,6 +122,7 @@ def _run(step: Step, handler: Handler, time_of: Callable[[Step], datetime]) -> N
         # Another process may have run or moved the step while this one waited for the lock.
         if Step.objects.filter(pk=step.pk, due_at=step.due_at, done_at=None).update(done_at=now):
             handler(step.subject, now)
+            audit.seal_waiting(subject=step, now=now)
 
 
 def _note_failure(step: Step, error: Exception, now: datetime) -> None:

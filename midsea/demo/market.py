@@ -87,7 +87,8 @@ def _create() -> None:
 def _resume() -> None:
     """Go on from the last thing that happened, as if the clock had stood still since."""
     last_step = Step.objects.aggregate(at=Max("done_at"))["at"]
-    last_record = AuditRecord.objects.aggregate(at=Max("recorded_at"))["at"]
+    happened = AuditRecord.objects.exclude(action=AuditRecord.SEALED_AT_UPGRADE)
+    last_record = happened.aggregate(at=Max("recorded_at"))["at"]
     TrainingClock.objects.all().delete()
     set_training_clock(actor=STAFF, to=max(last_step, last_record))
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from django.db import connection
 
-from midsea.verification import books, money, replay, rights, trail
+from midsea.verification import books, money, replay, rights, seals, trail
 
 # Each check yields one sentence for everything that it finds wrong.
 CHECKS: dict[str, Callable[[], Iterator[str]]] = {
@@ -20,6 +20,7 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "Every entry is billed once, and invoices add up": books.invoices,
     "Closed months match the ledger and the owners' shares": books.income,
     "The audit trail is unbroken": trail.chains,
+    "Nothing stored was changed afterwards": seals.rows,
 }
 
 

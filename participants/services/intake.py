@@ -119,7 +119,8 @@ class Intake(ABC, Generic[_Content, _Stored]):
                 stored = self._store_all(holder, drafts, root.faults)
                 return self._answer(document, header, _Outcome.ACCEPTED, stored=stored)
         except Refusal as refusal:
-            return self._answer(document, header, _Outcome.REFUSED, refusal=refusal)
+            with participant_lock(caller_id):
+                return self._answer(document, header, _Outcome.REFUSED, refusal=refusal)
 
     def _holder(self, root: Node, header: Header, caller: Participant) -> Participant:
         """Return the document's subject, or else its sender. Both must be the caller's to name."""

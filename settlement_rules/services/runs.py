@@ -10,7 +10,7 @@ from django.db import transaction
 from market import clock
 from market.actors import TIMETABLE, Actor, Desk
 from market.errors import Conflict, InputError, Refusal
-from market.locks import market_lock
+from market.locks import market_lock, write_before_locking
 from market.raw_files import printable
 from market.services import audit, outbox
 from settlement_rules.files.keys import KEYS, write_keys
@@ -100,7 +100,7 @@ def _start(
     is_small = sum(len(each.content) for each in files.values()) <= _AT_ONCE_BYTES
     outcome = _storable(work_out(_settlement(run, files))) if is_small else None
     digests = {role: hashlib.sha256(each.content).hexdigest() for role, each in files.items()}
-    with transaction.atomic():
+    with write_before_locking():
         run.save()
         for role, (name, content) in files.items():
             name = printable(name)[-_NAME_LENGTH:]
@@ -127,7 +127,7 @@ def _start(
 
 
 def _finish(run: SettlementRun, outcome: Outcome, now: datetime) -> None:
-    with transaction.atomic():
+    with write_before_locking():
         # Of two workers that have settled one run, the one whose update counts stores it.
         if (
             not SettlementRun.objects.unfinished()

@@ -133,6 +133,7 @@ DAMAGE = [
     ("Closed months", "by the owners' shares", change(IncomeShare, {}, amount=ONE)),
     ("The audit", "does not match its digest", change(AuditRecord, {}, actor="nobody")),
     ("The audit", "Chain 0 lacks record 2", remove(AuditRecord, chain=0, position=2)),
+    ("Nothing stored", "has changed since", change(Invoice, {}, reason="Added later.")),
 ]
 
 
@@ -164,7 +165,7 @@ def test_the_command_reads_a_live_database_and_fails_naming_what_is_wrong(transa
     call_command("verify")
     assert capsys.readouterr().out.count("ok  ") == len(CHECKS)
     lower_capability()
-    with pytest.raises(CommandError, match=f"1 of {len(CHECKS)} checks failed"):
+    with pytest.raises(CommandError, match=f"2 of {len(CHECKS)} checks failed"):
         call_command("verify")
     output = capsys.readouterr().out
     assert "FAILED  Rights fit the capability" in output
