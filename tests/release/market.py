@@ -12,7 +12,7 @@ from invoicing.services import delivery, disputes, fees, incidents, payments, st
 from market.rules.periods import contract_day
 from market.services import outbox
 from midsea import standing
-from midsea.play.events import EVENTS, EventKind
+from midsea.play.events import EVENTS
 from midsea.play.player import play
 from midsea.play.scenario import read_scenario
 from participants.rules.documents import Upload
@@ -47,7 +47,7 @@ def build(clock):
     scenario = read_scenario(str(_HERE / "market.yaml"))
     events = sorted([*scenario.events, *_ACTS], key=lambda event: event["at"])
     clock.move_to(scenario.start)
-    with patch.dict(EVENTS, act=EventKind({}, act)):
+    with patch.dict(EVENTS, act=replace(EVENTS["suspend"], perform=act)):
         refusals = play(replace(scenario, events=events))["reasons"]
     assert refusals == {}, refusals
     return kept | {"now": scenario.until.isoformat()}
