@@ -8,7 +8,15 @@ from django.urls import URLPattern, URLResolver, path
 from midsea.views.today import advance_clock, today
 
 # The busiest first. Those of libraries follow.
-_APPS = ("auctions", "nominations", "participants", "invoicing", "settlement_rules", "market")
+_APPS = (
+    "auctions",
+    "nominations",
+    "participants",
+    "invoicing",
+    "settlement_rules",
+    "market",
+    "midsea",
+)
 
 
 class AdminSite(admin.AdminSite):

@@ -22,6 +22,8 @@ from prometheus_client.registry import Collector
 
 from market import clock
 from market.models import OutboxEntry, Step
+from midsea import nightly
+from midsea.models import VerificationRun
 
 logger = logging.getLogger(__name__)
 
@@ -76,6 +78,7 @@ class _Platform(Collector):
     def collect(self) -> Iterator[Gauge]:
         yield from _step_metrics(clock.now())
         yield from _outbox_metrics(timezone.now())
+        yield from _verification_metrics(timezone.now())
 
 
 def _step_metrics(now: datetime) -> Iterator[Gauge]:
@@ -114,6 +117,23 @@ def _outbox_metrics(now: datetime) -> Iterator[Gauge]:
     )
     yield Gauge("midsea_outbox_waiting", "Entries still to be done or retried.", waiting["count"])
     yield Gauge("midsea_outbox_failed", "Entries given up after their last attempt.", failed)
+
+
+def _verification_metrics(now: datetime) -> Iterator[Gauge]:
+    run = nightly.last_finished()
+    findings = Gauge(
+        "midsea_verify_findings", "What the last finished verification found.", labels=["check"]
+    )
+    for found in run.findings if run else ():
+        findings.add_metric([found["check"]], found["total"])
+    yield findings
+    # So that a first run that never ends raises the alert too.
+    since = run.finished_at if run else VerificationRun.objects.aggregate(at=Min("queued_at"))["at"]
+    yield Gauge(
+        "midsea_verify_age_seconds",
+        "The time since the last verification finished, or else since the first was queued.",
+        _age(since, now),
+    )
 
 
 def _age(instant: datetime | None, now: datetime) -> float:

@@ -20,6 +20,7 @@ from market.rules.terms import Timescale
 from market.selectors import daily_times, directions
 from market.services import steps
 from market.services.steps import Handler, StepKind
+from midsea import nightly
 from midsea.operations import cancel_auction, follow_closure
 from midsea.standing import carry_out_termination
 from midsea.withdrawal.force_majeure import reimburse_after_uiosi
@@ -87,6 +88,7 @@ def _plan_ahead(subject: str, now: datetime) -> None:
     plan_day(today + DAY * _DAYS_AHEAD)
     invoicing_steps.plan(now)
     collateral_steps.plan(now)
+    nightly.plan(today, now)
     steps.schedule([PLAN.at(local_instant(today + DAY), subject=today + DAY, lane="planning")])
 
 
@@ -164,4 +166,5 @@ HANDLERS: dict[StepKind, Handler] = {
     **invoicing_steps.HANDLERS,
     invoicing_steps.INVOICE_RUN: _run_invoices,
     _SHARE_INCOME: lambda month, now: share_closed_months(now=now),
+    nightly.VERIFY: lambda day, now: nightly.queue_tonight(),
 }

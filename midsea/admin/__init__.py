@@ -7,6 +7,7 @@ from midsea.admin import (
     participants,
     standing,
     timetable,
+    verification,
 )
 
 __all__ = [
@@ -18,4 +19,5 @@ __all__ = [
     "participants",
     "standing",
     "timetable",
+    "verification",
 ]

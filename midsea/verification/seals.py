@@ -45,7 +45,7 @@ def _follow_the_trail(latest: sqlite3.Connection) -> Iterator[str]:
     """Find each row's latest seal. Every write must begin from what the one before it left."""
     # The upgrade's records are numbered, and come before all other seals.
     next_part: int | None = 1
-    for record in _in_batches(trail.records().filter(details__has_key="seals"), _BATCH):
+    for record in trail.in_batches(trail.records().filter(details__has_key="seals"), _BATCH):
         name = f"record {record['position']} of chain {record['chain']}"
         if record["action"] != _UPGRADE:
             next_part = None
@@ -67,7 +67,7 @@ def _follow_the_trail(latest: sqlite3.Connection) -> Iterator[str]:
 def _compare(model: Any, latest: sqlite3.Connection) -> Iterator[str]:
     table, fields, defaults = model._meta.db_table, model._meta.concrete_fields, _defaults(model)
     has_files = any(isinstance(field, BinaryField) for field in fields)
-    for row in _in_batches(model._base_manager.all(), _FILE_BATCH if has_files else _BATCH):
+    for row in trail.in_batches(model._base_manager.all(), _FILE_BATCH if has_files else _BATCH):
         digest, record = _latest_seal(latest, table, row["id"])
         if digest is None:
             yield f"Row {row['id']} of {table} has no seal."
@@ -112,10 +112,3 @@ def _as_text(value: object) -> str:
     if isinstance(value, date | UUID):
         return str(value)
     raise TypeError(f"A seal cannot cover a {type(value).__name__}.")
-
-
-def _in_batches(found: Any, size: int) -> Iterator[dict[str, Any]]:
-    later = in_order = found.order_by("id").values()
-    while batch := list(later[:size]):
-        yield from batch
-        later = in_order.filter(id__gt=batch[-1]["id"])

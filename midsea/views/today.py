@@ -27,12 +27,14 @@ from market.models import Step
 from market.rules.periods import DAY, contract_day, day_of, local_text
 from market.rules.terms import Timescale
 from market.selectors import pending_steps
+from midsea import nightly
 from midsea.training import advance_training_clock
 from nominations.selectors.gates import coming_gates
 
 # The timetable runs every second, so a step that has waited this long is not being run.
 _LATE = timedelta(seconds=30)
 _MOST_TROUBLES = 20
+_MOST_FINDINGS = 3
 _ISO_INSTANT = re.compile(r"\d{4}-\d\d-\d\dT[\d:]+[+-][\d:]+")
 
 
@@ -62,6 +64,7 @@ def today(request: HttpRequest, admins: Iterable[ModelAdmin[Any]]) -> dict[str, 
         "waiting": _waiting(request, admins, now),
         "coming": _moments(pending_steps().filter(due_at__range=(now - _LATE, now + DAY))),
         "done": _moments(done.exclude(done_at=None))[::-1],
+        "verification": _verification(),
     }
     if settings.TRAINING and operates:
         context |= {"stops": _stops(now), "clock_form": _ClockForm()}
@@ -79,6 +82,16 @@ def advance_clock(request: HttpRequest) -> HttpResponse:
     except Refusal as refusal:
         messages.error(request, f"The clock has not moved. {refusal}")
     return redirect("admin:index")
+
+
+def _verification() -> dict[str, Any]:
+    run = nightly.last_finished()
+    failed = [
+        found | {"first": found["first"][:_MOST_FINDINGS]}
+        for found in (run.findings if run else ())
+        if found["total"]
+    ]
+    return {"run": run, "failed": failed, "trouble": nightly.trouble()}
 
 
 def _waiting(

@@ -69,6 +69,7 @@ def test_metrics_tell_how_late_the_work_is(client, db):
         "midsea_outbox_lateness_seconds": 40,
         "midsea_outbox_waiting": 1,
         "midsea_outbox_failed": 0,
+        "midsea_verify_age_seconds": 0,
     }
 
 
