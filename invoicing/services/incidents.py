@@ -1,6 +1,7 @@
 """From an unpaid invoice to a call on the collateral (Rules C4.2 and C4.3)."""
 
 from datetime import datetime
+from decimal import Decimal
 
 from invoicing.deadlines import incident_deadline
 from invoicing.models import Invoice, Match, Payment, PaymentIncident
@@ -31,8 +32,8 @@ def notify_if_unpaid(number: str, now: datetime) -> None:
     pay_by = calendar.after(today, _GRACE_DAYS)
     incident = PaymentIncident.objects.create(invoice=invoice, notified_at=now, pay_by=pay_by)
     reschedule([incident_deadline(invoice, after=pay_by, calendar=calendar)])
-    _record("payment_incident.notified", incident, now)
     interest = unpaid_interest(invoice, paid_on=pay_by)
+    _record("payment_incident.notified", incident, balance + interest, now)
     warn(
         invoice,
         f"{invoice} is overdue",
@@ -54,8 +55,8 @@ def register_if_unpaid(number: str, now: datetime) -> None:
     if incident := waiting.filter(invoice__number=number).first():
         incident.registered_at = now
         incident.save(update_fields=["registered_at"])
-        _record("payment_incident.registered", incident, now)
         owed = owed_with_interest(incident.invoice, paid_on=incident.pay_by)
+        _record("payment_incident.registered", incident, owed, now)
         warn(
             incident.invoice,
             f"{incident} is registered",
@@ -112,7 +113,7 @@ def collect_from_collateral(
         return payment
 
 
-def _record(action: str, incident: PaymentIncident, now: datetime) -> None:
+def _record(action: str, incident: PaymentIncident, amount_due: Decimal, now: datetime) -> None:
     audit.record(
         actor=TIMETABLE,
         action=action,
@@ -120,4 +121,5 @@ def _record(action: str, incident: PaymentIncident, now: datetime) -> None:
         participant_id=incident.invoice.participant_id,
         now=now,
         pay_by=incident.pay_by,
+        amount_due=amount_due,
     )

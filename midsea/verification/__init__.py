@@ -24,8 +24,7 @@ CHECKS: dict[str, Callable[[], Iterator[str]]] = {
     "Auctions are charged, and returns paid, as cleared": money.auctions,
     "UIOSI is paid on the rights not nominated": money.uiosi,
     "Lost rights are compensated": money.compensation,
-    "Every entry is billed once, and invoices add up": books.invoices,
-    "Closed months match the ledger and the owners' shares": books.income,
+    **books.CHECKS,
     "The audit trail is unbroken": lambda: chain(
         trail.chains(), checkpoints.departures(checkpoints.stored())
     ),

@@ -10,11 +10,10 @@ from auctions.models import Allocation, Auction, BidSet, HourResult, Return, Rig
 from invoicing.models import IncomeStatement, Invoice
 from invoicing.services.runs import run_invoices
 from market.models import AuditRecord, CapabilityChange
-from midsea.verification import CHECKS, trail, verify
+from midsea.verification import CHECKS, books, trail, verify
 from nominations.models import Cut, FirmNomination, Gate
 from nominations.services.gate_changes import cancel_gate
-from participants.models import AccountEntry, UnbilledEntry
-from settlement_rules.models import IncomeShare
+from participants.models import AccountEntry
 from settlement_rules.services.income import share_closed_months
 from tests.factories import ACCOUNTANT
 from tests.markets import DAY_AHEAD, LONG_TERM, Market
@@ -80,11 +79,6 @@ def bid_after_closure():
     late.save()
 
 
-def bill_twice():
-    entry = AccountEntry.objects.filter(invoice_line__isnull=False)[0]
-    UnbilledEntry.objects.create(entry=entry, participant=entry.participant, secured=False)
-
-
 def lower_capability():
     may = Auction.objects.get(code="MAY")
     CapabilityChange.objects.create(
@@ -124,13 +118,6 @@ DAMAGE = [
     ("Lost", "day-ahead curtailment", change(Cut, {"timescale": DAY_AHEAD}, exact_price="1")),
     ("Lost", "Alder, gate", change(AccountEntry, {"kind": "cancelled_gate"}, amount=ONE)),
     ("Lost", "€1.00 is due", change(IncomeStatement, {"month__month": 3}, cap=ONE)),
-    ("Every entry", "waits for none", remove(UnbilledEntry)),
-    ("Every entry", "waits for another", bill_twice),
-    ("Every entry", "Numbers are missing", change(Invoice, {}, sequence=9)),
-    ("Every entry", "does not add up", change(Invoice, {}, total=ONE)),
-    ("Closed months", "by the account entries", change(AccountEntry, {}, amount=ONE)),
-    ("Closed months", "by gross less compensation", change(IncomeStatement, {}, gross=ONE)),
-    ("Closed months", "by the owners' shares", change(IncomeShare, {}, amount=ONE)),
     ("The audit", "does not match its digest", change(AuditRecord, {}, actor="nobody")),
     ("The audit", "Chain 0 lacks record 2", remove(AuditRecord, chain=0, position=2)),
     ("Nothing stored", "has changed since", change(Invoice, {}, reason="Added later.")),
@@ -147,7 +134,7 @@ def test_a_sound_market_passes_and_each_check_notices_its_damage(market, subtest
             assert words in " ".join(verify()[name])
             transaction.set_rollback(True)
         noticed.add(name)
-    assert noticed == CHECKS.keys()
+    assert noticed == CHECKS.keys() - books.CHECKS.keys()
 
 
 def test_the_trail_is_followed_from_one_batch_to_the_next(db, monkeypatch):

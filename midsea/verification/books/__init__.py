@@ -1,0 +1,33 @@
+"""The laws of the books: from account entries to invoices, payments, collateral and credit."""
+
+from collections.abc import Callable, Iterator
+
+from midsea.verification.books import (
+    billing,
+    collateral,
+    documents,
+    exclusions,
+    incidents,
+    income,
+    interest,
+    payments,
+)
+from midsea.verification.books.ledger import Books
+
+_LAWS: dict[str, Callable[[Books], Iterator[str]]] = {
+    "Every entry is billed once, in its month": billing.check,
+    "Invoices and their corrections add up": documents.check,
+    "Invoices less payments are the open balances": payments.check,
+    "Late interest follows from the payments": interest.check,
+    "Payment Incidents follow from the payments": incidents.check,
+    "Collateral follows from its movements": collateral.check,
+    "Bids are excluded as the Credit Limits require": exclusions.check,
+    "Closed months match the ledger and the owners' shares": income.check,
+}
+
+
+def _on_fresh_books(law: Callable[[Books], Iterator[str]]) -> Callable[[], Iterator[str]]:
+    return lambda: law(Books())
+
+
+CHECKS = {name: _on_fresh_books(law) for name, law in _LAWS.items()}

@@ -1,0 +1,220 @@
+"""At each closure exactly the bids over the Credit Limit are excluded (D5.6, D8.7, D9.7)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+from midsea.verification.books.collateral import Holding, holdings
+from midsea.verification.books.history import NEVER, Moment
+from midsea.verification.books.ledger import Books, by
+from midsea.verification.books.limits import Obligations, Span, Timeline, valid_collateral
+from midsea.verification.plain import HOUR, ZONE, Row, day_of, in_euros, rows, to_the_cent
+
+_MONTHS = {"annual": 12, "seasonal": 6, "quarterly": 3}
+# An auction's code, then the hour, the price in cents and the megawatts.
+_Bid = tuple[str, int, int, int]
+
+
+def check(books: Books) -> Iterator[str]:
+    columns = "id code timescale product form starts_at ends_at closes_at published_at own_offer_mw"
+    reductions = by("auction_id", rows("auctions.ReductionPeriod"))
+    auctions = {
+        row.id: _Auction(row, reductions[row.id])
+        for row in rows("auctions.Auction", *columns.split())
+    }
+    # Auctions that close together are one pool, checked before the first of them is cleared.
+    pools: dict[tuple[datetime, datetime], list[int]] = defaultdict(list)
+    cleared = [(a, r) for a in auctions.values() if (r := books.history.closures.get(a.code))]
+    for auction, record in cleared:
+        pools[auction.row.closes_at, record.recorded_at].append(record.id)
+    for auction, record in cleared:
+        first = min(pools[auction.row.closes_at, record.recorded_at])
+        auction.closure = first, record.recorded_at
+    collateral = by("participant_id", holdings())  # type: ignore[arg-type]
+    invoices = by("participant_id", books.invoices.values())
+    entries = by("participant_id", books.entries.values())
+    # One firm at a time, so that not all bids are in memory at once.
+    for firm in rows("participants.Participant", "id", "name"):
+        obligations = Obligations(books, invoices[firm.id], entries[firm.id])
+        bidder = _Bidder(books, firm.id, auctions, obligations, collateral[firm.id])  # type: ignore[arg-type]
+        yield from (f"{firm.name}, {fault}." for fault in bidder.faults())
+
+
+class _Auction:
+    def __init__(self, row: Row, reductions: list[Row]) -> None:
+        self.row, self.code, self._reductions = row, row.code, reductions
+        # The first audit record of its pool's closure, and its instant.
+        self.closure: tuple[int, datetime] | None = None
+
+    @cached_property
+    def _hours_by_capacity(self) -> dict[int | None, int]:
+        """Count the hours that a bid covers, by their reduced capacity if they have one."""
+        if self.row.timescale != "long-term":
+            return {None: 1}
+        counts: dict[int | None, int] = defaultdict(int)
+        hour = self.row.starts_at
+        while hour < self.row.ends_at:
+            local = hour.astimezone(ZONE)
+            is_peak = local.weekday() < 5 and 8 <= local.hour < 20
+            if self.row.form == "base" or is_peak == (self.row.form == "peak"):
+                offers = [r.offered_mw for r in self._reductions if r.starts_at <= hour < r.ends_at]
+                counts[min(*offers, self.row.own_offer_mw) if offers else None] += 1
+            hour += HOUR
+        return counts
+
+    def obligation(self, bids: Iterable[Iterable[int]]) -> Fraction:
+        """Return the most that bids can cost, before tax: in each hour, at its dearest price."""
+        by_hour = defaultdict(list)
+        for hour, price, mw in bids:
+            by_hour[hour].append((price, mw))
+        cents = 0
+        for own in by_hour.values():
+            for capacity, hours in self._hours_by_capacity.items():
+                won = dearest = 0
+                for price, mw in sorted(own, reverse=True):
+                    won += mw
+                    dearest = max(
+                        dearest, price * (won if capacity is None else min(won, capacity))
+                    )
+                cents += hours * dearest
+        # Only two instalments need security.
+        return Fraction(cents * 2, 100 * _MONTHS.get(self.row.product, 2))
+
+
+class _Bidder:
+    def __init__(
+        self,
+        books: Books,
+        firm: int,
+        auctions: dict[int, _Auction],
+        obligations: Obligations,
+        collateral: list[Holding],
+    ) -> None:
+        self.history, self.firm, self.auctions = books.history, firm, auctions
+        self.obligations, self.collateral = obligations, collateral
+        columns = ("id", "auction_id", "version", "submitted_at", "rows")
+        self.sets = {row.id: row for row in rows("auctions.BidSet", *columns, participant_id=firm)}
+        self.open_bids = Timeline(self._open_spans())
+
+    def faults(self) -> Iterator[str]:
+        pools: dict[tuple[int, datetime], dict[_Auction, Row]] = defaultdict(dict)
+        columns = ("auction_id", "bid_set_id", "excluded_rows", "credit_figures")
+        for result in rows("auctions.Allocation", *columns, participant_id=self.firm):
+            auction = self.auctions.get(result.auction_id)
+            if auction and auction.closure and result.bid_set_id in self.sets:
+                result.bids = self.sets[result.bid_set_id].rows
+                pools[auction.closure][auction] = result
+            else:
+                name = auction.code if auction else f"auction {result.auction_id}"
+                yield f"{name}: its bids or the record of its closure are missing"
+        for (record_id, now), pool in sorted(pools.items()):
+            yield from self._pool_faults(record_id, now, pool)
+
+    def _pool_faults(
+        self, record_id: int, now: datetime, pool: dict[_Auction, Row]
+    ) -> Iterator[str]:
+        percent = self.history.tax_percent(self.firm, day_of(now), before=record_id)
+        if percent is None:
+            return
+        tax = 1 + Fraction(percent) / 100
+        lowest, highest = self._limits(record_id, now, pool, tax)
+        readings = [lowest] if lowest == highest else [lowest, highest]
+        for auction, result in pool.items():
+            if "limit" not in result.credit_figures:
+                continue
+            stated, right = Decimal(result.credit_figures["limit"]), lowest[auction.code]
+            if not to_the_cent(right) <= stated <= to_the_cent(highest[auction.code]):
+                yield (
+                    f"{auction.code}: its Credit Limit was taken as {in_euros(stated)}, "
+                    f"and its movements give {in_euros(right)}"
+                )
+            elif lowest != highest:
+                readings.append({c: each + Fraction(stated) - right for c, each in lowest.items()})
+        excluded = {(a.code, *bid) for a, result in pool.items() for bid in result.excluded_rows}
+        if all(_over_the_limit(pool, limits, tax) != excluded for limits in readings):
+            owed = tax * sum(auction.obligation(result.bids) for auction, result in pool.items())
+            right_ones = _over_the_limit(pool, lowest, tax)
+            yield (
+                f"{' and '.join(sorted(lowest))}: {len(excluded)} bids were excluded, and an "
+                f"obligation of {in_euros(owed)} against a Credit Limit of "
+                f"{in_euros(min(lowest.values()))} excludes {len(right_ones)}"
+                f"{' others' if len(right_ones) == len(excluded) else ''}"
+            )
+
+    def _limits(
+        self, record_id: int, now: datetime, pool: dict[_Auction, Row], tax: Fraction
+    ) -> list[dict[str, Fraction]]:
+        """Return the lowest and the highest reading. A guarantee may outlast only some auctions."""
+        held = {}
+        for auction in pool:
+            closes_on = day_of(auction.row.closes_at)
+            last_day = max(day_of(auction.row.ends_at - timedelta.resolution), closes_on)
+            held[auction.code] = valid_collateral(self.collateral, record_id, closes_on, last_day)
+        readings = []
+        for debts, sets in zip(
+            self.obligations.at(record_id, now, tax), self.open_bids.at(record_id), strict=True
+        ):
+            elsewhere = sum(
+                auction.obligation(bid_set.rows)
+                for bid_set in sets
+                if _counts_beside(auction := self.auctions[bid_set.auction_id], record_id, now)
+            )
+            readings.append({c: Fraction(e) - debts - tax * elsewhere for c, e in held.items()})
+        return readings
+
+    def _open_spans(self) -> Iterator[Span]:
+        """Yield each version of a set, until the next one or the end of its auction."""
+        columns = ("id", "subject", "details__version")
+        submissions = rows(
+            "market.AuditRecord", *columns, chain=self.firm, action__startswith="bids."
+        )
+        recorded = {(each.subject, each.details__version): each.id for each in submissions}
+        for auction_id, versions in by("auction_id", self.sets.values()).items():
+            if (auction := self.auctions.get(auction_id)) is None:
+                continue
+            until = NEVER
+            if cancellation := self.history.cancellations.get(auction.code):
+                until = Moment(cancellation.id, cancellation.id)
+            elif auction.closure:
+                until = self.history.after(max(auction.closure[1], auction.row.published_at))
+            for bid_set in sorted(versions, key=lambda each: each.version, reverse=True):
+                id_ = recorded.get((auction.code, bid_set.version))
+                since = (
+                    Moment(id_, id_)
+                    if id_
+                    else self.history.moment(self.firm, bid_set.submitted_at)
+                )
+                yield Span(since, until, bid_set)
+                until = since
+
+
+def _counts_beside(auction: _Auction, record_id: int, now: datetime) -> bool:
+    """Bids in another auction count until its results are published (Rule C3.7.11)."""
+    if not auction.closure or auction.closure[0] > record_id:
+        return True
+    return auction.closure[0] != record_id and now < auction.row.published_at
+
+
+def _over_the_limit(
+    pool: dict[_Auction, Row], limits: dict[str, Fraction], tax: Fraction
+) -> set[_Bid]:
+    """Exclude by lowest price, then latest hour, then last code, until the obligation fits."""
+    owed = tax * sum(auction.obligation(result.bids) for auction, result in pool.items())
+    if owed <= min(limits.values()):
+        return set()
+    auctions = {auction.code: auction for auction in pool}
+    bids = [(auction.code, *bid) for auction, result in pool.items() for bid in result.bids]
+    kept = defaultdict(list)
+    for code, hour, price, mw in bids:
+        kept[code, hour].append((hour, price, mw))
+    excluded = set()
+    for code, hour, price, mw in sorted(bids, key=lambda b: (-b[2], b[1], b[0]), reverse=True):
+        if owed > limits[code]:
+            owed -= tax * auctions[code].obligation(kept[code, hour])
+            kept[code, hour].remove((hour, price, mw))
+            owed += tax * auctions[code].obligation(kept[code, hour])
+            excluded.add((code, hour, price, mw))
+    return excluded
