@@ -1,13 +1,16 @@
 PYTHON ?= python3
 PORT ?= 8000
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test simulate lint bench clean
 
 demo: .venv-demo/installed
 	.venv-demo/bin/midsea demo --port $(PORT)
 
 test: .venv-test/installed
 	.venv-test/bin/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+simulate: .venv-test/installed
+	.venv-test/bin/python -m tests.simulation $(ARGS)
 
 lint: .venv-lint/installed
 	.venv-lint/bin/ruff check .

@@ -11,12 +11,14 @@ from midsea.play.events import EVENTS
 from midsea.play.report import report
 from midsea.play.scenario import Scenario
 from midsea.play.stage import Stage, Values
+from midsea.verification import verify
 from participants.services.training import admit_fictional_participant
 
 
 def play(scenario: Scenario) -> dict[str, Any]:
     """Play a scenario on the current database, which must be empty, and return its output."""
-    return report(run(scenario), scenario)
+    output = report(run(scenario), scenario)
+    return output | {"findings": [finding for found in verify().values() for finding in found]}
 
 
 def run(scenario: Scenario) -> Stage:

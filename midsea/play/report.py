@@ -23,7 +23,6 @@ from market.rules.terms import Form
 from midsea.cli.hourly_results import hour_figures
 from midsea.play.scenario import Scenario
 from midsea.play.stage import Stage
-from midsea.verification import verify
 from nominations.selectors.deemed import DeemedVolume, deemed_volumes
 from participants.models import AccountEntry, Participant
 from participants.rules.credit import total
@@ -53,7 +52,6 @@ def report(stage: Stage, scenario: Scenario) -> dict[str, Any]:
         "rights": _rights(names, stage.now),
         "deemed": _deemed(Period(scenario.start, scenario.until + DAY * 3).widened(), names),
         "income": _income(),
-        "findings": [finding for found in verify().values() for finding in found],
     }
     plain: dict[str, Any] = json.loads(json.dumps(output, default=str))
     return plain

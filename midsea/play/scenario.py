@@ -11,13 +11,13 @@ from market.rules.money import rounded
 from market.yaml_fields import Default, Shape, read_fields, wrong
 from market.yaml_files import YamlMapping, read_yaml
 from midsea.play.events import EVENTS
-from midsea.play.events.kinds import EventId
+from midsea.play.events.kinds import MOST_EUROS, EventId
 from midsea.play.stage import Values
 
 _LONGEST = timedelta(days=3 * 366)
 _MOST_PARTICIPANTS = 2000
 _LONGEST_NAME = 200
-_LIMITS = {"cash": Decimal(10**12), "vat": Decimal(100)}
+_LIMITS = {"cash": MOST_EUROS, "vat": Decimal(100)}
 _PARTICIPANT: Shape = {name: Default(f.decimal, Decimal(0)) for name in _LIMITS}
 _EVERY_EVENT: Shape = {
     "at": f.instant,

@@ -3,6 +3,7 @@
 # Importing a module adds its events.
 from midsea.play.events import (  # noqa: F401
     auctions,
+    border,
     collateral,
     delivery,
     invoices,

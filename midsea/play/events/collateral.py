@@ -1,12 +1,15 @@
 """Cash, Bank Guarantees, requests to change them, and Collateral Incidents."""
 
+from decimal import Decimal
+from typing import Any
+
 from auctions.selectors.credit import open_bid_obligations
 from market import yaml_fields as f
 from market.errors import NotFound
 from market.rules.money import ZERO
 from market.rules.terms import Term
 from market.yaml_fields import Default, Shape
-from midsea.play.events.kinds import WHO, IdOf, event, month, staff_event
+from midsea.play.events.kinds import MOST_EUROS, WHO, IdOf, event, month, staff_event
 from midsea.play.stage import STAFF, Stage, Values
 from participants.models import CollateralIncident
 from participants.rules.guarantees import WORDING, Agency
@@ -22,6 +25,12 @@ class _Change(Term):
     DECREASE = "decrease"
 
 
+def _sum(node: Any, key: Any) -> Decimal:
+    if abs(euros := f.decimal(node, key)) > MOST_EUROS:
+        raise f.wrong(node, key, f"the limit is {MOST_EUROS:,}.")
+    return euros
+
+
 @event("deposit", WHO, cash=f.decimal)
 def _deposit(stage: Stage, e: Values) -> object:
     acting = stage.acting(e["who"]) | {"actor": STAFF}
@@ -29,9 +38,7 @@ def _deposit(stage: Stage, e: Values) -> object:
     return collateral.deposit_cash(**acting, amount=e["cash"], reference=reference)
 
 
-@event(
-    "collateral_interest", WHO, month=month, percent=f.decimal, deductions=Default(f.decimal, ZERO)
-)
+@event("collateral_interest", WHO, month=month, percent=f.decimal, deductions=Default(_sum, ZERO))
 def _collateral_interest(stage: Stage, e: Values) -> object:
     collateral.book_interest(
         **stage.staff_for(e), month=e["month"], percent=e["percent"], deductions=e["deductions"]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from invoicing.rules.invoices import numbers_in
@@ -15,6 +16,8 @@ from market.yaml_fields import Default, Shape
 from midsea.play.stage import Stage, Values
 
 Perform = Callable[[Stage, Values], object]
+
+MOST_EUROS = Decimal(10**12)
 
 _MONTH = re.compile(r"([0-9]{4})-(0[1-9]|1[0-2])")
 

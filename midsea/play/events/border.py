@@ -1,0 +1,53 @@
+"""The Loss Factor, ratings, the timetable and holidays."""
+
+from market import yaml_fields as f
+from market.rules.written_times import SCHEDULE_2_FIELDS
+from market.selectors import direction_named
+from market.yaml_fields import Default
+from midsea import amendments
+from midsea.play.events.kinds import event
+from midsea.play.stage import Stage, Values
+
+_TIMES = f.record(
+    {
+        name: Default(f.whole if name.endswith(("_minutes", "_day")) else f.text)
+        for name in (*SCHEDULE_2_FIELDS, "invoice_business_day", "invoice_time")
+    }
+)
+
+
+@event("loss_factor", percent=f.decimal, valid_from=f.day)
+def _loss_factor(stage: Stage, e: Values) -> None:
+    amendments.set_loss_factor(**stage.staff(e), percent=e["percent"], valid_from=e["valid_from"])
+
+
+@event("withdraw_loss_factor", valid_from=f.day)
+def _withdraw_loss_factor(stage: Stage, e: Values) -> None:
+    amendments.withdraw_loss_factor(**stage.staff(e), valid_from=e["valid_from"])
+
+
+@event("raise_rating", direction=f.text, mw=f.quantity)
+def _raise_rating(stage: Stage, e: Values) -> None:
+    direction = direction_named(e["direction"])
+    amendments.raise_rating(**stage.staff(e), direction=direction, rating_mw=e["mw"])
+
+
+@event("timetable", times=_TIMES, valid_from=Default(f.day))
+def _timetable(stage: Stage, e: Values) -> None:
+    given = {name: value for name, value in e["times"].items() if value is not None}
+    amendments.change_timetable(**stage.staff(e), valid_from=e["valid_from"], **given)
+
+
+@event("withdraw_timetable")
+def _withdraw_timetable(stage: Stage, e: Values) -> None:
+    amendments.withdraw_timetable_change(**stage.staff(e))
+
+
+@event("holiday", day=f.day)
+def _holiday(stage: Stage, e: Values) -> None:
+    amendments.set_holiday(**stage.staff(e), day=e["day"], name="Holiday")
+
+
+@event("withdraw_holiday", day=f.day)
+def _withdraw_holiday(stage: Stage, e: Values) -> None:
+    amendments.withdraw_holiday(**stage.staff(e), day=e["day"])

@@ -1,0 +1,1 @@
+"""A seeded random market. docs/commands.md says how to run it."""

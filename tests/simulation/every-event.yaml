@@ -1,0 +1,148 @@
+title: Every event, each at a time when it is accepted
+start: 2027-02-25 08:00
+until: 2027-03-25 12:00
+participants:
+  Alder: {cash: 1000000}
+  Birch: {cash: 1000000, vat: 21}
+  Cedar: {cash: 10000}
+x-april: &april
+  {product: monthly, direction: NL-GB, first_day: 2027-04-01, offered: 100, reserve_price: 1}
+x-weekend: &weekend
+  {product: weekend, direction: NL-GB, first_day: 2027-04-03, offered: 10,
+   returns_until: 2027-03-10 09:00, opens: 2027-03-10 09:00, closes: 2027-03-10 11:00}
+x-day-ahead: &day-ahead {auction: NL-GB-DA-20270226}
+x-transfer: &transfer
+  {at: 2027-03-08 10:00, do: transfer, who: Alder, recipient: Birch, source: APRIL,
+   from: 2027-04-10 00:00, to: 2027-04-10 02:00, mw: 1}
+x-guarantee: &guarantee
+  {at: 2027-03-08 11:00, do: guarantee, who: Birch, amount: 5000, expires: 2028-01-01}
+x-request: &request
+  {at: 2027-03-08 11:00, do: request_collateral, who: Birch, change: decrease, amount: 100}
+x-dispute: &dispute {at: 2027-03-04 11:00, do: dispute, who: Birch, invoice: 2027-03, amount: 10}
+x-breach: &breach {at: 2027-03-09 10:00, do: terminate, who: Birch, ground: operator_breach}
+events:
+  - {at: 2027-02-25 08:00, do: announce_fee, fee: Training, amount: 500, valid_from: 2027-03-25}
+  - {at: 2027-02-25 08:00, do: announce, auction: APRIL, <<: *april,
+     returns_until: 2027-03-01 09:00, opens: 2027-03-01 09:00, closes: 2027-03-01 11:00}
+  - {at: 2027-02-25 08:00, do: calendar, auction: WEEKEND, <<: *weekend}
+  - {at: 2027-02-25 08:00, do: announce_as_planned, auction: WEEKEND}
+  - {at: 2027-02-25 08:00, do: amend, auction: WEEKEND, offered: 20,
+     reductions: [{from: 2027-04-03 00:00, to: 2027-04-03 01:00, offered: 5}]}
+  - {at: 2027-02-25 08:00, do: default_bid, who: Alder, timescale: long-term, product: monthly,
+     direction: NL-GB, bids: [{price: 2, mw: 20}]}
+  - {at: 2027-02-25 08:00, do: restrict, <<: *day-ahead, mw: {1: 900}}
+  - {at: 2027-02-25 08:00, do: cancel, auction: GB-NL-DA-20270226}
+  - {at: 2027-02-25 08:55, do: check, who: Alder, <<: *day-ahead, bids: [{price: 9, mw: 500}]}
+  - {at: 2027-02-25 08:55, do: bid, who: Alder, <<: *day-ahead,
+     bids: [{hours: [1], price: 9, mw: 300}]}
+  - {at: 2027-02-25 08:55, do: bid, who: Birch, <<: *day-ahead,
+     bids: [{hours: [1], price: 7, mw: 600}]}
+  - {at: 2027-02-25 08:55, do: bid, who: Cedar, <<: *day-ahead,
+     bids: [{hours: [1], price: 8, mw: 300}]}
+  - {at: 2027-02-25 08:55, do: defer, <<: *day-ahead, closes: 2027-02-25 09:11}
+  - {at: 2027-02-25 09:20, do: explain, who: Birch, <<: *day-ahead}
+  - {at: 2027-02-25 09:20, do: bid_curve, <<: *day-ahead}
+  - {id: contest, at: 2027-02-25 09:20, do: contest, who: Birch, <<: *day-ahead, evidence: None}
+  - {at: 2027-02-25 09:20, do: decide, contestation: contest, upheld: false}
+  - {at: 2027-02-25 11:00, do: nominate, who: Alder, timescale: day-ahead, day: 2027-02-26,
+     direction: NL-GB, mw: {1: 200}}
+  - {at: 2027-02-25 11:00, do: default_nomination, who: Birch, timescale: day-ahead}
+  - {at: 2027-02-25 11:00, do: move_gate, timescale: day-ahead, day: 2027-02-26,
+     closes: 2027-02-25 13:40}
+  - {at: 2027-02-25 11:00, do: cancel_gate, timescale: intraday, day: 2027-02-26, hour: 2}
+  - {at: 2027-02-25 11:00, do: capability, direction: NL-GB, from: 2027-02-26 00:00,
+     to: 2027-02-26 01:00, mw: 810}
+
+  - {at: 2027-03-03 10:00, do: run_invoices}
+  - {id: part, at: 2027-03-04 10:00, do: pay, who: Alder, invoice: 2027-03, amount: 100}
+  - {at: 2027-03-04 10:00, do: undo_match, match: part}
+  - {at: 2027-03-04 10:00, do: match, payment: part, who: Alder, invoice: 2027-03}
+  - {at: 2027-03-04 10:00, do: statement, who: Alder, invoice: 2027-03}
+  - {id: stray, at: 2027-03-04 10:00, do: payment, amount: 25}
+  - {at: 2027-03-04 10:00, do: set_aside, payment: stray}
+  - {id: refund, at: 2027-03-04 10:00, do: adjust_invoice, who: Alder, invoice: 2027-03,
+     lines: {1: 2000}}
+  - {id: first, <<: *dispute}
+  - {at: 2027-03-04 11:00, do: withdraw_dispute, dispute: first}
+  - {id: second, <<: *dispute}
+  - {at: 2027-03-04 11:00, do: reject_dispute, dispute: second}
+  - {id: third, <<: *dispute}
+  - {at: 2027-03-04 11:00, do: uphold_dispute, dispute: third, lines: {1: 2000}}
+  - {at: 2027-03-04 12:00, do: tax_rate, who: Birch, percent: 9}
+  - {id: anew, at: 2027-03-04 12:00, do: reissue_invoice, who: Birch, invoice: 2027-03}
+  - {at: 2027-03-04 12:00, do: pay, who: Birch, invoice: anew}
+  - {id: more, at: 2027-03-04 13:00, do: pay, who: Alder, invoice: 2027-03, amount: 30}
+  - {at: 2027-03-04 13:00, do: undo_match, match: more}
+  - {at: 2027-03-04 13:00, do: undo_match, match: part}
+  - {at: 2027-03-04 13:00, do: set_off, who: Alder, invoice: 2027-03, against: refund}
+  - {at: 2027-03-04 13:00, do: reference_rate, percent: 2}
+
+  - {id: back, at: 2027-03-08 10:00, do: return, who: Alder, source: APRIL, auction: WEEKEND, mw: 5}
+  - {at: 2027-03-08 10:00, do: change_return, who: Alder, return: back, mw: 4}
+  - {id: taken, <<: *transfer}
+  - {at: 2027-03-08 10:00, do: accept, who: Birch, transfer: taken}
+  - {id: declined, <<: *transfer}
+  - {at: 2027-03-08 10:00, do: decline, who: Birch, transfer: declined}
+  - {id: withdrawn, <<: *transfer}
+  - {at: 2027-03-08 10:00, do: withdraw, who: Alder, transfer: withdrawn}
+
+  - {id: cash, at: 2027-03-08 11:00, do: deposit, who: Birch, cash: 700}
+  - {at: 2027-03-08 11:00, do: reverse_cash, movement: cash}
+  - {at: 2027-03-08 11:00, do: collateral_interest, who: Birch, month: 2027-02, percent: 3.6}
+  - {id: good, <<: *guarantee}
+  - {at: 2027-03-08 11:00, do: receive_guarantee, guarantee: good}
+  - {at: 2027-03-08 11:00, do: accept_guarantee, guarantee: good}
+  - {at: 2027-03-08 11:00, do: renew_guarantee, guarantee: good, expires: 2028-06-01}
+  - {at: 2027-03-08 11:00, do: rate_guarantee, guarantee: good, rating: A}
+  - {id: bad, <<: *guarantee}
+  - {at: 2027-03-08 11:00, do: refuse_guarantee, guarantee: bad}
+  - {id: granted, <<: *request, guarantee: good}
+  - {at: 2027-03-08 11:00, do: accept_request, request: granted}
+  - {at: 2027-03-08 11:00, do: complete_request, request: granted}
+  - {id: denied, <<: *request}
+  - {at: 2027-03-08 11:00, do: refuse_request, request: denied}
+  - {id: dropped, <<: *request}
+  - {at: 2027-03-08 11:00, do: withdraw_request, request: dropped}
+
+  - {at: 2027-03-09 09:00, do: suspend, who: Birch}
+  - {at: 2027-03-09 09:00, do: reinstate, who: Birch}
+  - {at: 2027-03-09 09:00, do: end_agreement, who: Birch}
+  - {at: 2027-03-09 09:00, do: agreement, who: Birch, valid_from: 2027-03-10}
+  - {at: 2027-03-09 09:00, do: use_of_system, who: Birch, active: false}
+  - {id: storm, at: 2027-03-09 09:00, do: force_majeure, who: Alder, from: 2027-04-20, to: 2027-04-21}
+  - {at: 2027-03-09 09:00, do: contest_force_majeure, notice: storm}
+  - {at: 2027-03-09 09:00, do: accept_force_majeure, notice: storm}
+  - {id: hasty, <<: *breach}
+  - {at: 2027-03-09 10:00, do: withdraw_termination, notice: hasty}
+  - {id: unfounded, <<: *breach}
+  - {at: 2027-03-09 10:00, do: dismiss_termination, notice: unfounded}
+  - {id: letter, <<: *breach, do: terminate_by_letter, received: 2027-03-01 10:00}
+  - {at: 2027-03-09 10:00, do: withdraw_termination_by_letter, notice: letter}
+
+  - {at: 2027-03-09 12:00, do: loss_factor, percent: 2, valid_from: 2027-04-01}
+  - {at: 2027-03-09 12:00, do: withdraw_loss_factor, valid_from: 2027-04-01}
+  - {at: 2027-03-09 12:00, do: raise_rating, direction: NL-GB, mw: 1100}
+  - {at: 2027-03-09 12:00, do: timetable, times: {day_ahead_opens: "09:00", invoice_business_day: 6}}
+  - {at: 2027-03-09 12:00, do: withdraw_timetable}
+  - {at: 2027-03-09 12:00, do: holiday, day: 2027-04-06}
+  - {at: 2027-03-09 12:00, do: withdraw_holiday, day: 2027-04-06}
+
+  - {at: 2027-03-22 10:00, do: collect, who: Cedar, invoice: 2027-03}
+  - {at: 2027-03-22 10:00, do: waive_incident, who: Cedar}
+  - {at: 2027-03-25 10:00, do: charge_fee, who: Cedar, fee: Training, quantity: 2}
+expect:
+  refused: []
+  accounts:
+    # Of 20 MW for 720 hours at 1 euro, 24 hours come back.
+    Alder: {long_term: 14400, force_majeure: -480}
+    Cedar: {day_ahead: 2100, curtailment: -210, fee: 1000}
+  invoices:
+    Cedar: {2027-03: {total: 1890, balance: 0, incident: settled}}
+  participants:
+    # 4 days' interest of 100, and a guarantee of 5,000 less 100.
+    Birch: {standing: active, collateral: 1005300}
+    # The call takes the invoice's 1,890 and the least late interest, 100.
+    Cedar: {collateral: 8010}
+  rights:
+    Alder: {APRIL: 13730}
+    Birch: {APRIL: 2}
