@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from django.db import connection
 
-from midsea.verification import books, checkpoints, money, replay, rights, seals, trail
+from midsea.verification import books, checkpoints, seals, trading, trail
 
 logger = logging.getLogger(__name__)
 
@@ -16,14 +16,7 @@ _ERROR_LENGTH = 200
 
 # Each check yields one sentence for everything that it finds wrong.
 CHECKS: dict[str, Callable[[], Iterator[str]]] = {
-    "Results follow from the stored bids": replay.results,
-    "Rights match the results, returns and transfers": rights.sources,
-    "Curtailed rights match what holders were told": rights.cuts,
-    "After a gate, rights equal the firm nominations": rights.gates,
-    "Rights fit the capability": rights.capability,
-    "Auctions are charged, and returns paid, as cleared": money.auctions,
-    "UIOSI is paid on the rights not nominated": money.uiosi,
-    "Lost rights are compensated": money.compensation,
+    **trading.CHECKS,
     **books.CHECKS,
     "The audit trail is unbroken": lambda: chain(
         trail.chains(), checkpoints.departures(checkpoints.stored())
@@ -54,7 +47,7 @@ def examine(*, most: int | None = None, kept: Sequence[checkpoints.Checkpoint] =
     if kept:
         checks["The audit trail holds the checkpoints given"] = lambda: checkpoints.departures(kept)
     findings = []
-    with _snapshot():
+    with _snapshot(), trading.examined_once():
         for name, check in checks.items():
             sentences = _without_crashing(name, check)
             first = list(islice(sentences, most))

@@ -1,10 +1,12 @@
 """The auditor's own tables, calendar and arithmetic. It borrows none of the platform's."""
 
-from collections.abc import Callable
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from math import floor
 from types import SimpleNamespace
 from typing import Any
@@ -25,6 +27,19 @@ def rows(table: str, *columns: str, **where: Any) -> list[Row]:
     return [Row(**values) for values in stored.values(*columns)]
 
 
+def distinct(table: str, column: str) -> list[Any]:
+    stored = apps.get_model(table)._base_manager.order_by()
+    return list(stored.values_list(column, flat=True).distinct())
+
+
+def grouped(found: Iterable[Row], column: str) -> dict[Any, list[Row]]:
+    """Return rows by a column's value. A value that none has gives an empty list."""
+    groups = defaultdict(list)
+    for row in found:
+        groups[getattr(row, column)].append(row)
+    return groups
+
+
 def day_of(instant: datetime) -> date:
     return instant.astimezone(ZONE).date()
 
@@ -40,6 +55,27 @@ def months_later(month: date, count: int) -> date:
 
 def midnight(day: date) -> datetime:
     return datetime.combine(day, time(), ZONE).astimezone(UTC)
+
+
+@lru_cache(maxsize=36)
+def hours_of(month: date) -> tuple[datetime, ...]:
+    starts_at, ends_at = midnight(month), midnight(months_later(month, 1))
+    return tuple(starts_at + HOUR * count for count in range((ends_at - starts_at) // HOUR))
+
+
+def hours_between(month: date, starts_at: datetime, ends_at: datetime) -> tuple[datetime, ...]:
+    """Return the month's hours that a period touches, if only for a minute."""
+    hours = hours_of(month)
+    first = starts_at.replace(minute=0, second=0, microsecond=0)
+    return hours[bisect_left(hours, first) : bisect_left(hours, ends_at)]
+
+
+def in_form(form: str, hour: datetime) -> bool:
+    """Peak hours are 08:00 to 20:00, Monday to Friday (Schedule 1)."""
+    if form == "base":
+        return True
+    local = hour.astimezone(ZONE)
+    return (local.weekday() < 5 and 8 <= local.hour < 20) == (form == "peak")
 
 
 def business_days_later() -> Callable[[date, int], date]:

@@ -1,27 +1,48 @@
-from copy import copy
+"""Each of the market's laws notices damage by itself, without the help of the seals."""
+
 from datetime import date
-from decimal import Decimal
 
 import pytest
 from django.core.management import CommandError, call_command
-from django.db import connection, transaction
 
-from auctions.models import Allocation, Auction, BidSet, HourResult, Return, RightsEntry, Transfer
-from invoicing.models import IncomeStatement, Invoice
 from invoicing.services.runs import run_invoices
-from market.models import AuditRecord, CapabilityChange
-from midsea.verification import CHECKS, books, trail, verify
-from nominations.models import Cut, FirmNomination, Gate
+from market.models import AuditRecord
+from midsea.verification import CHECKS, trading, trail, verify
+from midsea.verification.trading.findings import Law
 from nominations.services.gate_changes import cancel_gate
-from participants.models import AccountEntry
 from settlement_rules.services.income import share_closed_months
 from tests.factories import ACCOUNTANT
-from tests.markets import DAY_AHEAD, LONG_TERM, Market
+from tests.markets import DAY_AHEAD, INTRADAY, LONG_TERM, Market
+from tests.midsea.damage import (
+    AFTER_LEAVING,
+    IN_A_MONTH,
+    IN_A_SHORTAGE,
+    change,
+    limit_unheeded,
+    remove,
+)
+from tests.midsea.leaving import Leaver
+from tests.midsea.seals.damage import undone, unprotected
+
+pytestmark = pytest.mark.django_db
 
 
 @pytest.fixture
-def market(db):
-    """A month in which most things happen once."""
+def notices(subtests):
+    """Check that a market is sound, and that a law says these words after each damage."""
+
+    def check(damages):
+        assert not any(verify().values())
+        with unprotected():
+            for law, words, damage in damages:
+                with subtests.test(words), undone():
+                    damage()
+                    assert words in "\n".join(trading.CHECKS[law]())
+
+    return check
+
+
+def test_damage_to_a_month_in_which_most_things_happen_once_is_noticed(notices):
     market = Market("2027-02-15 09:00")
     march = market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=400, Birch=200)
     weekend = market.announce(offered_mw=100, reserve_price=1)
@@ -39,121 +60,93 @@ def market(db):
     run_invoices(actor=ACCOUNTANT, month=date(2027, 4, 1), now=market.now)
     share_closed_months(now=market.now)
     market.sell("MAY", "monthly", "2027-05-01", price=1, Birch=100)
-    return market
+
+    notices(IN_A_MONTH)
 
 
-def unprotect(model):
-    """Do what only the database's owner can: let an append-only table be changed."""
-    table = model._meta.db_table
-    with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
-            cursor.execute(f"ALTER TABLE {table} DISABLE TRIGGER USER")
-            return
-        cursor.execute(
-            "SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = %s", [table]
-        )
-        for (name,) in cursor.fetchall():
-            cursor.execute(f"DROP TRIGGER {name}")
+def test_damage_to_a_return_s_cut_and_to_frozen_counterflow_is_noticed(notices):
+    market = Market("2027-02-15 09:00")
+    march = market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=500, Birch=500)
+    weekend = market.announce(offered_mw=0)
+    market.give_back("Birch", march, weekend, 500)
+    market.go(weekend.specified_at)
+    market.limit(market.hours(1), 300)
+    market.clear(weekend, Cedar=("2", 500))
+    market.go("2027-03-11 15:30")
+    market.nominate("Alder", LONG_TERM, {1: 150})
+    market.clear(market.auction("ID1", "GB-NL"), Birch=(1, "1", 200))
+    market.go("2027-03-12 20:20")
+    market.nominate("Birch", INTRADAY, {1: 100}, "GB-NL")
+    market.limit(market.hours(1), 100)
+    market.go("2027-03-13 00:00")
+
+    notices(IN_A_SHORTAGE)
 
 
-def change(model, where, **values):
-    def damage():
-        unprotect(model)
-        assert model.objects.filter(pk=model.objects.filter(**where)[0].pk).update(**values)
+def test_damage_to_force_majeure_and_a_termination_is_noticed(notices):
+    market = Leaver()
+    market.go("2027-04-05 09:00")
+    event = market.claim("2027-04-10", "2027-04-11 12:00")
+    market.go("2027-04-09 12:00")
+    market.grant(event)
+    market.leave("2027-04-20 12:00")
 
-    return damage
-
-
-def remove(model, **where):
-    def damage():
-        unprotect(model)
-        model.objects.filter(**where)[0].delete()
-
-    return damage
+    notices(AFTER_LEAVING)
 
 
-def bid_after_closure():
-    late = copy(BidSet.objects.first())
-    late.pk, late.version, late.receipt = None, 2, "0" * 32
-    late.save()
+def test_every_law_is_shown_to_notice_something():
+    assert {law for law, _, _ in IN_A_MONTH + IN_A_SHORTAGE + AFTER_LEAVING} == set(Law)
 
 
-def lower_capability():
-    may = Auction.objects.get(code="MAY")
-    CapabilityChange.objects.create(
-        direction=may.direction,
-        starts_at=may.starts_at,
-        ends_at=may.ends_at,
-        capability_mw=99,
-        announced_at=may.final_at,
-    )
+def test_changes_that_share_an_instant_are_each_judged_by_what_was_known():
+    market = Market("2027-02-15 09:00")
+    market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=401, Birch=200)
+    for mw in (500, 300, 1000):
+        market.limit(market.hours(1), mw)
+    market.go("2027-03-12 08:40")
+    for mw in (700, 1000):
+        market.limit(market.hours(2), mw)
+    market.go("2027-03-12 10:00")
 
-
-ONE = Decimal(1)
-MARCH = {"auction__code": "MAR"}
-WITH_BIDS, NO_BIDS = {"auction__code": "NL-GB-DA-20270313"}, {"auction__code": "GB-NL-DA-20270313"}
-# The check that must notice, what it must say, and the damage.
-DAMAGE = [
-    ("Results", "the price is 1.00, and the bids give 2.00", change(HourResult, MARCH, price=1)),
-    ("Results", "the request is 600", change(BidSet, MARCH, rows=[[1, 200, 399]])),
-    ("Results", "the winners", change(Allocation, MARCH, won_by_hour={1: 1})),
-    ("Results", "exactly the sets that stand", bid_after_closure),
-    ("Results", "NL-GB-DA-20270313 does not have one", remove(HourResult, hour=24, **WITH_BIDS)),
-    ("Results", "GB-NL-DA-20270313 does not have one", remove(HourResult, hour=24, **NO_BIDS)),
-    ("Results", "no bids", change(HourResult, NO_BIDS, requested_mw=1)),
-    ("Rights match", "allocated from MAR: +1 MW", change(RightsEntry, {"mw": 400}, mw=401)),
-    ("Rights match", "returned from MAR", change(Return, {}, mw=49)),
-    ("Rights match", "transferred from MAR", change(Transfer, {}, status="declined")),
-    ("Rights match", "Cedar, rights from APR: +10 MW", remove(RightsEntry, cause="cancelled")),
-    ("Rights match", "MW held at", change(RightsEntry, {"cause": "lapsed"}, mw=-900)),
-    ("Curtailed", "long-term curtailment", change(Cut, {}, lost_mw=1)),
-    ("After a gate", "Alder, long-term NL-GB: -1 MW", change(FirmNomination, {}, mw=101)),
-    ("After a gate", "has not closed", change(Gate, {"timescale": LONG_TERM}, closed=False)),
-    ("Rights fit", "NL-GB at 2027-05-01 00:00 CEST is 1 MW short", lower_capability),
-    ("Auctions", "€1.00 is booked, and €594,400.00", change(AccountEntry, {}, amount=ONE)),
-    ("Auctions", "€1,440.00 is due", change(AccountEntry, {"kind": "return"}, amount=ONE)),
-    ("Auctions", "cancelled APR", change(AccountEntry, {"reverses__isnull": False}, amount=ONE)),
-    ("UIOSI", "uiosi NL-GB-DA-20270313", change(AccountEntry, {"kind": "uiosi"}, amount=ONE)),
-    ("Lost", "day-ahead curtailment", change(Cut, {"timescale": DAY_AHEAD}, exact_price="1")),
-    ("Lost", "Alder, gate", change(AccountEntry, {"kind": "cancelled_gate"}, amount=ONE)),
-    ("Lost", "€1.00 is due", change(IncomeStatement, {"month__month": 3}, cap=ONE)),
-    ("The audit", "does not match its digest", change(AuditRecord, {}, actor="nobody")),
-    ("The audit", "Chain 0 lacks record 2", remove(AuditRecord, chain=0, position=2)),
-    ("Nothing stored", "has changed since", change(Invoice, {}, reason="Added later.")),
-]
-
-
-def test_a_sound_market_passes_and_each_check_notices_its_damage(market, subtests):
+    assert (market.held("Alder"), market.auction("DA").offer[2]) == (0, 700)
     assert not any(verify().values())
-    noticed = set()
-    for start, words, damage in DAMAGE:
-        (name,) = (name for name in CHECKS if name.startswith(start))
-        with subtests.test(words), transaction.atomic():
-            damage()
-            assert words in " ".join(verify()[name])
-            transaction.set_rollback(True)
-        noticed.add(name)
-    assert noticed == CHECKS.keys() - books.CHECKS.keys()
 
 
-def test_the_trail_is_followed_from_one_batch_to_the_next(db, monkeypatch):
+def test_a_run_of_faulty_hours_is_one_finding_and_a_later_run_is_another():
+    market = Market("2027-04-07 09:00", planned=False)
+    market.sell("MAY", "monthly", "2027-05-01", price=1, Birch=100)
+    for starts, ends, mw in (("01", "02", 99), ("02", "08", 98), ("20", "21", 97)):
+        limit_unheeded(f"2027-05-{starts}", f"2027-05-{ends}", mw, "2027-04-20")()
+
+    found = [finding.partition(" CEST")[0] for finding in trading.CHECKS[Law.CURTAILMENT]()]
+    assert found == ["NL-GB, 2027-05-01 00:00", "NL-GB, 2027-05-20 00:00"]
+
+
+def test_the_trail_is_followed_from_one_batch_to_the_next(monkeypatch):
     monkeypatch.setattr(trail, "_BATCH", 2)
     Market("2027-02-15 09:00", planned=False).sell("MAR", "weekend", price=2, Alder=4, Birch=2)
     assert not list(trail.chains())
     last = AuditRecord.objects.order_by("chain", "position").last()
-    change(AuditRecord, {"pk": last.pk}, reason="Added later.")()
-    assert len(list(trail.chains())) == 1
+    with unprotected():
+        change(AuditRecord, {"pk": last.pk}, reason="Added later.")()
+        (finding,) = trail.chains()
+        assert "does not match its digest" in finding
+        remove(AuditRecord, chain=0, position=1)()
+        assert "Chain 0 lacks record 1" in " ".join(trail.chains())
 
 
-def test_the_command_reads_a_live_database_and_fails_naming_what_is_wrong(transactional_db, capsys):
+def test_the_command_reads_a_live_database_and_fails_naming_what_is_wrong(
+    transactional_db, capsys, monkeypatch
+):
+    monkeypatch.setattr("midsea.management.commands.verify._MOST_SHOWN", 1)
     market = Market("2027-04-07 09:00", planned=False)
     market.sell("MAY", "monthly", "2027-05-01", price=1, Birch=100)
     call_command("verify")
     assert capsys.readouterr().out.count("ok  ") == len(CHECKS)
-    lower_capability()
+    for day in ("05-01", "05-11", "05-21"):
+        limit_unheeded(f"2027-{day}", f"2027-{day} 12:00", 99, "2027-04-20")()
     with pytest.raises(CommandError, match=f"2 of {len(CHECKS)} checks failed"):
         call_command("verify")
     output = capsys.readouterr().out
-    assert "FAILED  Rights fit the capability" in output
-    assert "and 694 more" in output
+    assert f"FAILED  {Law.CURTAILMENT}" in output
+    assert "and 2 more" in output

@@ -1,0 +1,51 @@
+"""What the cable was known to carry in one hour, from one announcement to the next (Rule E7)."""
+
+from datetime import datetime
+
+from midsea.verification.plain import HOUR, Row
+from midsea.verification.trading.records import Records
+
+
+class Capability:
+    def __init__(
+        self, records: Records, direction: str, hour: datetime, changes: list[Row]
+    ) -> None:
+        self._hour = hour
+        self._changes = [change for change in changes if change.direction_id == direction]
+        self._rating_mw = records.ratings[direction]
+        # When the rating was raised, and from what.
+        self._raised = [
+            (record.recorded_at, int(record.details["changes"]["rating_mw"]["from"]))
+            for record in records.rating_changes.get(direction, ())
+            if "rating_mw" in record.details["changes"]
+        ]
+
+    def during(self, at: datetime) -> list[int]:
+        """Return it as an instant began, and after each change that shares the instant."""
+        before = [change for change in self._changes if change.announced_at < at]
+        then = [change for change in self._changes if change.announced_at == at]
+        ratings = [mw for raised_at, mw in self._raised if raised_at == at]
+        ratings.append(next((mw for when, mw in self._raised if when > at), self._rating_mw))
+        return [
+            self._lowest_minute(rating_mw, before + then[:count])
+            for rating_mw in ratings
+            for count in range(len(then) + 1)
+        ]
+
+    def lows_between(self, since: datetime, until: datetime) -> set[int]:
+        """Return its lowest from a step on. The step may lie before or after its instant's news."""
+        instants = {
+            each.announced_at for each in self._changes if since < each.announced_at < until
+        }
+        later = [mw for at in instants for mw in self.during(at)]
+        first = self.during(since)
+        return {min(first[index:] + later) for index in range(len(first))}
+
+    def _lowest_minute(self, rating_mw: int, changes: list[Row]) -> int:
+        """A later change overrides an earlier one, and the worst minute sets the hour (E8.2.1)."""
+        edges = {edge for change in changes for edge in (change.starts_at, change.ends_at)}
+        values = []
+        for moment in {self._hour, *(e for e in edges if self._hour < e < self._hour + HOUR)}:
+            in_force = [c.capability_mw for c in changes if c.starts_at <= moment < c.ends_at]
+            values.append(in_force[-1] if in_force else rating_mw)
+        return int(min(values))

@@ -1,0 +1,85 @@
+"""At its gate every right becomes a firm nomination or is lost (Rules E3.1.3, E4.2, E5, F6.3)."""
+
+from collections import Counter
+
+from midsea.verification.plain import Row, hours_between, on_the_clock
+from midsea.verification.trading.findings import Findings, Law
+from midsea.verification.trading.hour import Holder, Hour
+from midsea.verification.trading.month import Month
+from midsea.verification.trading.movements import AT_THE_GATE
+from midsea.verification.trading.records import INTRADAY
+
+
+def check_closures(month: Month, findings: Findings) -> None:
+    """An auction closes before every gate for its rights, a cancelled one too (Rule D7.6)."""
+    for sale in month.sales.values():
+        auction = sale.auction
+        is_on_calendar = sale.is_long_term and auction.status == "planned"
+        if is_on_calendar or auction.status in ("cancelled", "not_held"):
+            continue
+        for hour in hours_between(month.first_day, auction.starts_at, auction.ends_at):
+            gate = month.gates.get((auction.timescale, hour))
+            if gate and gate.closes_at <= auction.closes_at and sale.covers(hour):
+                fault = (
+                    f"it closes on {on_the_clock(auction.closes_at)}, "
+                    f"and the gate for its rights on {on_the_clock(gate.closes_at)}"
+                )
+                findings.add(Law.GATES, sale.code, fault)
+                break
+
+
+def check_gates(hour: Hour, frozen_mw: dict[Holder, int]) -> None:
+    for holder in sorted(hour.ledger.keys() | hour.firm_mw.keys()):
+        gate, entries = hour.gate(holder.timescale), hour.ledger.get(holder, [])
+        for entry in entries:
+            if gate and entry.cause == "allocated" and entry.recorded_at >= gate.closes_at:
+                hour.report(
+                    Law.GATES,
+                    f"{hour.named(holder)} from {hour.sales[entry.source_id].code}",
+                    f"{entry.mw} MW were sold on {on_the_clock(entry.recorded_at)}, "
+                    f"and their gate closed on {on_the_clock(gate.closes_at)}",
+                )
+        if gate and gate.closed:
+            fault = _fault_at_closure(hour, holder, gate, frozen_mw.get(holder))
+        else:
+            firm_mw = hour.firm_mw[holder]
+            fault = f"{firm_mw} MW are firm, and the gate has not closed" if firm_mw else None
+        if fault:
+            hour.report(Law.GATES, hour.named(holder), fault)
+
+
+def _fault_at_closure(hour: Hour, holder: Holder, gate: Row, frozen_mw: int | None) -> str | None:
+    held_mw, lost = 0, Counter[str]()
+    for entry in hour.ledger.get(holder, ()):
+        if entry.cause in AT_THE_GATE:
+            lost[entry.cause] -= entry.mw
+        else:
+            held_mw += entry.mw
+    firm_mw = hour.firm_mw[holder]
+    if frozen_mw and firm_mw != frozen_mw:
+        return f"{firm_mw} MW are firm, and {frozen_mw} MW were frozen against a shortage"
+    if firm_mw != (due_mw := min(frozen_mw or _nominated_mw(hour, holder, gate), held_mw)):
+        return f"{firm_mw} MW are firm, and {due_mw} MW stood nominated within its rights"
+    if (left_mw := held_mw - lost.total()) != firm_mw:
+        return f"it holds {left_mw} MW after the gate, and {firm_mw} MW are firm"
+
+    cause = "gate_cancelled" if gate.cancelled else "lapsed"
+    if hour.records.was_barred(holder.firm, gate.closes_at):
+        cause = "forfeited"
+    for other in lost.keys() - {cause}:
+        return f"{lost[other]} MW are booked as {other}, and should be {cause}"
+    return None
+
+
+def _nominated_mw(hour: Hour, holder: Holder, gate: Row) -> int:
+    """A Default Nomination counts from the gate's opening, however late that step runs."""
+    versions = [
+        version
+        for version in hour.versions.get(holder, ())
+        if version.submitted_at < gate.closes_at or version.origin == "default"
+    ]
+    if not versions or (gate.cancelled and holder.timescale != INTRADAY):  # Rule E3.5
+        return 0
+    if hour.records.was_barred(holder.firm, gate.closes_at, since=versions[-1].submitted_at):
+        return 0
+    return hour.nominated_mw(versions[-1])

@@ -1,0 +1,70 @@
+"""All that is stored about one delivery hour, which also stands for the hours that are like it."""
+
+from collections import Counter, defaultdict
+from datetime import datetime
+from typing import NamedTuple
+
+from midsea.verification.plain import HOUR, Row, day_of, midnight
+from midsea.verification.trading.findings import Findings, Law
+from midsea.verification.trading.month import Month
+
+
+class Holder(NamedTuple):
+    """A firm's rights of one timescale and direction are held, nominated and cut as one."""
+
+    firm: int
+    timescale: str
+    direction: str
+
+
+def holder_of(entry: Row) -> Holder:
+    return Holder(entry.holder_id, entry.timescale, entry.direction_id)
+
+
+class Hour:
+    def __init__(self, month: Month, alike: list[datetime], findings: Findings) -> None:
+        self.month, self.records, self.alike, self._findings = month, month.records, alike, findings
+        self.starts_at = hour = alike[0]
+        self.day = day_of(hour)
+        self.sales = {sale.auction.id: sale for sale in month.sales_in(hour)}
+        self.returns = {
+            f"return {returned.id}": returned
+            for sale in self.sales.values()
+            if sale.returns and sale.takes_returns(hour)
+            for returned in sale.returns
+        }
+        self.entries = month.entries[hour]
+        self.ledger: dict[Holder, list[Row]] = defaultdict(list)
+        for entry in self.entries:
+            self.ledger[holder_of(entry)].append(entry)
+        self.firm_mw: Counter[Holder] = Counter()
+        for firm in month.firm[hour]:
+            self.firm_mw[Holder(firm.participant_id, firm.timescale, firm.direction_id)] += firm.mw
+        self.versions: dict[Holder, list[Row]] = defaultdict(list)
+        for each in month.nominations[self.day]:
+            self.versions[Holder(each.participant_id, each.timescale, each.direction_id)].append(
+                each
+            )
+        self._position = (hour - midnight(self.day)) // HOUR
+
+    def nominated_mw(self, version: Row) -> int:
+        return int(version.mw[self._position])
+
+    def gate(self, timescale: str) -> Row | None:
+        return self.month.gates.get((timescale, self.starts_at))
+
+    def is_firm(self, timescale: str, at: datetime) -> bool:
+        """The clock decides, once the closing step has said what is firm."""
+        gate = self.gate(timescale)
+        return bool(gate and gate.closed and gate.closes_at <= at)
+
+    def is_to_come(self, timescale: str, at: datetime) -> bool:
+        """Whether its gate was still to close at an instant, or not planned yet."""
+        gate = self.gate(timescale)
+        return bool(gate.closes_at > at if gate else self.starts_at >= at)
+
+    def named(self, holder: Holder) -> str:
+        return f"{self.records.name(holder.firm)}, {holder.timescale} {holder.direction}"
+
+    def report(self, law: Law, subject: str, fault: str) -> None:
+        self._findings.add_for(self.alike, law, subject, fault)

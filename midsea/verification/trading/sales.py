@@ -1,0 +1,111 @@
+"""An auction as the auditor has cleared it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from fractions import Fraction
+
+from midsea.verification.plain import (
+    HOUR,
+    Row,
+    day_of,
+    hours_of,
+    in_form,
+    midnight,
+    month_of,
+    months_later,
+)
+from midsea.verification.trading.clearing import Cleared
+from midsea.verification.trading.records import LONG_TERM
+
+# Bids for a long-term product name this one hour.
+WHOLE_PERIOD = 1
+_INSTALMENTS = {"annual": 12, "seasonal": 6, "quarterly": 3, "monthly": 1}
+
+
+@dataclass(eq=False)
+class Sale:
+    auction: Row
+    reductions: list[Row]
+    returns: list[Row]
+    # By the hour's number. Empty until it is cleared, and kept if it is cancelled after that.
+    results: dict[int, Cleared] = field(default_factory=dict)
+    cleared_at: datetime | None = None
+
+    @property
+    def code(self) -> str:
+        return str(self.auction.code)
+
+    @property
+    def is_long_term(self) -> bool:
+        return bool(self.auction.timescale == LONG_TERM)
+
+    @property
+    def is_cancelled(self) -> bool:
+        return bool(self.auction.status == "cancelled")
+
+    @property
+    def has_winners(self) -> bool:
+        return any(result.won_mw for result in self.results.values())
+
+    @property
+    def instalments(self) -> int:
+        """Return 0 for anything shorter than a month."""
+        return _INSTALMENTS.get(self.auction.product, 0)
+
+    @property
+    def months(self) -> list[date]:
+        """Return the months that it delivers in. No product has more than twelve."""
+        first = month_of(self.auction.starts_at)
+        year = (months_later(first, count) for count in range(12))
+        return [month for month in year if midnight(month) < self.auction.ends_at]
+
+    def hours(self) -> Iterator[datetime]:
+        return (hour for month in self.months for hour in hours_of(month) if self.covers(hour))
+
+    def covers(self, hour: datetime) -> bool:
+        auction = self.auction
+        return bool(auction.starts_at <= hour < auction.ends_at) and in_form(auction.form, hour)
+
+    def number(self, hour: datetime) -> int:
+        return WHOLE_PERIOD if self.is_long_term else (hour - midnight(day_of(hour))) // HOUR + 1
+
+    def price(self, hour: datetime) -> Fraction:
+        result = self.results.get(self.number(hour))
+        return result.price if result else Fraction(0)
+
+    def reduced_mw(self, hour: datetime) -> int | None:
+        """Return what a Reduction Period offers, which returns never add to (Rule D6.1.4)."""
+        for period in self.reductions:
+            if period.starts_at <= hour < period.ends_at:
+                return int(min(period.offered_mw, self.auction.own_offer_mw))
+        return None
+
+    def takes_returns(self, hour: datetime) -> bool:
+        return self.covers(hour) and self.reduced_mw(hour) is None
+
+    def sold_mw(self, hour: datetime) -> dict[int, int]:
+        """Return what each winner got in an hour (Rule D5.8.4)."""
+        result = self.results.get(self.number(hour))
+        if result is None or not self.covers(hour):
+            return {}
+        most_mw, total_mw = self.reduced_mw(hour), sum(result.won_mw.values())
+        if most_mw is None or total_mw <= most_mw:
+            return result.won_mw
+        return {firm: mw * most_mw // total_mw for firm, mw in result.won_mw.items()}
+
+    def share_of_returns_sold(self, returned_mw: int) -> Fraction:
+        """The operator's own offer sells first, and rounding unsells nothing (Rule D6.3)."""
+        result = self.results[WHOLE_PERIOD]
+        oversubscribed = result.requested_mw > result.offered_mw
+        sold_mw = result.offered_mw if oversubscribed else sum(result.won_mw.values())
+        return Fraction(max(sold_mw - (result.offered_mw - returned_mw), 0), returned_mw)
+
+    def proceeds(self, returned: Row) -> Fraction:
+        """Return what a return earns in each of its hours (Rule D6.4)."""
+        share = self.share_of_returns_sold(self.returned_mw)
+        return int(returned.mw) * share * self.results[WHOLE_PERIOD].price
+
+    @property
+    def returned_mw(self) -> int:
+        return sum(each.mw for each in self.returns if each.status != "cancelled")
