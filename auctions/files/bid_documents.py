@@ -1,11 +1,12 @@
 """Reading a Bid_MarketDocument, versions 7.0 and 7.1. Each time series is one bid an hour."""
 
 from bisect import bisect_left
+from collections import Counter
 from decimal import Decimal
 
 from auctions.files.bid_sets import BidSets, FiledBids
 from auctions.models import Auction
-from auctions.rules.bids import BidEntry
+from auctions.rules.bids import MAX_BIDS, BidEntry
 from market.drafts import Draft
 from market.entsoe import codes
 from market.entsoe.parsing import Node
@@ -16,6 +17,8 @@ from market.rules.periods import Period, hour_number
 from market.rules.terms import Form
 
 _NAMESPACES = [f"urn:iec62325.351:tc57wg16:451-3:biddocument:7:{minor}" for minor in (0, 1)]
+# Full sets in both directions, and as much again. A short curve can stand for a day of bids.
+_MAX_DOCUMENT_BIDS = 4 * MAX_BIDS
 
 _Bands = list[tuple[Period, tuple[Decimal, int]]]
 
@@ -30,7 +33,8 @@ def read_bid_document(root: Node, sets: BidSets) -> list[Draft[FiledBids]]:
     root.expect([codes.DocumentType.BID], "type", code="wrong_document")
     interval = read_interval(root.required("period.timeInterval"))
     seen: set[tuple[Auction, str]] = set()
-    for series in root.all("Bid_TimeSeries"):
+    counts: Counter[Auction] = Counter()
+    for series in root.each("Bid_TimeSeries"):
         bands = read_series(series, _point, within=interval)
         auction = _auction(series, sets)
         if auction is None:
@@ -43,6 +47,13 @@ def read_bid_document(root: Node, sets: BidSets) -> list[Draft[FiledBids]]:
         seen.add((auction, mrid))
         for entry in _entries(series, auction, bands) if bands else ():
             sets.add(auction, entry, series.place)
+            counts[auction] += bool(entry.mw)
+        if counts[auction] > MAX_BIDS:
+            cause = f"a set holds at most {MAX_BIDS:,} bids, and {auction} has more."
+            raise file_error(series.place, cause, code="too_many_bids")
+        if counts.total() > _MAX_DOCUMENT_BIDS:
+            cause = f"the document holds more than the limit of {_MAX_DOCUMENT_BIDS:,} bids."
+            raise file_error(series.place, cause, code="file_too_large")
     return sets.drafts(root.file)
 
 
@@ -94,7 +105,12 @@ def _entries(series: Node, auction: Auction, bands: _Bands) -> list[BidEntry]:
         series.fault("invalid_interval", cause)
         return []
     if not auction.is_long_term:
-        return [BidEntry(hour_number(at), *bid) for part, bid in bands for at in part.hours()]
+        # One entry of 0 MW is enough to withdraw a set.
+        return [
+            BidEntry(hour_number(at), price, mw)
+            for part, (price, mw) in bands
+            for at in (part.hours() if mw else [part.starts_at])
+        ]
     hours = Form(auction.form).hours(period)
     counts = [
         (bisect_left(hours, part.ends_at) - bisect_left(hours, part.starts_at), bid)

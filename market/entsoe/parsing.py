@@ -4,9 +4,7 @@ Elements go by their local names, so one reader serves every version of a docume
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Collection
-from functools import cached_property
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from lxml import etree
@@ -17,6 +15,8 @@ from market.raw_files import MIB, decode, file_error, load, printable, quoted
 MAX_BYTES = 10 * MIB
 MAX_DEPTH = 20
 MAX_ELEMENTS = 200_000
+MAX_ATTRIBUTES = 200_000
+MAX_TAG_LENGTH = 4_000
 MAX_FAULTS = 1_000
 
 _START = re.compile(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff|[\0\s]){0,1000}<")
@@ -28,16 +28,28 @@ _DECLARED_ENCODING = re.compile(
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")
 # Real ESS 2.3 messages name a DTD. That line is dropped unread; a DTD with content is refused.
 _NAMED_DTD = re.compile(r"<!DOCTYPE[^<>\[]{1,500}>")
+_LONG_STRETCH = re.compile(rf"<[^!?<][^<]{{{MAX_TAG_LENGTH}}}")
+_TAG = re.compile(r"""<(?:[^<>"']++|"[^"]*+"|'[^']*+')*+>""")
 
 
 class Node:
     """An element. A lookup that fails notes a fault in its document and returns nothing."""
 
+    __slots__ = ("_element", "_found", "faults", "file")
+
     def __init__(self, element: Any, file: str, faults: list[Fault]) -> None:
-        self.namespace, _, self.name = str(element.tag).lstrip("{").rpartition("}")
         self.file = file
         self.faults = faults
         self._element = element
+        self._found: dict[tuple[str, ...], Node | None] = {}
+
+    @property
+    def name(self) -> str:
+        return str(self._element.tag).rpartition("}")[2]
+
+    @property
+    def namespace(self) -> str:
+        return str(self._element.tag).lstrip("{").rpartition("}")[0]
 
     @property
     def place(self) -> str:
@@ -52,14 +64,22 @@ class Node:
         return str(self._element.get(name, "")).strip()
 
     def all(self, *names: str) -> list["Node"]:
-        return [child for name in names for child in self._children.get(name, [])]
+        return list(self.each(*names))
+
+    def each(self, *names: str) -> Iterator["Node"]:
+        """Like `all`, but one at a time, so that a long run of children costs no memory."""
+        # lxml passes over the other elements without making an object of each.
+        for child in self._element.iterchildren(*[f"{{*}}{name}" for name in names]):
+            yield Node(child, self.file, self.faults)
 
     def optional(self, *names: str) -> "Node | None":
         """Return the one child that has any of these names."""
-        found = self.all(*names)
-        if len(found) > 1:
-            found[1].fault("repeated_element", f"{self.name} has more than one {found[1].name}.")
-        return found[0] if found else None
+        if names not in self._found:
+            children = self.each(*names)
+            self._found[names] = next(children, None)
+            if extra := next(children, None):
+                extra.fault("repeated_element", f"{self.name} has more than one {extra.name}.")
+        return self._found[names]
 
     def required(self, *names: str) -> "Node | None":
         """Like `optional`. The names are the current one, then any older ones."""
@@ -86,14 +106,6 @@ class Node:
             raise InputError.of([*self.faults, too_many_faults(self.file)])
         self.faults.append(Fault(code, f"{self.place}: {cause}"))
 
-    @cached_property
-    def _children(self) -> dict[str, list["Node"]]:
-        children = defaultdict(list)
-        for element in self._element:
-            child = Node(element, self.file, self.faults)
-            children[child.name].append(child)
-        return children
-
 
 def too_many_faults(file: str) -> Fault:
     more = f"{file}: there are more faults; these are the first {MAX_FAULTS:,}."
@@ -113,9 +125,8 @@ def parse(content: bytes, *, name: str) -> Node:
         text = dropped.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
     if "<!DOCTYPE" in text:
         raise file_error(name, "the document declares a DTD or entities, which is not allowed.")
-    if text.count("<") - text.count("</") > MAX_ELEMENTS:
-        cause = f"the document has more than the limit of {MAX_ELEMENTS:,} elements."
-        raise file_error(name, cause, code="file_too_large")
+    if excess := _excess(text):
+        raise file_error(name, f"the document has {excess}.", code="file_too_large")
     parser = etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
@@ -128,7 +139,19 @@ def parse(content: bytes, *, name: str) -> Node:
     except etree.XMLSyntaxError as error:
         cause = f"this is not well-formed XML: {printable(str(error.msg))[:200]}."
         raise file_error(f"{name}, line {error.lineno or 1}", cause) from None
-    if root.find("/".join("*" * MAX_DEPTH)) is not None:
+    if root.xpath(f"boolean({'/'.join('*' * MAX_DEPTH)})"):
         cause = f"the nesting is deeper than the limit of {MAX_DEPTH} levels."
         raise file_error(name, cause, code="file_too_large")
     return Node(root, name, [])
+
+
+def _excess(text: str) -> str | None:
+    """Name the first limit that the text crosses, before a tree is built of it."""
+    if text.count("<") - text.count("</") > MAX_ELEMENTS:
+        return f"more than the limit of {MAX_ELEMENTS:,} elements"
+    if text.count("=") > MAX_ATTRIBUTES:
+        return f"more than the limit of {MAX_ATTRIBUTES:,} attributes"
+    for stretch in _LONG_STRETCH.finditer(text):
+        if not _TAG.match(stretch[0], endpos=MAX_TAG_LENGTH):
+            return f"a tag that is longer than the limit of {MAX_TAG_LENGTH:,} characters"
+    return None

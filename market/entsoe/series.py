@@ -48,7 +48,7 @@ def read_interval(node: Node | None) -> Period | None:
     if node is None:
         return None
     # ESS writes both ends in one value.
-    ends = node.text.split("/") if node.text else [node.value("start"), node.value("end")]
+    ends = node.text.split("/", 2) if node.text else [node.value("start"), node.value("end")]
     instants = [instant for end in ends if (instant := _instant(end))]
     if len(instants) != 2 or len(ends) != 2:
         cause = "needs a start and an end with their zone, such as 2027-03-27T23:00Z"
@@ -66,13 +66,13 @@ def read_number(node: Node | None, *, code: str) -> Decimal | None:
     """Read a quantity or a price, which is never negative."""
     if node is None:
         return None
-    if not _NUMBER.fullmatch(node.text):
+    if not _NUMBER.fullmatch(text := node.text):
         cause = "is not a number. Use digits and a decimal point only"
-        node.fault(code, f"{node.name} {quoted(node.text)} {cause}.")
-    elif Decimal(node.text) < 0:
-        node.fault("signed_value", f"{node.name} {quoted(node.text)} is negative.")
+        node.fault(code, f"{node.name} {quoted(text)} {cause}.")
+    elif (number := Decimal(text)) < 0:
+        node.fault("signed_value", f"{node.name} {quoted(text)} is negative.")
     else:
-        return Decimal(node.text)
+        return number
     return None
 
 
@@ -92,11 +92,10 @@ def read_series(
     known_faults = len(series.faults)
     series.expect(list(Curve), "curveType", "CurveType", code="invalid_position")
     sparse = series.value("curveType", "CurveType") == Curve.UNTIL_NEXT_POSITION
-    if not series.all("Period"):
+    if not any(series.each("Period")):
         series.fault("missing_element", f"{series.name} has no Period.")
-    bands = [
-        band for node in series.all("Period") for band in _bands(node, read_point, sparse, within)
-    ]
+    periods = series.each("Period")
+    bands = [band for node in periods for band in _bands(node, read_point, sparse, within)]
     bands.sort(key=lambda band: band[0])
     for (earlier, _), (later, _) in pairwise(bands):
         if earlier.overlaps(later):
@@ -150,7 +149,7 @@ def _values(
     node: Node, read_point: Callable[[Node], _T | None], grid: _Grid, period: Period
 ) -> dict[int, _T | None]:
     values: dict[int, _T | None] = {}
-    for point in node.all("Point", "Interval"):
+    for point in node.each("Point", "Interval"):
         named, value = point.required("position", "Pos"), read_point(point)
         if named is None:
             continue

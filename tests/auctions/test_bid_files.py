@@ -284,3 +284,19 @@ def test_a_revision_may_repeat_a_closed_auction_and_is_told_of_one_it_leaves_out
         f"This revision leaves out {late}, where your bids stand as they were.",
     ]
     assert (BidSet.objects.count(), bids_of(alder, late)[0]) == (3, (1, "1.00", 7))
+
+
+@pytest.mark.parametrize(
+    ("auctions", "each", "limit"), [(1, 209, "at most 5,000 bids"), (5, 167, "of 20,000 bids")]
+)
+def test_reading_stops_at_the_series_that_crosses_a_limit(alder, auctions, each, limit):
+    opened = [open_auction(code=f"AUCTION-{index}") for index in range(auctions)]
+    series = [
+        bid_series(auction, [f"1@{price}"], mrid=price, resolution="P1D")
+        for auction in opened
+        for price in range(each)
+    ]
+    never_read = bid_series(opened[0], ["no number"], mrid="last")
+    result = send(alder, bid_document(alder, opened[0].period, *series, never_read))
+    (fault,) = result.refusal.faults
+    assert limit in fault.message

@@ -86,12 +86,19 @@ def test_a_real_acknowledgement_is_read(sample, name, codes):
     [
         (lambda: b"<a>" + b" " * MAX_BYTES + b"</a>", "10 MiB"),
         (lambda: b"<a>" + b"<b/>" * MAX_ELEMENTS + b"</a>", "200,000 elements"),
+        (lambda: b"<a>" + b'<b c="" d=""/>' * 100_001 + b"</a>", "200,000 attributes"),
+        (lambda: b'<a xmlns=">' + b"u" * 4_000 + b'"/>', "4,000 characters"),
         (lambda: b"<a>" * 21 + b"</a>" * 21, "20 levels"),
     ],
 )
 def test_each_limit_is_named_when_it_is_passed(content, limit):
     with pytest.raises(InputError, match=limit):
         parse(content(), name="big")
+
+
+def test_a_long_text_is_not_taken_for_a_long_tag():
+    root = parse(b"<a><b c='>'>" + b"'" * 5_001 + b"</b></a>", name="long")
+    assert len(root.value("b")) == 5_001
 
 
 @given(damaged(SERIES) | damaged(SERIES.encode("utf-16")) | st.binary(max_size=50))
