@@ -3,6 +3,7 @@ from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 from market.errors import Fault
+from market.raw_files import file_error
 
 _T = TypeVar("_T")
 
@@ -29,3 +30,10 @@ class Reading(Generic[_T]):
     faults: Sequence[Fault] = ()
     # Sentences that start with their place.
     warnings: Sequence[str] = ()
+
+
+def require_drafts(file: str, drafts: Sequence[Draft[_T]], faults: Sequence[Fault]) -> None:
+    """Refuse a file that holds nothing, unless its faults explain that."""
+    if not drafts and not faults:
+        cause = "the file holds no quantities. To withdraw what you sent, give 0 MW."
+        raise file_error(file, cause, code="nothing_sent")

@@ -1,13 +1,16 @@
 """A Set of Bids as a file gives it, before the rules have checked it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple
 
 from auctions.models import Auction
 from auctions.rules.bids import MAX_BIDS, BidEntry
 from market.drafts import Draft
+from market.listings import Listing
 from market.raw_files import quoted
+from market.rules.periods import local_text
 
 _MAX_AUCTIONS = 100
 
@@ -57,3 +60,15 @@ class BidSets:
             content = FiledBids(auction, [entry for entry, _ in bids])
             drafts.append(Draft(content, f"{file}, auction {auction}", places))
         return drafts
+
+
+def bid_listing(auction: Auction, entries: Sequence[BidEntry]) -> Listing:
+    """List a set that the rules have passed."""
+    caption = f"Bids in {auction}" + ("" if entries else ": none")
+    columns = ["Price (EUR/MWh)", "MW"]
+    bids = [(hour, Decimal(f"{price:.2f}"), mw) for hour, price, mw in entries]
+    if auction.is_long_term:
+        return Listing(caption, ["Hours", *columns], [("All", *bid[1:]) for bid in bids])
+    starts = {hour: local_text(starts_at) for hour, starts_at in auction.hours.items()}
+    rows = [(hour, starts[hour or 0], price, mw) for hour, price, mw in bids]
+    return Listing(caption, ["Hour", "Start", *columns], rows)

@@ -1,11 +1,11 @@
 """Creating auctions and stating what they offer (Rules D5.1, D5.2, D8.3 and D9.3)."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 
 from auctions.models import Auction, ReductionPeriod
 from auctions.rules.bids import WHOLE_PERIOD
+from auctions.rules.codes import CODE, DAILY_CODE
 from auctions.rules.products import (
     Reduction,
     Terms,
@@ -32,8 +32,6 @@ from participants.models import Topic
 from participants.services.notices import notify_all
 
 _DAY_AHEAD_CONTESTATION = timedelta(minutes=15)  # Rule D8.11.2
-_CODE = re.compile(r"\w[\w.-]{0,34}", re.ASCII)
-_DAILY_CODE = re.compile(r".*-(DA|ID\d+)-\d{8}")
 
 
 def plan_daily_auctions(
@@ -130,7 +128,7 @@ def store_offer(auction: Auction, offer: Mapping[int, int]) -> None:
 
 
 def _store(terms: Terms, now: datetime) -> Auction:
-    if not _CODE.fullmatch(terms.code) or _DAILY_CODE.fullmatch(terms.code):
+    if not CODE.fullmatch(terms.code) or DAILY_CODE.fullmatch(terms.code):
         raise InputError(
             "invalid_code",
             "A code is up to 35 letters, digits, dots, dashes and underscores, and must not look "

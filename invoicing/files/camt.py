@@ -46,6 +46,7 @@ class Transaction:
     reference: str
     counterparty: str
     counterparty_iban: str
+    is_reversal: bool = False
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,7 @@ def _transactions(statement: Node) -> Iterator[Transaction]:
                 reference=reference[:_REFERENCE_LENGTH],
                 counterparty=name[:_NAME_LENGTH],
                 counterparty_iban=other,
+                is_reversal=_text(entry, "RvslInd").lower() in ("true", "1"),
             )
 
 

@@ -18,6 +18,7 @@ _COMMANDS = {
     "demo": "Start a training market on this machine",
     "clear": "Clear a table of bids",
     "play": "Play a scripted market on a scratch database",
+    "read": "Show what the platform takes from files",
     "settle": "Settle between system operators, from files",
 }
 _BAD_INPUT = 2

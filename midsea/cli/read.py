@@ -1,0 +1,55 @@
+"""`midsea read`: what the platform would take from files. Nothing is stored."""
+
+import json
+from argparse import ArgumentParser
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from market.listings import Listing
+from market.raw_files import printable
+from midsea.cli.scratch import set_up_in_memory
+
+# Each is a module of `midsea.read`, given here with the key of its list in the JSON.
+_KINDS = {"bids": "bids", "nominations": "nominations", "statement": "payments"}
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = ArgumentParser(prog="midsea read", description="Show what files mean to the platform.")
+    parser.add_argument("kind", choices=_KINDS)
+    parser.add_argument(
+        "files", metavar="FILE", nargs="+", help="CSV, XLSX or ENTSO-E XML; or camt.053 statements"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    options = parser.parse_intermixed_args(arguments)
+
+    with TemporaryDirectory(prefix="midsea-read-") as folder:
+        # The readers need the default border and timetable, and load only once Django is set up.
+        set_up_in_memory(Path(folder))
+        contents = import_module(f"midsea.read.{options.kind}").read(options.files)
+
+    key = _KINDS[options.kind]
+    if options.json:
+        print(json.dumps({key: contents.records, "warnings": contents.warnings}, indent=2))
+        return 0
+    blocks = ["\n".join(_lines(listing)) for listing in contents.listings] or [f"No {key}."]
+    if contents.warnings:
+        blocks.append("\n".join(f"Warning: {printable(each)}" for each in contents.warnings))
+    print("\n\n".join(blocks))
+    return 0
+
+
+def _lines(listing: Listing) -> Iterator[str]:
+    """Lay a table out plainly: rich would take a minute over the largest file."""
+    yield printable(listing.caption)
+    if not listing.rows:
+        return
+    rows = [listing.columns, *([printable(str(cell)) for cell in row] for row in listing.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    pads = [str.rjust if isinstance(cell, int | Decimal) else str.ljust for cell in listing.rows[0]]
+    for row in rows:
+        cells = zip(pads, row, widths, strict=True)
+        yield "  ".join(pad(cell, width) for pad, cell, width in cells).rstrip()

@@ -1,0 +1,1 @@
+"""What the platform's readers take from files, without the checks that need a live market."""

@@ -1,0 +1,52 @@
+from collections.abc import Sequence
+
+from auctions.rules.bids import MAX_MW
+from market.drafts import Reading
+from market.entsoe.parsing import is_xml
+from market.rules.periods import contract_day
+from market.selectors import directions
+from midsea.read.contents import Contents, checked, document_root, read_each, replacements
+from nominations.files.filed import FiledNomination, Setting
+from nominations.files.listings import nomination_listing
+from nominations.files.nomination_rows import read_nomination_table
+from nominations.files.schedules import read_schedule, require_schedule, total_warnings
+from nominations.rules.sheets import SheetHour, revised
+
+
+def read(paths: Sequence[str]) -> Contents:
+    readings = read_each(paths, _read_file)
+    drafts = [draft for reading in readings for draft in reading.drafts]
+    filed = [draft.content for draft in drafts]
+    return Contents(
+        [
+            {
+                "day": each.subject.day.isoformat(),
+                "timescale": each.subject.timescale.value,
+                "direction": each.subject.direction,
+                "mw": {str(hour): mw for hour, mw in sorted(each.mw.items())},
+            }
+            for each in filed
+        ],
+        [nomination_listing(each.subject, each.mw) for each in filed],
+        [
+            *(warning for reading in readings for warning in reading.warnings),
+            *replacements(drafts, lambda content: content.subject),
+        ],
+    )
+
+
+def _read_file(content: bytes, name: str) -> Reading[FiledNomination]:
+    by_areas = {(each.from_zone.eic, each.to_zone.eic): each.code for each in directions()}
+    if not is_xml(content):
+        codes = by_areas.values()
+        table = read_nomination_table(content, name, setting=Setting(), directions=codes)
+        return checked(table, name, _check)
+    root = document_root(content, name, require_schedule)
+    drafts = read_schedule(root, holder_eic="", setting=Setting(), directions=by_areas)
+    faults = [fault for fault in root.faults if fault.code != "wrong_party"]
+    return checked(Reading(drafts, faults, total_warnings(drafts)), name, _check)
+
+
+def _check(content: FiledNomination) -> None:
+    hours = enumerate(contract_day(content.subject.day).hours(), start=1)
+    revised([SheetHour(hour, starts_at, MAX_MW, 0, None) for hour, starts_at in hours], content.mw)

@@ -1,0 +1,181 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from auctions.models import Auction
+from market.rules.periods import contract_day, month_period
+from market.rules.terms import Form
+from midsea.cli import main
+from tests.auctions.file_fixtures import DAY, LONG_DAY, bid_document, bid_series
+from tests.files import workbook
+from tests.nominations.file_fixtures import schedule_of
+
+ROOT = Path(__file__).parents[2]
+ALDER = SimpleNamespace(eic="11XALDER-------1")
+BIDS = "auction,hour,price,mw\n"
+NOMINATIONS = "day,timescale,direction,hour,mw\n"
+
+
+@pytest.fixture
+def read(db, tmp_path, monkeypatch, capsys):
+    """Run the command on the tests' database, which has the same default border."""
+    monkeypatch.setattr("midsea.cli.read.set_up_in_memory", lambda folder: None)
+    monkeypatch.chdir(tmp_path)
+
+    def run(kind, *contents, as_json=True):
+        names = [f"file{number}" for number in range(1, len(contents) + 1)]
+        for name, content in zip(names, contents, strict=True):
+            Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+        status = main(["read", kind, *names, *(["--json"] if as_json else [])])
+        out, err = capsys.readouterr()
+        assert (status, bool(out)) == ((2, False) if err else (0, True))
+        return err or (json.loads(out) if as_json else out)
+
+    return run
+
+
+def bids_in(output):
+    return [tuple(bid.values()) for bid in output["bids"]]
+
+
+def test_it_needs_no_configuration_and_leaves_nothing_behind(tmp_path):
+    (tmp_path / "bids.csv").write_text(f"{BIDS}NL-GB-DA-20270225,07:00,5,10\n")
+    done = subprocess.run(
+        [sys.executable, "-m", "midsea", "read", "bids", "bids.csv", "--json"],
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONPATH": str(ROOT), "DATABASE_URL": "nonsense"},
+        capture_output=True,
+        check=True,
+    )
+    bid = {"auction": "NL-GB-DA-20270225", "hour": 8, "price": "5.00", "mw": 10}
+    assert json.loads(done.stdout) == {"bids": [bid], "warnings": []}
+    assert [path.name for path in tmp_path.iterdir()] == ["bids.csv"]
+
+
+def test_a_daily_code_gives_the_hours_and_any_other_is_long_term(read):
+    rows = [
+        ["auction", "day", "direction", "hour", "price", "mw"],
+        ["gb-nl-da-20271031", "2027-10-31", "GB-NL", 25, 1.5, 90_000],
+        ["NL-GB-ID2-20270225", "2027-02-25", "NL-GB", "08:00", 2, 20],
+        ["Oct-27", "2027-10-01", "GB > NL", None, 3, 30],
+        ["OCT-27", "2027-10-01", "GB-NL", None, 4, 40],
+    ]
+    assert bids_in(read("bids", workbook(rows))) == [
+        ("GB-NL-DA-20271031", 25, "1.50", 90_000),
+        ("NL-GB-ID2-20270225", 9, "2.00", 20),
+        ("Oct-27", None, "4.00", 40),
+        ("Oct-27", None, "3.00", 30),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("NL-GB-ID2-20270225,8,5,10", "file1, row 2: Bid 1: it names hour 8"),
+        ("NL-GB-DA-20270328,24,5,10", "file1, row 2, cell B2 (hour)"),
+        ("NL-GB-DA-20270230,1,5,10", "there is no auction 'NL-GB-DA-20270230'"),
+        ("NL-GB-DA-00010101,1,5,10", "there is no auction"),
+        ("NL-BG-DA-20270225,1,5,10", "there is no auction"),
+        ("NL-GB-ID5-20270225,1,5,10", "there is no auction"),
+        ("OCT-27,1,5,10", "a long-term bid covers all hours"),
+        ("OCT-27,,5,10\nOCT-27,,5,20", "file1, row 3: All hours: two bids have the price 5.00"),
+        ("OCT-27,,,", "file1: the file holds no quantities"),
+    ],
+)
+def test_bids_that_no_market_would_take_are_refused(read, rows, cause):
+    assert cause in read("bids", BIDS + rows)
+
+
+def test_a_daily_bid_document_is_read_whoever_sends_it(read):
+    auction = Auction(code="GB-NL-DA-20270225", direction_id="GB-NL")
+    day, points = contract_day(DAY), ["10@5.5"] + ["0"] * 23
+    document = bid_document(ALDER, day, bid_series(auction, points, period=day))
+    assert bids_in(read("bids", document)) == [("GB-NL-DA-20270225", 1, "5.50", 10)]
+    assert "must be 10YNL" in read("bids", document.replace("GB-NL-DA", "NL-GB-DA"))
+
+
+@pytest.mark.parametrize("form", Form)
+def test_a_long_term_bid_document_gives_its_own_period_and_form(read, form):
+    auction, period = Auction(code="OCT-27", direction_id="GB-NL"), month_period(LONG_DAY)
+    points = ["10@5" if form.covers(hour) else "0" for hour in period.hours()]
+
+    def document():
+        return bid_document(ALDER, period, bid_series(auction, points, period=period))
+
+    assert bids_in(read("bids", document())) == [("OCT-27", None, "5.00", 10)]
+    points[points.index("10@5")] = "20@5"
+    assert "one price and one quantity" in read("bids", document())
+
+
+def test_a_withdrawal_and_a_second_file_for_one_auction_are_warned_of(read):
+    output = read("bids", f"{BIDS}OCT-27,,5,10", f"{BIDS}OCT-27,,,0")
+    assert bids_in(output) == [("OCT-27", None, "5.00", 10)]
+    withdrawal, second = output["warnings"]
+    assert withdrawal == "file2, auction OCT-27: this withdraws all bids."
+    assert "the file that is sent last replaces the other" in second
+
+
+def test_nominations_are_read_from_tables_and_schedules_without_rights(read):
+    table = f"{NOMINATIONS}2027-10-31,ID,GB-NL,25,5000\n2027-10-31,ID,GB-NL,3,0"
+    party = "<in_MarketParticipant.mRID>11XBIRCH-------1</in_MarketParticipant.mRID><curveType>"
+    schedule = schedule_of(ALDER, [40] * 24).replace("<curveType>", party)
+    assert read("nominations", table, schedule) == {
+        "nominations": [
+            {
+                "day": "2027-10-31",
+                "timescale": "intraday",
+                "direction": "GB-NL",
+                "mw": {"3": 0, "25": 5000},
+            },
+            {
+                "day": "2027-02-25",
+                "timescale": "day-ahead",
+                "direction": "NL-GB",
+                "mw": {str(hour): 40 for hour in range(1, 25)},
+            },
+        ],
+        "warnings": [],
+    }
+
+
+def test_a_total_is_shown_as_written_with_a_warning(read):
+    schedule = schedule_of(ALDER, [80] * 24)
+    schedule = schedule.replace("<marketAgreement.type>A01</marketAgreement.type>", "")
+    output = read("nominations", schedule.replace("processType>A01", "processType>A18"))
+    assert output["nominations"][0]["mw"]["1"] == 80
+    assert "these figures are totals" in output["warnings"][0]
+
+
+def test_the_faults_of_all_files_are_listed(read):
+    row = f"{NOMINATIONS}2027-02-25,DA,NL-GB,1,"
+    first, second, third = read("nominations", f"{row}x", f"{row}200000", "<a/>").splitlines()
+    assert first.startswith("midsea read: file1, row 2, cell E2 (mw): ")
+    assert second.startswith("midsea read: file2, row 2, cell E2 (mw): ")
+    assert third.startswith("midsea read: file3, line 1: this 'a' is not a Schedule")
+
+
+def test_overlapping_statements_list_each_payment_once(read):
+    statement = (ROOT / "tests/cases/files/camt-reversal.xml").read_bytes()
+    payments = read("statement", statement, statement)["payments"]
+    assert [(each["amount"], each["reversal"]) for each in payments] == [
+        ("880029.71", False),
+        ("-880029.71", True),
+    ]
+
+
+def test_without_json_it_prints_tables_and_warnings(read):
+    assert read("bids", f"{BIDS}NL-GB-DA-20270225,8,5,10\nOCT-27,,,0", as_json=False) == (
+        "Bids in NL-GB-DA-20270225\n"
+        "Hour  Start                 Price (EUR/MWh)  MW\n"
+        "----  --------------------  ---------------  --\n"
+        "   8  2027-02-25 07:00 CET             5.00  10\n"
+        "\n"
+        "Bids in OCT-27: none\n"
+        "\n"
+        "Warning: file1, auction OCT-27: this withdraws all bids.\n"
+    )
