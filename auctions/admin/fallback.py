@@ -1,5 +1,6 @@
 """Entering bids that came by e-mail (Rule D7.3). The operator sees only what it types."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -51,21 +52,20 @@ class EnterBids(ObjectAction[Auction]):
         if not auction.is_open(self.now):
             # It may have no offer to check against. The service says why it takes no bids.
             return None
-        bids = checked_bids(
-            self._entries(data), offer=auction.offer, timescale=Timescale(auction.timescale)
-        )
+        entries, warnings = self._read(data)
+        bids = checked_bids(entries, offer=auction.offer, timescale=Timescale(auction.timescale))
         if not bids:
-            return Preview([f"This withdraws all bids of {data['participant']}."])
+            return Preview([f"This withdraws all bids of {data['participant']}.", *warnings])
         rows = [(hour or "All", price, mw) for hour, price, mw in auction.entries(bids)]
         caption = f"Bids of {data['participant']} ({data['participant'].eic})"
-        return Preview(tables=[Table(caption, ["Hour", "Price (€/MWh)", "MW"], rows)])
+        return Preview(warnings, [Table(caption, ["Hour", "Price (€/MWh)", "MW"], rows)])
 
     def perform(self, data: dict[str, Any]) -> str:
         receipt = submit_bids(
             actor=self.actor,
             participant=data["participant"],
             auction=self.object,
-            entries=self._entries(data),
+            entries=self._read(data)[0],
             origin=BidSet.Origin.OPERATOR,
             reason=data["reason"],
             now=self.now,
@@ -73,10 +73,10 @@ class EnterBids(ObjectAction[Auction]):
         over = " They exceed its Credit Limit." if receipt.check.over_credit_limit else ""
         return f"The bids of {data['participant']} have receipt {receipt.bid_set.receipt}.{over}"
 
-    def _entries(self, data: dict[str, Any]) -> list[BidEntry]:
+    def _read(self, data: dict[str, Any]) -> tuple[list[BidEntry], Sequence[str]]:
         sets = BidSets(lambda code: None, only=self.object)
         reading = read_bid_table(data["bids"].encode(), "Bids", sets)
         InputError.raise_for(reading.faults)
         if not reading.drafts:
             raise InputError("no_bids", "The table holds no bids.", field="bids")
-        return reading.drafts[0].content.entries
+        return reading.drafts[0].content.entries, reading.warnings

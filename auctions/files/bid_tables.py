@@ -1,11 +1,19 @@
 """Bids as a table: reading one, and writing a template or a participant's own set."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import chain
 
 from auctions.files.bid_sets import BidSets, FiledBids
 from auctions.files.columns import AUCTION, DAY, DIRECTION, HOUR, MW, PRICE, direction_code
+from auctions.files.hour_columns import (
+    END,
+    START,
+    number_in,
+    refuse_pooled_auctions,
+    refuse_pooled_hours,
+    require_end,
+)
 from auctions.models import Auction
 from auctions.rules.bids import BidEntry
 from auctions.selectors.bids import current_bid_set
@@ -13,17 +21,23 @@ from market.downloads import Download
 from market.drafts import Reading
 from market.raw_files import file_error
 from market.rules.money import ZERO
-from market.rules.periods import hour_number, local_text
+from market.rules.periods import local_text
 from market.tables import CellError, Row, Table, TableFormat, scan_table
 
 
 def read_bid_table(content: bytes, name: str, sets: BidSets) -> Reading[FiledBids]:
-    table = scan_table(content, [AUCTION, DAY, DIRECTION, HOUR, PRICE, MW], name=name)
+    columns = (AUCTION, DAY, DIRECTION, HOUR, START, END, PRICE, MW)
+    table = scan_table(content, columns, name=name, repeated=[PRICE, MW])
     if not (sets.only or table.has(AUCTION)):
         raise file_error(table.name, "there is no column 'auction'.", code="missing_column")
     for row in chain(table, table.faulty_rows):
-        if row.unread or row.get(PRICE) is not None or row.get(MW) is not None:
+        if row.unread or any(row.get(each) is not None for pair in table.sets for each in pair):
             _read_row(table, row, sets)
+    if table.ignored:
+        hours = {row.number: (row.get(AUCTION), row.get(HOUR)) for row in table}
+        refuse_pooled_hours(table, hours.get, has_hours=table.has(HOUR))
+    if not table.has(AUCTION):
+        refuse_pooled_auctions(table)
     return Reading(sets.drafts(table.name), table.faults, table.warnings)
 
 
@@ -55,26 +69,36 @@ def _table(
 
 
 def _read_row(table: Table, row: Row, sets: BidSets) -> None:
-    """Add the row's bid to its set, or else note all of its faults."""
-    price, mw = row.get(PRICE), row.get(MW)
-    is_complete = mw == 0 or (mw is not None and price is not None)
-    if not is_complete and row.unread.isdisjoint([PRICE, MW]) and (price, mw) != (None, None):
-        table.add_fault(row.number, MW if mw is None else PRICE, "the cell is empty.")
+    """Add the row's bids to their set, or else note all of its faults."""
+    bids = list(_bids(table, row))
     auction = _auction(table, row, sets)
     if auction is None:
         return
-    is_sound = _is_for(auction, table, row) and is_complete and not row.unread
+    is_sound = _is_for(auction, table, row) and bids and not row.unread
+    if auction.is_long_term:
+        table.require_hour(row.number)
     try:
-        hour = _hour(auction, row)
+        hour = _hour(auction, table, row)
     except CellError as error:
         table.add_fault(row.number, HOUR, str(error), code="invalid_hour")
         return
     if is_sound:
-        sets.add(auction, BidEntry(hour, price or ZERO, mw or 0), table.place(row.number))
+        for price, mw in bids:
+            sets.add(auction, BidEntry(hour, price, mw), table.place(row.number))
     elif hour and hour not in auction.hours:
         # The rules would say so, but this row does not reach them.
         cause = f"auction {auction} has no hour {hour}."
         table.add_fault(row.number, HOUR, cause, code="invalid_hour")
+
+
+def _bids(table: Table, row: Row) -> Iterator[tuple[Decimal, int]]:
+    for price_column, mw_column in table.sets:
+        price, mw = row.get(price_column), row.get(mw_column)
+        if mw == 0 or (mw is not None and price is not None):
+            yield price or ZERO, mw
+        elif row.unread.isdisjoint([price_column, mw_column]) and (price, mw) != (None, None):
+            empty = mw_column if mw is None else price_column
+            table.add_fault(row.number, empty, "the cell is empty.")
 
 
 def _auction(table: Table, row: Row, sets: BidSets) -> Auction | None:
@@ -102,10 +126,13 @@ def _is_for(auction: Auction, table: Table, row: Row) -> bool:
     return fits
 
 
-def _hour(auction: Auction, row: Row) -> int | None:
+def _hour(auction: Auction, table: Table, row: Row) -> int | None:
     hour = row.get(HOUR)
     if hour is None:
+        require_end(table, row.get(END), None, None)
+        if row.get(START) is not None:
+            table.warn_once(START, "this is ignored.", row.number, START)
         return None
     if auction.is_long_term:
         raise CellError("a long-term bid covers all hours, so leave this empty.")
-    return hour_number(hour.start_on(auction.first_day))
+    return number_in(table, row, hour, auction.first_day, dated_by=DAY)

@@ -1,12 +1,13 @@
 """The one reader and writer of tables, in CSV and XLSX. Nothing here needs Django."""
 
 from market.tables.cells import Cell, CellError, Context, parse_value, text
-from market.tables.columns import Column
+from market.tables.columns import Column, Heading
+from market.tables.hours import Hour, hour
 from market.tables.limits import Limits
 from market.tables.numbers import decimal, price, whole_number
 from market.tables.reader import checked_table, read_table, scan_table
 from market.tables.table import Row, Table
-from market.tables.times import Hour, day, hour, instant
+from market.tables.times import day, instant, interval
 from market.tables.writer import TableFormat, Value, write_table
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "CellError",
     "Column",
     "Context",
+    "Heading",
     "Hour",
     "Limits",
     "Row",
@@ -25,6 +27,7 @@ __all__ = [
     "decimal",
     "hour",
     "instant",
+    "interval",
     "parse_value",
     "price",
     "read_table",

@@ -3,13 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from datetime import tzinfo
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from market.raw_files import quoted
-from market.rules.periods import MARKET_ZONE
+from market.tables.zones import MARKET_CLOCK, Clock
 
 _T = TypeVar("_T")
 
@@ -42,28 +41,28 @@ class Labelled(str):
 RawRow = list[str] | list[Cell | Unusable]
 
 
+# The cells that can show a habit. Counts are the numbers that must be whole.
+Among = Literal["numbers", "counts", "times"]
+_Habit = Callable[[str], str | None]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Context:
     """What settles a spelling that a cell alone leaves open."""
 
-    def __init__(
-        self,
-        *,
-        cells: Callable[[], Iterable[str]] = tuple,
-        point_is_usual: bool = True,
-        escapes_formulas: bool = False,
-        zone: tzinfo = MARKET_ZONE,
-    ) -> None:
-        self.point_is_usual = point_is_usual
-        self.escapes_formulas = escapes_formulas
-        self.zone = zone
-        self._cells = cells
-        self._habits: dict[Callable[[str], str | None], frozenset[str]] = {}
+    cells: Callable[[Among], Iterable[str]] = lambda among: ()
+    point_is_usual: bool = True
+    escapes_formulas: bool = False
+    heading: str = ""
+    clock: Clock = MARKET_CLOCK
+    # Shared by the contexts of one file.
+    known_habits: dict[_Habit, frozenset[str]] = field(default_factory=dict)
 
-    def habits(self, shown_by: Callable[[str], str | None]) -> frozenset[str]:
+    def habits(self, shown_by: _Habit, *, of: Among = "numbers") -> frozenset[str]:
         """Return the habits of spelling that the file's cells show. They are scanned once."""
-        if shown_by not in self._habits:
-            self._habits[shown_by] = frozenset(filter(None, map(shown_by, self._cells())))
-        return self._habits[shown_by]
+        if shown_by not in self.known_habits:
+            self.known_habits[shown_by] = frozenset(filter(None, map(shown_by, self.cells(of))))
+        return self.known_habits[shown_by]
 
 
 Parser = Callable[[Cell, Context], _T]

@@ -2,27 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from datetime import UTC, tzinfo
+from functools import cached_property
 from typing import Any, Generic, TypeVar
-from zoneinfo import ZoneInfo
 
-from market.rules.periods import MARKET_ZONE
 from market.tables.cells import Parser, RawRow, tidied
+from market.tables.hours import hour
+from market.tables.numbers import price
+from market.tables.times import day, instant, interval
+from market.tables.units import HOURLY_PRICE, Unit, units_in
+from market.tables.zones import split_zone, unknown_words
 
 _T = TypeVar("_T")
 
 _MAX_HEADING_LENGTH = 100
 _REMARK = re.compile(r"[(\[].*[)\]]")
-_UNIT_WORDS = frozenset(["in", "per", "eur", "euro", "mw", "mwh", "h", "cet", "cest", "utc"])
-_FOREIGN_UNITS = frozenset(["kw", "kwh", "gw", "gwh", "gbp", "usd", "£", "$", "ct", "cents"])
-_ZONES: dict[str, tzinfo] = {
-    "utc": UTC,
-    "gmt": UTC,
-    "bst": ZoneInfo("Europe/London"),
-    "uk": ZoneInfo("Europe/London"),
-}
+_UNIT_WORDS = frozenset(["in", "per", "h", "cet", "cest", "utc"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +29,25 @@ class Column(Generic[_T]):
     parse: Parser[_T]
     _: KW_ONLY
     aliases: tuple[str, ...] = ()
+    # Looser names, of which the first is taken if no column has a better claim to it.
+    fallbacks: tuple[str, ...] = ()
     optional: bool = False
     blank: bool = False
+    unit: Unit | None = None
+    # Whether a time zone applies to it. The parsers of this package need not say so.
+    timed: bool = False
+
+    @property
+    def is_spare(self) -> bool:
+        """Return whether it only gets a heading that no other column wants. No row needs it."""
+        return self.name in self.fallbacks
+
+    def __post_init__(self) -> None:
+        parser: object = self.parse
+        if parser in (day, hour, instant, interval):
+            object.__setattr__(self, "timed", True)
+        if parser is price and not self.unit:
+            object.__setattr__(self, "unit", HOURLY_PRICE)
 
 
 @dataclass(frozen=True)
@@ -44,38 +57,80 @@ class Heading:
     index: int
     text: str
 
-    @property
-    def zone(self) -> tzinfo:
-        return next((_ZONES[word] for word in _words(self.text) if word in _ZONES), MARKET_ZONE)
+    @cached_property
+    def key(self) -> str:
+        return key_of(self.text)
+
+    @cached_property
+    def name(self) -> str:
+        """The text without a remark in brackets."""
+        return _REMARK.sub("", self.text)
+
+    @cached_property
+    def remark(self) -> str:
+        return "".join(_REMARK.findall(self.text))
 
     @property
-    def foreign_unit(self) -> str | None:
-        return next((word for word in _words(self.text) if word in _FOREIGN_UNITS), None)
+    def names_zone(self) -> bool:
+        return split_zone(self.text)[0] is not None
+
+    def without_units(self) -> Iterator[str]:
+        """Yield its key with ever fewer units: "Import MWh per h" is "import_mwh" or "import"."""
+        words = words_of(self.name)
+        yield "".join(words)
+        while len(words) > 1 and (words[-1] in _UNIT_WORDS or units_in(words[-1]).is_unit):
+            words.pop()
+            yield "".join(words)
+
+    def without_zone(self) -> Iterator[str]:
+        clock, others = split_zone(self.name)
+        if clock or "local" in self.key:
+            yield key_of(" ".join(word for word in others if word.lower() != "local"))
+            yield key_of(" ".join(unknown_words(others))) or ("time" if "time" in self.key else "")
 
 
-def match_headings(row: RawRow, columns: Sequence[Column[Any]]) -> dict[Column[Any], list[Heading]]:
-    """Return the headings that name each column best: by name before alias, exact before loose."""
-    headings = [
+Headings = dict[Column[Any], list[Heading]]
+
+
+def headings_in(row: RawRow) -> list[Heading]:
+    return [
         Heading(index, tidied(cell))
         for index, cell in enumerate(row)
         if isinstance(cell, str) and 0 < len(cell) <= _MAX_HEADING_LENGTH
     ]
-    exact: dict[str, list[Heading]] = {}
-    loose: dict[str, list[Heading]] = {}
-    for heading in headings:
-        exact.setdefault("".join(_words(heading.text)), []).append(heading)
-        loose.setdefault(_without_units(heading.text), []).append(heading)
-    found: dict[Column[Any], list[Heading]] = {}
+
+
+def match_headings(headings: Sequence[Heading], columns: Sequence[Column[Any]]) -> Headings:
+    """Return the headings that name each column best: by name before alias, exact before loose."""
+    exact = _keyed(headings, lambda heading: [heading.key])
+    loose = _keyed(headings, Heading.without_units)
+    found: Headings = {}
+    taken: set[Heading] = set()
+
+    def claim(column: Column[Any], names: Sequence[str], keyed: dict[str, list[Heading]]) -> None:
+        named = {each for name in names for each in keyed.get(key_of(name), ())} - taken
+        if named and column not in found:
+            found[column] = sorted(named, key=lambda heading: heading.index)
+            taken.update(named)
+
     for use_aliases in (False, True):
         for keyed in (exact, loose):
             for column in columns:
-                taken = {heading for named in found.values() for heading in named}
-                keys = {
-                    "".join(_words(n)) for n in (column.aliases if use_aliases else [column.name])
-                }
-                named = [each for key in keys for each in keyed.get(key, []) if each not in taken]
-                if named and column not in found:
-                    found[column] = sorted(named, key=lambda heading: heading.index)
+                if not column.is_spare:
+                    claim(column, column.aliases if use_aliases else [column.name], keyed)
+    for column in columns:
+        if column in found:
+            continue
+        names = [column.name, *column.aliases, *column.fallbacks]
+        # Looking for a zone costs more, so only headings that can match are tried.
+        likely = re.compile("|".join(re.escape(key_of(name)) for name in names))
+        near = [each for each in headings if column.timed and likely.search(each.key)]
+        for keyed in (exact, loose, _keyed(near, Heading.without_zone)):
+            for name in names:
+                claim(column, [name], keyed)
+        if column in found:
+            taken.difference_update(found[column][1:])
+            del found[column][1:]
     return found
 
 
@@ -85,12 +140,19 @@ def column_letters(index: int) -> str:
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + letter)
 
 
-def _words(heading: str) -> list[str]:
+def words_of(heading: str) -> list[str]:
     return re.findall(r"[^\W_]+|[£$]", unicodedata.normalize("NFKC", heading).casefold())
 
 
-def _without_units(heading: str) -> str:
-    words = _words(_REMARK.sub("", heading))
-    while len(words) > 1 and words[-1] in _UNIT_WORDS | _FOREIGN_UNITS:
-        words.pop()
-    return "".join(words)
+def key_of(heading: str) -> str:
+    return "".join(words_of(heading))
+
+
+def _keyed(
+    headings: Sequence[Heading], keys: Callable[[Heading], Iterator[str] | list[str]]
+) -> dict[str, list[Heading]]:
+    keyed: dict[str, list[Heading]] = {}
+    for heading in headings:
+        for key in keys(heading):
+            keyed.setdefault(key, []).append(heading)
+    return keyed

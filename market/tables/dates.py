@@ -66,7 +66,7 @@ def read_date(spelled: str, context: Context) -> date:
 def _year_last(found: re.Match[str], context: Context) -> tuple[int, int, int]:
     first, second, year = int(found[1]), int(found[3]), _year(found[4])
     own = _order(found[0])
-    orders = {own} if own else context.habits(_order)
+    orders = {own} if own else context.habits(_order, of="times")
     if first != second and len(orders) != 1:
         raise CellError(
             f"{quoted(found[0])} is ambiguous: the day or the month can come first. "

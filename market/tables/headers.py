@@ -1,14 +1,15 @@
 """Finding a table in a file: its sheet or separator, and its header under any title."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 from market.errors import Fault, InputError
 from market.raw_files import file_error, quoted
 from market.tables.cells import RawRow, tidied
-from market.tables.columns import Column, Heading, column_letters, match_headings
+from market.tables.columns import Column, Headings, column_letters, headings_in, match_headings
+from market.tables.repeats import find_repeats
 from market.tables.sheets import Sheet
 
 _MAX_TITLE_ROWS = 50
@@ -20,17 +21,28 @@ class Header:
     sheet: Sheet
     number: int
     cells: RawRow
-    headings: dict[Column[Any], list[Heading]]
+    headings: Headings
     missing: list[Column[Any]]
+    titles: Sequence[tuple[int, RawRow]]
+    # The repeated columns, as often as the header has them. The declared ones come first.
+    sets: list[Sequence[Column[Any]]]
+    unpaired: str | None = None
 
     def body(self) -> Iterator[tuple[int, RawRow]]:
         return (row for row in self.sheet.rows() if row[0] > self.number)
 
 
-def find_header(sheets: list[Sheet], name: str, columns: Sequence[Column[Any]]) -> Header:
+def find_header(
+    sheets: list[Sheet],
+    name: str,
+    columns: Sequence[Column[Any]],
+    repeated: Sequence[Column[Any]] = (),
+) -> Header:
     errors: list[InputError] = []
     best = [
-        min(found, key=_rank) for sheet in sheets if (found := _candidates(sheet, columns, errors))
+        min(found, key=_rank)
+        for sheet in sheets
+        if (found := _candidates(sheet, columns, repeated, errors))
     ]
     # With a wrong separator, sound quotation marks can look broken: so only if no header fits.
     if errors and all(not header.headings for header in best):
@@ -57,20 +69,36 @@ def is_empty(row: RawRow) -> bool:
 
 
 def _candidates(
-    sheet: Sheet, columns: Sequence[Column[Any]], errors: list[InputError]
+    sheet: Sheet,
+    columns: Sequence[Column[Any]],
+    repeated: Sequence[Column[Any]],
+    errors: list[InputError],
 ) -> list[Header]:
-    found = []
+    found: list[Header] = []
     filled = (row for row in islice(sheet.rows(), _MAX_TITLE_ROWS * 20) if not is_empty(row[1]))
     try:
         for number, row in islice(filled, _MAX_TITLE_ROWS + 1):
-            headings = match_headings(row[:_MAX_COLUMNS], columns)
+            headings, sets, unpaired = _matched(row, columns, repeated)
             missing = [each for each in columns if not each.optional and each not in headings]
-            found.append(Header(sheet, number, row, headings, missing))
+            titles = [(above.number, above.cells) for above in found]
+            found.append(Header(sheet, number, row, headings, missing, titles, sets, unpaired))
             if headings and not missing:
                 break
     except InputError as error:
         errors.append(error)
     return found
+
+
+def _matched(
+    row: RawRow, columns: Sequence[Column[Any]], repeated: Sequence[Column[Any]]
+) -> tuple[Headings, list[Sequence[Column[Any]]], str | None]:
+    cells = headings_in(row[:_MAX_COLUMNS])
+    headings = match_headings(cells, columns)
+    repeats, unpaired = find_repeats(cells, headings, repeated)
+    sets = [repeated, *([replace(column) for column in repeated] for _ in repeats[1:])]
+    for its_columns, its_headings in zip(sets, repeats, strict=False):
+        headings |= {c: [each] for c, each in zip(its_columns, its_headings, strict=True)}
+    return headings, sets, unpaired.text if unpaired else None
 
 
 def _rank(header: Header) -> tuple[int, int, int]:
@@ -90,6 +118,7 @@ def _faults(header: Header) -> Iterator[Fault]:
             letters = " and ".join(column_letters(each.index) for each in (heading, others[0]))
             message = f"{place}: columns {letters} both give '{column.name}'. Keep one."
             yield Fault("repeated_column", message, column.name)
-        elif heading.foreign_unit:
-            message = f"{place}: {quoted(heading.text)} is in another unit. Use euros, MW and MWh."
-            yield Fault("wrong_unit", message, column.name)
+    if header.unpaired:
+        names = " and ".join(f"'{column.name}'" for column in header.sets[0])
+        message = f"{place}: {quoted(header.unpaired)} stands alone. Give {names} for each number."
+        yield Fault("missing_column", message)

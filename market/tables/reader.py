@@ -2,22 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import chain
 from operator import getitem, itemgetter
 from typing import Any
 
-from market.raw_files import Source, load, quoted
-from market.tables.cells import Cell, CellError, Context, RawRow, Unusable, text, tidied
+from market.raw_files import Source, load
+from market.tables.cells import Among, Cell, CellError, Context, RawRow, Unusable, text, tidied
 from market.tables.columns import Column
 from market.tables.headers import Header, find_header, is_empty
+from market.tables.legends import Legend
 from market.tables.limits import Limits
+from market.tables.numbers import whole_number
 from market.tables.sheets import text_sheets
 from market.tables.table import Table
 from market.tables.unseen import refuse_unseen
 from market.tables.workbooks import is_workbook, workbook_sheets
+from market.tables.zones import MARKET_CLOCK, Clock
 
 _UPLOAD_LIMITS = Limits()
 _REMEMBERED_CELLS = 100_000
+_REMEMBERED_READERS = 1_024
 _SPLIT_CELL = (
     "the row has more cells than the header. Put a value that contains the separator, "
     'such as "100,90", in quotation marks.'
@@ -43,9 +49,10 @@ def checked_table(
     *,
     name: str | None = None,
     limits: Limits = _UPLOAD_LIMITS,
+    repeated: Sequence[Column[Any]] = (),
 ) -> Iterator[Table]:
     """Give the sound rows to a block that may add faults, and then raise all faults together."""
-    table = scan_table(source, columns, name=name, limits=limits)
+    table = scan_table(source, columns, name=name, limits=limits, repeated=repeated)
     yield table
     table.raise_faults()
 
@@ -56,23 +63,20 @@ def scan_table(
     *,
     name: str | None = None,
     limits: Limits = _UPLOAD_LIMITS,
+    repeated: Sequence[Column[Any]] = (),
 ) -> Table:
-    """Return the sound rows. The caller must see to the table's `faults`."""
+    """Return the sound rows. The caller must see to the table's `faults` and `warnings`.
+
+    The `repeated` columns may come again under numbered headings, as the table's `sets`.
+    """
     name, content = load(source, name=name, max_bytes=limits.file_bytes)
     if is_workbook(content):
         sheets = workbook_sheets(content, name, limits)
     else:
         sheets = text_sheets(content, name, limits)
-    header = find_header(sheets, name, columns)
-    indexes = {column: headings[0].index for column, headings in header.headings.items()}
-    table = Table(header.sheet.name, columns, indexes, max_faults=limits.faults)
-    ignored = [
-        quoted(tidied(cell))
-        for index, cell in enumerate(header.cells)
-        if isinstance(cell, str) and tidied(cell) and index not in indexes.values()
-    ]
-    if ignored:
-        table.warnings.append(f"{table.name}: ignored columns: {', '.join(ignored[:20])}.")
+    header = find_header(sheets, name, columns, repeated)
+    columns = [*columns, *chain.from_iterable(header.sets[1:])]
+    table = Table(header, columns, max_faults=limits.faults)
     _fill(table, header, columns, limits)
     refuse_unseen(table, header, columns)
     return table
@@ -81,33 +85,74 @@ def scan_table(
 class _Values(dict[Cell | Unusable, Any]):
     """A column's values by their cells. Tables repeat themselves, so most are read only once."""
 
-    def __init__(self, column: Column[Any], context: Context | None) -> None:
+    def __init__(self, column: Column[Any], context: Context | None, legend: Legend) -> None:
         self.column = column
+        self.legend = legend
         self.context = context
 
     def __missing__(self, raw: Cell | Unusable) -> Any:
         if self.context is None:
             return None
         if isinstance(raw, Unusable):
+            if self.column.is_spare:
+                return None
             raise CellError(raw.cause)
         cell = tidied(raw) if isinstance(raw, str) else raw
         if cell == "" and not self.column.blank:
             raise CellError("the cell is empty.")
-        value = None if cell == "" else self.column.parse(cell, self.context)
+        bare = self.legend.undressed(self.column, cell) if isinstance(cell, str) else cell
+        value = None if cell == "" else self.column.parse(bare, self.context)
         if len(self) == _REMEMBERED_CELLS:
             self.clear()
         self[raw] = value
         return value
 
 
+class _Readers(dict[tuple[object, ...], list[_Values]]):
+    """The columns' readers, by what a row's side columns say about its zone and its units."""
+
+    def __init__(self, table: Table, header: Header, columns: Sequence[Column[Any]]) -> None:
+        self._table, self._columns, self._legend = table, columns, Legend(header, table)
+        self.side_indexes = [heading.index for heading in self._legend.sides]
+        self._context = Context(
+            cells=partial(_spelled_cells, header),
+            point_is_usual=header.sheet.separator == ",",
+            escapes_formulas=header.sheet.separator is not None,
+        )
+        self._reader = lru_cache(_REMEMBERED_READERS)(self._new_reader)
+
+    def __missing__(self, side_cells: tuple[object, ...]) -> list[_Values]:
+        in_row = self._legend.read_sides(side_cells)
+        if len(self) == _REMEMBERED_READERS:
+            self.clear()
+        self[side_cells] = [
+            self._reader(each, self._legend.clock(each, in_row) if each.timed else MARKET_CLOCK)
+            for each in self._columns
+        ]
+        return self[side_cells]
+
+    def _new_reader(self, column: Column[Any], clock: Clock) -> _Values:
+        heading = self._table.headings.get(column)
+        context = replace(self._context, heading=heading.text, clock=clock) if heading else None
+        return _Values(column, context, self._legend)
+
+
 def _fill(table: Table, header: Header, columns: Sequence[Column[Any]], limits: Limits) -> None:
-    readers = [_Values(column, _context(header, column)) for column in columns]
-    indexes = [header.headings[each][0].index if table.has(each) else 0 for each in columns]
+    by_sides = _Readers(table, header, columns)
+    readers, sides = by_sides[()], by_sides.side_indexes
+    indexes = [table.headings[each].index if table.has(each) else 0 for each in columns]
     # With the extra index the result is a tuple even for one column.
     pick = itemgetter(*indexes, 0)
     all_may_be_blank = all(column.blank for column in header.headings)
+    most_rows = limits.rows // len(header.sets)
     for number, row in _aligned_rows(table, header):
         if row == header.cells or (all_may_be_blank and is_empty(row)):
+            continue
+        try:
+            if sides:
+                readers = by_sides[tuple(row[at] if at < len(row) else "" for at in sides)]
+        except CellError as error:
+            table.add_fault(number, None, str(error), code="wrong_unit")
             continue
         try:
             table.values.append(tuple(map(getitem, readers, pick(row))))
@@ -115,8 +160,8 @@ def _fill(table: Table, header: Header, columns: Sequence[Column[Any]], limits: 
         except CellError:
             if not is_empty(row):
                 _add_faulty_row(table, number, readers, pick(row))
-        if len(table.values) > limits.rows:
-            raise limits.too_many_rows(table.name)
+        if len(table.values) > most_rows:
+            raise replace(limits, rows=most_rows).too_many_rows(table.name)
 
 
 def _aligned_rows(table: Table, header: Header) -> Iterator[tuple[int, RawRow]]:
@@ -156,20 +201,9 @@ def _add_faulty_row(table: Table, number: int, readers: list[_Values], cells: Ra
     table.add_faulty_row(number, values, causes)
 
 
-def _context(header: Header, column: Column[Any]) -> Context | None:
-    if column not in header.headings:
-        return None
-    return Context(
-        cells=partial(_spelled_cells, header),
-        point_is_usual=header.sheet.separator == ",",
-        escapes_formulas=header.sheet.separator is not None,
-        zone=header.headings[column][0].zone,
-    )
-
-
-def _spelled_cells(header: Header) -> Iterator[str]:
-    """Yield the cells that can show how the file spells numbers and dates."""
-    indexes = [named[0].index for each, named in header.headings.items() if each.parse is not text]
+def _spelled_cells(header: Header, among: Among) -> Iterator[str]:
+    """Yield the cells that can show how the file spells numbers or times."""
+    indexes = [named[0].index for each, named in header.headings.items() if _shows(each, among)]
     seen: set[str] = set()
     for _, row in header.body():
         for index in indexes:
@@ -177,3 +211,9 @@ def _spelled_cells(header: Header) -> Iterator[str]:
                 if len(seen) < _REMEMBERED_CELLS:
                     seen.add(cell)
                 yield tidied(cell)
+
+
+def _shows(column: Column[Any], among: Among) -> bool:
+    if among == "counts":
+        return column.parse is whole_number
+    return column.timed if among == "times" else not column.timed and column.parse is not text

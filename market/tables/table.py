@@ -5,9 +5,14 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from market.errors import Fault, InputError
-from market.tables.columns import Column, column_letters
+from market.raw_files import quoted
+from market.tables.cells import tidied
+from market.tables.columns import Column, Heading, column_letters
+from market.tables.headers import Header
 
 _T = TypeVar("_T")
+
+_NAMES_LISTED = 50
 
 
 @dataclass(slots=True)
@@ -31,22 +36,29 @@ class Row:
 class Table:
     def __init__(
         self,
-        name: str,
+        header: Header,
         columns: Sequence[Column[Any]],
-        indexes: Mapping[Column[Any], int],
         *,
         max_faults: int,
     ) -> None:
-        self.name = name
+        self.name = header.sheet.name
+        self.headings = {column: named[0] for column, named in header.headings.items()}
+        # The repeated columns, as often as the table has them.
+        self.sets = header.sets
+        # The other columns, each with its first few values.
+        self.ignored: dict[Heading, list[str]] = {}
+        # Whether a title or a column gives the zone of all dates and times.
+        self.has_shared_zone = False
+        # Where the file has MWh for MW or the reverse: why only a row of one hour may.
+        self.hourly_units: dict[Column[Any], str] = {}
         # Each sound row's values, in the order of the declared columns: the fast way through.
         self.values: list[tuple[Any, ...]] = []
         self.row_numbers: list[int] = []
         # Rows with unread cells. Their other cells may have faults that only the caller can see.
         self.faulty_rows: list[Row] = []
-        # What was passed over or assumed, in sentences that start with their place.
-        self.warnings: list[str] = []
         self._positions = {column: position for position, column in enumerate(columns)}
-        self._indexes = indexes
+        self._header = header
+        self._warnings: dict[object, str] = {}
         self._max_faults = max_faults
         self._faults: list[tuple[int, Fault]] = []
 
@@ -58,14 +70,35 @@ class Table:
         return len(self.values)
 
     def has(self, column: Column[Any]) -> bool:
-        return column in self._indexes
+        return column in self.headings
 
     def place(self, row_number: int, column: Column[Any] | None = None) -> str:
         """Return a place as messages name it: "bids.csv, row 3, cell B3 (price)"."""
         place = f"{self.name}, row {row_number}"
-        if column is None or column not in self._indexes:
+        if column is None or column not in self.headings:
             return place
-        return f"{place}, cell {column_letters(self._indexes[column])}{row_number} ({column.name})"
+        letters = column_letters(self.headings[column].index)
+        return f"{place}, cell {letters}{row_number} ({column.name})"
+
+    def cells_under(self, heading: Heading) -> Iterator[tuple[int, str]]:
+        """Yield what the sound rows have in any column, as text, unless that is nothing."""
+        sound = set(self.row_numbers)
+        for number, row in self._header.body():
+            is_there = number in sound and heading.index < len(row)
+            if is_there and (text := tidied(str(row[heading.index]))):
+                yield number, text
+
+    def require_hour(self, row_number: int) -> None:
+        """Refuse MWh for MW, and the reverse, because this row is not for one hour."""
+        while self.hourly_units:
+            column, cause = self.hourly_units.popitem()
+            self.add_fault(row_number, column, cause, code="wrong_unit")
+
+    def warn_once(
+        self, topic: object, cause: str, row_number: int = 0, column: Column[Any] | None = None
+    ) -> None:
+        place = self.place(row_number, column) if row_number else self.name
+        self._warnings.setdefault(topic, f"{place}: {cause}")
 
     def add_fault(
         self,
@@ -95,6 +128,18 @@ class Table:
 
     def raise_faults(self) -> None:
         InputError.raise_for(self.faults)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was passed over or assumed, in sentences that start with their place."""
+        names = [
+            quoted(each.text) if each.text else f"{column_letters(each.index)} (no heading)"
+            for each in self.ignored
+        ]
+        more = len(names) - _NAMES_LISTED
+        listed = ", ".join(names[:_NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
+        what = f"columns {listed} are" if len(names) > 1 else f"column {listed} is"
+        return [*([f"{self.name}: {what} ignored."] if names else []), *self._warnings.values()]
 
     @property
     def faults(self) -> list[Fault]:

@@ -15,7 +15,8 @@ _HIDDEN_ROW = "the row is hidden or filtered out, and it holds data. Show it, or
 
 def refuse_unseen(table: Table, header: Header, columns: Sequence[Column[Any]]) -> None:
     layout = header.sheet.layout
-    table.warnings += [f"{table.name}: {warning}" for warning in sorted(layout.warnings)]
+    for warning in sorted(layout.warnings):
+        table.warn_once(warning, warning)
     if layout.hidden_rows:
         is_template = any(column.blank and not column.optional for column in columns)
         for row in chain(table, table.faulty_rows):

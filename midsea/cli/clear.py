@@ -2,48 +2,40 @@
 
 import json
 import os
+import sys
 from argparse import ArgumentParser
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from auctions.files.columns import HOUR_NUMBER, MW, OFFERED, PARTICIPANT, PRICE, RESERVE_PRICE
+from auctions.files.clearing_tables import Offer, read_auction
 from auctions.rules.clearing import clear
 from market import tables
-from market.raw_files import MIB, file_error, quoted
+from market.raw_files import file_error
 from market.rules.money import to_cents
 from midsea.cli.hourly_results import hour_figures
 
-_LIMITS = tables.Limits(file_bytes=200 * MIB, rows=2_000_000, unpacked_bytes=500 * MIB)
 _WINNERS_SHOWN = 12
-
-_Book = list[tuple[str, int, int]]
-
-
-class _Offer(NamedTuple):
-    mw: int
-    reserve_price: Decimal | None = None
 
 
 def main(arguments: Sequence[str]) -> int:
     options = _parser().parse_args(arguments)
     reserve_price = _reserve_price(options.reserve_price)
-    offered = _offered(options.offered)
-    books = _read_books(options.bids, offered)
-    offers = dict.fromkeys(books or [1], offered) if isinstance(offered, _Offer) else offered
+    books, offers, warnings = read_auction(options.bids, _offered(options.offered))
     hours = {}
     for hour, offer in sorted(offers.items()):
         reserve = offer.reserve_price if reserve_price is None else reserve_price
         result = clear(books[hour], offered_mw=offer.mw, reserve_cents=to_cents(reserve or 0))
         hours[str(hour)] = hour_figures(result)
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     if options.json:
-        print(json.dumps({"hours": hours}, indent=2))
+        print(json.dumps({"hours": hours, "warnings": warnings}, indent=2))
     else:
         Console().print(_table(hours))
     return 0
@@ -78,50 +70,13 @@ def _reserve_price(given: str | None) -> Decimal | None:
         raise file_error("--reserve-price", str(error)) from None
 
 
-def _offered(given: str) -> _Offer | dict[int, _Offer]:
+def _offered(given: str) -> Offer | str:
     try:
-        return _Offer(tables.parse_value(tables.whole_number, given))
+        return Offer(tables.parse_value(tables.whole_number, given))
     except tables.CellError as error:
         if not os.path.exists(given):
             raise file_error("--offered", f"{error} There is no such file either.") from None
-    offers: dict[int, _Offer] = {}
-    with tables.checked_table(
-        given, [HOUR_NUMBER, OFFERED, RESERVE_PRICE], limits=_LIMITS
-    ) as table:
-        for row in table:
-            hour, offer = row.get(HOUR_NUMBER) or 1, _Offer(row[OFFERED], row.get(RESERVE_PRICE))
-            # A published bid curve repeats the offer on each of the hour's rows.
-            if offers.setdefault(hour, offer) != offer:
-                table.add_fault(row.number, OFFERED, f"an earlier row differs for hour {hour}.")
-    if not offers:
-        raise file_error(table.name, "the table has no rows.")
-    if not table.has(HOUR_NUMBER):
-        raise file_error(table.name, f"there is no column {quoted(HOUR_NUMBER.name)}.")
-    return offers
-
-
-def _read_books(path: str, offered: _Offer | dict[int, _Offer]) -> dict[int, _Book]:
-    books: dict[int, _Book] = defaultdict(list)
-    # For each hour without an offer, one row that names it.
-    not_offered: dict[int, int] = {}
-    with tables.checked_table(path, [HOUR_NUMBER, PARTICIPANT, PRICE, MW], limits=_LIMITS) as table:
-        for number, (named, bidder, price, mw) in zip(table.row_numbers, table.values, strict=True):
-            hour = named or 1
-            if mw == 0:
-                continue
-            if mw is None or price is None:
-                table.add_fault(number, MW if mw is None else PRICE, "the cell is empty.")
-            elif isinstance(offered, _Offer) or hour in offered:
-                books[hour].append((bidder or f"row {number}", to_cents(price), mw))
-            else:
-                not_offered.setdefault(hour, number)
-        for row in table.faulty_rows:
-            hour = row.get(HOUR_NUMBER) or 1
-            if not (isinstance(offered, _Offer) or hour in offered or HOUR_NUMBER in row.unread):
-                not_offered.setdefault(hour, row.number)
-        for hour, number in not_offered.items():
-            table.add_fault(number, HOUR_NUMBER, f"the --offered table has no hour {hour}.")
-    return books
+    return given
 
 
 def _table(hours: Mapping[str, Mapping[str, Any]]) -> Table:

@@ -50,9 +50,13 @@ def main(arguments: Sequence[str]) -> int:
     if not options["json"]:
         _print_tables(kind, periods, case)
     elif case:
-        print(_json(case, indent=2))
+        # A case is printed like one period of a table. Only a table of keys can add warnings.
+        warned = {"warnings": settlement.warnings} if settlement.warnings else {}
+        print(_json(case | warned, indent=2))
     else:
-        sys.stdout.writelines(list(_json_pieces(periods)))
+        sys.stdout.writelines(list(_json_pieces(periods, settlement.warnings)))
+    for warning in settlement.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     mismatches = differences(settlement.expect or {}, case)
     for mismatch in mismatches:
         print(mismatch, file=sys.stderr)
@@ -93,14 +97,15 @@ def _json(value: object, indent: int | None = None) -> str:
     return json.dumps(value, indent=indent, default=_digits)
 
 
-def _json_pieces(periods: Iterable[SettledPeriod]) -> Iterator[str]:
+def _json_pieces(periods: Iterable[SettledPeriod], warnings: Sequence[str]) -> Iterator[str]:
     """Yield a line for each period, so that a year of them is held as text and not as objects."""
     totals = Totals()
     yield '{"periods": {'
     for index, period in enumerate(periods):
         totals.add(period.lines())
         yield f"{',' if index else ''}\n  {_json(period.label)}: {_json(period.figures())}"
-    yield f'\n}}, "totals": {_json(totals.by_party(), indent=2)}}}\n'
+    yield f'\n}}, "totals": {_json(totals.by_party(), indent=2)}'
+    yield f', "warnings": {_json(warnings)}}}\n'
 
 
 def _print_tables(kind: Kind, periods: Iterable[SettledPeriod], case: dict[str, object]) -> None:

@@ -3,14 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import date, datetime
 from itertools import chain
 
-from auctions.files.columns import DAY, DIRECTION, HOUR_ALIASES, MW, direction_code
+from auctions.files.columns import DAY, DIRECTION, HOUR, MW, direction_code
+from auctions.files.hour_columns import END, START, number_in
 from market import tables
 from market.drafts import Draft, Reading
 from market.raw_files import file_error, quoted
-from market.rules.periods import day_of, hour_number
+from market.rules.periods import day_of
 from market.rules.terms import Timescale
 from market.tables import Cell, CellError, Column, Context, Row, Table
 from nominations.files.filed import MAX_NOMINATIONS, FiledNomination, Setting, Subject
@@ -31,13 +33,21 @@ def _timescale(cell: Cell, context: Context) -> Timescale:
 
 
 _TIMESCALE = Column("timescale", _timescale, aliases=("timeframe",), optional=True)
-_HOUR = Column("hour", tables.hour, aliases=HOUR_ALIASES)
+_HOUR = replace(
+    HOUR,
+    fallbacks=(*HOUR.fallbacks, "period", "delivery period", "delivery start", "date time"),
+    optional=False,
+    blank=False,
+)
+# The template shows them for information.
+_RIGHTS = Column("rights", tables.text, fallbacks=("rights",), optional=True, blank=True)
+_COLUMNS = (DAY, _TIMESCALE, DIRECTION, _HOUR, START, END, _RIGHTS, MW)
 
 
 def read_nomination_table(
     content: bytes, name: str, *, setting: Setting, directions: Collection[str]
 ) -> Reading[FiledNomination]:
-    table = tables.scan_table(content, [DAY, _TIMESCALE, DIRECTION, _HOUR, MW], name=name)
+    table = tables.scan_table(content, _COLUMNS, name=name)
     for column, given in ((_TIMESCALE, setting.timescale), (DIRECTION, setting.direction)):
         if not (given or table.has(column)):
             cause = f"there is no column '{column.name}'."
@@ -84,7 +94,7 @@ def _day(table: Table, row: Row, setting: Setting) -> date | None:
 def _hour(table: Table, row: Row, day: date | None) -> int | None:
     hour = row.get(_HOUR)
     try:
-        return hour_number(hour.start_on(day)) if hour and day else None
+        return number_in(table, row, hour, day, dated_by=DAY) if hour and day else None
     except CellError as error:
         table.add_fault(row.number, _HOUR, str(error), code="invalid_hour")
         return None

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -11,14 +11,15 @@ from market import tables
 from market.errors import InputError
 from market.raw_files import quoted
 from market.rules.money import Exact
-from market.tables import Column, Row, Table
+from market.rules.periods import MTU, day_of
+from market.tables import Column, Row, Table, units
 from settlement_rules.files import netting, reading
-from settlement_rules.files.keys import KEYS, keys_in
+from settlement_rules.files.keys import KEYS, read_keys
+from settlement_rules.files.periods import TIMED_PERIOD, label_of
 from settlement_rules.files.reading import (
     FROM,
     LOSS_FACTOR,
     PRICE,
-    TIMED_PERIOD,
     TO,
     TSO,
     ZONE,
@@ -59,12 +60,14 @@ INPUTS = (_EXCHANGES, _PRICES, _SELECTIONS, _REQUESTS, _NETTING, KEYS)
 DETAILS = ("net_import_mwh", "price")
 
 _PRODUCT = Column("product", reading.one_of(Product))
-_MW = Column("mw", reading.number)
-_SECONDS = Column("seconds", reading.positive_up_to(3600), optional=True, blank=True)
-_TOTAL_MWH = Column("total_mwh", reading.quantity, optional=True, blank=True)
+_MW = Column("mw", reading.number, unit=replace(units.MW, may_be_hourly=True))
+_SECONDS = Column(
+    "seconds", reading.positive_up_to(3600), optional=True, blank=True, unit=units.SECONDS
+)
+_TOTAL_MWH = Column("total_mwh", reading.quantity, optional=True, blank=True, unit=units.MWH)
 _UNCONGESTED_AREA = Column("uncongested_area", tables.text, optional=True, blank=True)
 _KIND = Column("kind", reading.one_of(Selected))
-_MWH = Column("mwh", reading.quantity)
+_MWH = Column("mwh", reading.quantity, unit=units.MWH)
 _IMPACT = Column("impact", reading.quantity)
 _WHEN = (TIMED_PERIOD, _PRODUCT)
 
@@ -83,23 +86,24 @@ class _Period(SettledPeriod):
 
 
 def settle(files: Files) -> Settlement:
-    reader = _Reader(files)
-    return Settlement(len(reader.labels), reader.settled())
+    reader = reading.Reader(files)
+    read = _Tables(reader)
+    return Settlement(len(read.labels), read.settled(), warnings=reader.warnings)
 
 
-class _Reader:
-    def __init__(self, files: Files) -> None:
-        self._keys = keys_in(files)
+class _Tables:
+    def __init__(self, reader: reading.Reader) -> None:
+        self._keys = read_keys(reader)
         columns = (*_WHEN, ZONE, TSO, PRICE, _UNCONGESTED_AREA)
-        self._prices = reading.read(files[_PRICES.role], columns)
+        self._prices = reader.read(_PRICES, columns)
         self._areas = reading.grouped(self._prices, _WHEN, [ZONE])
         self._prices.raise_faults()
         # For each pricing period, the row at which a fault of the whole period is reported.
         self._places: dict[_When, tuple[Table, Row]] = {}
-        self._exchanges = self._read_exchanges(files)
-        self._selections = self._read_selections(files)
-        self._requests = self._read_requests(files)
-        self._netted = _netted(files)
+        self._exchanges = self._read_exchanges(reader)
+        self._selections = self._read_selections(reader)
+        self._requests = self._read_requests(reader)
+        self._netted = _netted(reader)
         labels = {label for label, _ in self._places} | self._netted.keys()
         self.labels = sorted(labels, key=datetime.fromisoformat)
 
@@ -125,7 +129,7 @@ class _Reader:
             self._exchanges.get(when, ()),
             self._selections.get(when, ()),
             self._requests.get(when, {}),
-            reading.day_in(label),
+            day_of(datetime.fromisoformat(label)),
         )
         energy = _energy_details(period)
         for party, components in settle_balancing(period, self._keys).items():
@@ -133,15 +137,18 @@ class _Reader:
                 details = energy[party] if component is Component.ENERGY else (None, None)
                 yield Line(party, component, product.value, amount, details)
 
-    def _read_exchanges(self, files: Files) -> dict[_When, list[Exchange]]:
+    def _read_exchanges(self, reader: reading.Reader) -> dict[_When, list[Exchange]]:
         columns = (*_WHEN, FROM, TO, _MW, _SECONDS, _TOTAL_MWH, LOSS_FACTOR)
-        table = reading.read(files[_EXCHANGES.role], columns)
+        table = reader.read(_EXCHANGES, columns)
         exchanges: dict[_When, list[Exchange]] = defaultdict(list)
         for rows in reading.grouped(table, _WHEN, [FROM, TO]).values():
             for (source, sink), row in rows.items():
                 with reading.faults_at(table, row):
                     _require_one_row_each_way(row, rows.get((sink, source)))
-                    for label, exchange in _exchanged(row):
+                    seconds = _seconds(row, reader.length_of(row[TIMED_PERIOD]))
+                    if seconds != MTU.seconds:
+                        table.require_hour(row.number)
+                    for label, exchange in _exchanged(row, seconds):
                         when = (label, row[_PRODUCT])
                         self._require_prices(table, row, when, source, sink)
                         exchanges[when].append(exchange)
@@ -149,10 +156,10 @@ class _Reader:
         table.raise_faults()
         return exchanges
 
-    def _read_selections(self, files: Files) -> dict[_When, list[Selection]]:
+    def _read_selections(self, reader: reading.Reader) -> dict[_When, list[Selection]]:
         selections: dict[_When, list[Selection]] = defaultdict(list)
-        if _SELECTIONS.role in files:
-            table = reading.read(files[_SELECTIONS.role], [*_WHEN, ZONE, _KIND, _MWH, PRICE])
+        if _SELECTIONS in reader:
+            table = reader.read(_SELECTIONS, [*_WHEN, ZONE, _KIND, _MWH, PRICE])
             for when, rows in reading.grouped(table, _WHEN, [ZONE, _KIND, PRICE]).items():
                 self._places[when] = (table, reading.first_row(rows))
                 for (zone, kind, price), row in rows.items():
@@ -161,10 +168,10 @@ class _Reader:
             table.raise_faults()
         return selections
 
-    def _read_requests(self, files: Files) -> dict[_When, dict[str, Decimal]]:
+    def _read_requests(self, reader: reading.Reader) -> dict[_When, dict[str, Decimal]]:
         requests = {}
-        if _REQUESTS.role in files:
-            table = reading.read(files[_REQUESTS.role], [*_WHEN, TSO, _IMPACT])
+        if _REQUESTS in reader:
+            table = reader.read(_REQUESTS, [*_WHEN, TSO, _IMPACT])
             for when, rows in reading.grouped(table, _WHEN, [TSO]).items():
                 self._places[when] = (table, reading.first_row(rows))
                 tsos = {row[TSO] for row in self._areas.get(when, {}).values()}
@@ -192,17 +199,30 @@ def _require_one_row_each_way(row: Row, reverse: Row | None) -> None:
         raise InputError("duplicate_row", f"Duplicate of row {reverse.number}, which flows alike.")
 
 
-def _exchanged(row: Row) -> Iterator[tuple[str, Exchange]]:
+def _seconds(row: Row, length: timedelta | None) -> Decimal | int:
+    """Return how long the row's power flows: as it says, or else throughout its period."""
+    seconds = row.get(_SECONDS)
+    if length is None:
+        return seconds or QUARTER_HOUR.seconds
+    if length > MTU or (row[_PRODUCT] is Product.MFRR_DIRECT and length != QUARTER_HOUR):
+        message = "A period lasts an hour at most, and a direct activation's a quarter."
+        raise InputError("invalid_period", message)
+    if seconds and seconds > length.seconds:
+        raise InputError("invalid_volume", f"The period lasts only {length.seconds} seconds.")
+    return seconds or length.seconds
+
+
+def _exchanged(row: Row, seconds: Decimal | int) -> Iterator[tuple[str, Exchange]]:
     """Yield a row's energy with the period in which it is settled (Article 4)."""
-    label, mw, total_mwh = row[TIMED_PERIOD], row[_MW], row.get(_TOTAL_MWH)
-    seconds, loss_factor = row.get(_SECONDS), row.get(LOSS_FACTOR)
+    label, mw, total_mwh = str(row[TIMED_PERIOD]), row[_MW], row.get(_TOTAL_MWH)
+    loss_factor = row.get(LOSS_FACTOR)
     source, sink = (row[TO], row[FROM]) if mw < 0 else (row[FROM], row[TO])
     if (row[_PRODUCT] is Product.MFRR_DIRECT) != (total_mwh is not None):
         raise InputError("invalid_volume", "A direct activation, and no other, has a total_mwh.")
     if total_mwh is None:
-        volumes = {label: exchanged_mwh(abs(mw), seconds or QUARTER_HOUR.seconds)}
+        volumes = {label: exchanged_mwh(abs(mw), seconds)}
     else:
-        following = reading.label_of(datetime.fromisoformat(label) + QUARTER_HOUR)
+        following = label_of(datetime.fromisoformat(label) + QUARTER_HOUR)
         volumes = dict(zip((label, following), direct_volumes(abs(mw), total_mwh), strict=True))
     for period, mwh in volumes.items():
         yield period, Exchange(source, sink, mwh, loss_factor or 0)
@@ -219,11 +239,11 @@ def _energy_details(period: PricingPeriod) -> Mapping[str, tuple[Decimal, Decima
     }
 
 
-def _netted(files: Files) -> dict[str, list[Line]]:
+def _netted(reader: reading.Reader) -> dict[str, list[Line]]:
     """Return the lines of Article 3(e)."""
-    if _NETTING.role not in files:
+    if _NETTING not in reader:
         return {}
-    settlement = netting.settle({netting.TABLE.role: files[_NETTING.role]}, timed=True)
+    settlement = netting.settle_table(reader, _NETTING, timed=True)
     kept = [netting.DETAILS.index(name) for name in DETAILS]
     return {
         period.label: [

@@ -10,7 +10,7 @@ from market.tables import Value
 from settlement_rules.files import reading
 from settlement_rules.files.congestion_case import read_case
 from settlement_rules.files.congestion_tables import RegionTables
-from settlement_rules.files.keys import KEYS, keys_in
+from settlement_rules.files.keys import KEYS, read_keys
 from settlement_rules.files.reading import Files, Input
 from settlement_rules.files.results import Line, SettledPeriod, Settlement
 from settlement_rules.rules.balancing import Component
@@ -86,15 +86,16 @@ class _Period(SettledPeriod):
 
 
 def settle(files: Files) -> Settlement:
-    keys, file = keys_in(files), files[_CASE.role]
+    reader = reading.Reader(files)
+    keys, file = read_keys(reader), files[_CASE.role]
     if _BORDERS.role in files:
-        regions = RegionTables(file, files[_BORDERS.role])
-        return Settlement(len(regions), _settled(regions, keys))
+        regions = RegionTables(reader, _CASE, _BORDERS)
+        return Settlement(len(regions), _settled(regions, keys), warnings=reader.warnings)
     if (name := file.name or str(file.source)).lower().endswith(_TABLE_SUFFIXES):
         raise file_error(name, "a table of zones needs a table of borders beside it.")
     case = read_case(file, keys)
     period = _Period(case.label, case.region, case.shared)
-    return Settlement(1, iter([period]), case=period, expect=case.expect)
+    return Settlement(1, iter([period]), case=period, expect=case.expect, warnings=reader.warnings)
 
 
 def _settled(regions: RegionTables, keys: KeyTable) -> Iterator[_Period]:

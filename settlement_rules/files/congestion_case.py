@@ -15,6 +15,7 @@ from market.yaml_fields import Default, Reader
 from market.yaml_files import YamlMapping, read_yaml
 from settlement_rules.files import reading
 from settlement_rules.files.keys import share
+from settlement_rules.files.periods import day_in
 from settlement_rules.files.reading import File
 from settlement_rules.rules.congestion import Border, Distribution, Region, Zone, distribute
 from settlement_rules.rules.keys import KeyTable, Shares, sole
@@ -45,7 +46,7 @@ def read_case(file: File, keys: KeyTable) -> Case:
         raise fields.wrong(node, "borders", "this field is missing.")
     borders = fields.list_of(_border_between(case["zones"]))(node, "borders")
     with _placed(node, "borders"):
-        region = Region(case["minutes"], case["zones"], borders, reading.day_in(case["period"]))
+        region = Region(case["minutes"], case["zones"], borders, day_in(case["period"]))
     for index, border in enumerate(borders):
         with _placed(node["borders"], index):
             region.sharing(border, keys, forward=True)

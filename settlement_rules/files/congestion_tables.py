@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -10,46 +12,50 @@ from market import tables
 from market.errors import InputError
 from market.raw_files import file_error, quoted
 from market.rules.money import ZERO
-from market.tables import Column, Row
+from market.tables import Column, Row, units
 from settlement_rules.files import reading
+from settlement_rules.files.periods import PERIOD, day_in
 from settlement_rules.files.reading import (
     CONTRIBUTION,
     FROM,
     INTERCONNECTOR,
     LOSS_FACTOR,
-    PERIOD,
     PRICE,
     TO,
     TSO,
     ZONE,
-    File,
+    Input,
 )
 from settlement_rules.rules.congestion import Border, Region, Zone
 from settlement_rules.rules.keys import sole
 
 _MAX_ZONES = 200
+_MW = replace(units.MW, may_be_hourly=True)
 
-_MINUTES = Column("minutes", reading.minutes)
-_NET_POSITION = Column("net_position", reading.number, optional=True, blank=True)
-_FLOW = Column("flow", reading.number, optional=True, blank=True)
-_REMUNERATION = Column("remuneration", tables.price, optional=True, blank=True)
+_MINUTES = Column("minutes", reading.minutes, unit=units.MINUTES)
+_NET_POSITION = Column("net_position", reading.number, optional=True, blank=True, unit=_MW)
+_FLOW = Column("flow", reading.number, optional=True, blank=True, unit=_MW)
+_REMUNERATION = Column("remuneration", tables.price, optional=True, blank=True, unit=units.EUROS)
 _BORDER_COLUMNS = (PERIOD, FROM, TO, INTERCONNECTOR, CONTRIBUTION, LOSS_FACTOR, _REMUNERATION)
 
 
 class RegionTables:
     """Gives each sound period's name, first row and region. The others' faults are noted."""
 
-    def __init__(self, zones: File, borders: File) -> None:
-        self.zones = reading.read(zones, [PERIOD, _MINUTES, ZONE, TSO, PRICE, _NET_POSITION])
+    def __init__(self, reader: reading.Reader, zones: Input, borders: Input) -> None:
+        self._reader = reader
+        self.zones = reader.read(zones, [PERIOD, _MINUTES, ZONE, TSO, PRICE, _NET_POSITION])
         self._zone_rows = reading.grouped(self.zones, [PERIOD], [ZONE])
         names = sorted({name for rows in self._zone_rows.values() for name in rows})
         if len(names) > _MAX_ZONES:
             raise file_error(self.zones.name, f"there are more than {_MAX_ZONES} zones.")
         self._ptdfs = {
-            name: Column(f"ptdf_{name}", reading.number, optional=True, blank=True)
+            name: Column(
+                f"ptdf_{name}", reading.number, optional=True, blank=True, unit=units.FACTOR
+            )
             for name in names
         }
-        self.borders = reading.read(borders, [*_BORDER_COLUMNS, _FLOW, *self._ptdfs.values()])
+        self.borders = reader.read(borders, [*_BORDER_COLUMNS, _FLOW, *self._ptdfs.values()])
         self._border_rows = reading.grouped(self.borders, [PERIOD], [FROM, TO, INTERCONNECTOR])
         self._check()
 
@@ -67,7 +73,7 @@ class RegionTables:
                 continue
             first_border = reading.first_row(self._border_rows[label])
             with reading.faults_at(self.borders, first_border, label):
-                region = Region(minutes, zones, borders, reading.day_in(label))
+                region = Region(minutes, zones, borders, day_in(label))
                 yield label, reading.first_row(rows), region
 
     def _check(self) -> None:
@@ -85,9 +91,15 @@ class RegionTables:
                     )
                     self.borders.add_fault(row.number, end, cause, code="missing_price")
         for label, rows in self._zone_rows.items():
+            row, length = reading.first_row(rows), self._reader.length_of(label)
             if label not in self._border_rows:
                 cause = f"{self.borders.name} has no row for this period."
-                self.zones.add_fault(reading.first_row(rows).number, PERIOD, cause)
+                self.zones.add_fault(row.number, PERIOD, cause)
+            elif row[_MINUTES] != 60:
+                self.zones.require_hour(row.number)
+                self.borders.require_hour(reading.first_row(self._border_rows[label]).number)
+            if length and (minutes := length // timedelta(minutes=1)) != row[_MINUTES]:
+                self.zones.add_fault(row.number, _MINUTES, f"the period lasts {minutes} minutes.")
         reading.raise_faults(self.zones, self.borders)
 
     def _borders(self, label: str) -> list[Border] | None:

@@ -39,9 +39,13 @@ _COLUMNS = (*_SCOPE, CONTRIBUTION, _PARTY, _SHARE)
 
 
 def keys_in(files: Files) -> KeyTable:
-    if KEYS.role not in files:
+    return read_keys(reading.Reader(files))
+
+
+def read_keys(reader: reading.Reader) -> KeyTable:
+    if KEYS not in reader:
         return ANNEX_1
-    table = reading.read(files[KEYS.role], _COLUMNS, may_be_empty=True)
+    table = reader.read(KEYS, _COLUMNS, may_be_empty=True)
     groups = reading.grouped(table, _SCOPE, [_PARTY])
     table.raise_faults()
     keys: dict[object, tuple[Key, int]] = {}

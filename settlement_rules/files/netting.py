@@ -1,17 +1,19 @@
 """Imbalance netting from a table of volumes and values (TSO-TSO settlement, Article 10)."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 from market.rules.money import Exact, rounded
-from market.tables import Column, Row
+from market.rules.periods import MTU
+from market.tables import Column, Row, units
 from settlement_rules.files import netting_sources as sources
 from settlement_rules.files import reading
-from settlement_rules.files.reading import PERIOD, TIMED_PERIOD, TSO, Files, Input
+from settlement_rules.files.periods import PERIOD, TIMED_PERIOD
+from settlement_rules.files.reading import TSO, Files, Input
 from settlement_rules.files.results import Line, SettledPeriod, Settlement
-from settlement_rules.rules.balancing import Component
+from settlement_rules.rules.balancing import QUARTER_HOUR, Component
 from settlement_rules.rules.exact import as_decimal
 from settlement_rules.rules.netting import Netting, Position, redistribute, settle_netting
 from settlement_rules.rules.opportunity import rebap
@@ -30,9 +32,10 @@ INPUTS = (
 DETAILS = ("net_import_mwh", "initial_price", "price", "rent")
 
 _PRICE_PLACES = 3
+_MWH = replace(units.MWH, may_be_hourly=True)
 _VOLUMES = (
-    Column("import_mwh", reading.quantity, aliases=("import", "imports")),
-    Column("export_mwh", reading.quantity, aliases=("export", "exports")),
+    Column("import_mwh", reading.quantity, aliases=("import", "imports"), unit=_MWH),
+    Column("export_mwh", reading.quantity, aliases=("export", "exports"), unit=_MWH),
 )
 _PRICE_NAMES = ("import_price", "export_price")
 
@@ -68,24 +71,38 @@ class _Period(SettledPeriod):
                 yield Line(tso, component, "", amount, details)
 
 
-def settle(files: Files, *, timed: bool = False) -> Settlement:
+def settle(files: Files) -> Settlement:
+    return settle_table(reading.Reader(files), TABLE)
+
+
+def settle_table(reader: reading.Reader, table: Input, *, timed: bool = False) -> Settlement:
     """With `timed`, or with correction values, each period must be named by its start."""
-    reader = _Reader(files, timed=timed)
-    return Settlement(len(reader.periods), reader.settled())
+    tables = _Tables(reader, table, timed=timed)
+    return Settlement(len(tables.periods), tables.settled(), warnings=reader.warnings)
 
 
-class _Reader:
-    def __init__(self, files: Files, *, timed: bool) -> None:
-        integrated = sources.CORRECTIONS.role in files
-        derived = sources.BIDS.role in files or sources.DANISH.role in files
+class _Tables:
+    def __init__(self, reader: reading.Reader, table: Input, *, timed: bool) -> None:
+        integrated = sources.CORRECTIONS in reader
+        derived = sources.BIDS in reader or sources.DANISH in reader
         period = TIMED_PERIOD if timed or integrated else PERIOD
-        self._prices = [Column(name, reading.number, blank=derived) for name in _PRICE_NAMES]
+        self._prices = [
+            Column(name, reading.number, blank=derived, unit=units.EUROS_PER_MWH)
+            for name in _PRICE_NAMES
+        ]
         columns = [period, TSO, *(() if integrated else _VOLUMES), *self._prices]
-        self._table = reading.read(files[TABLE.role], columns)
+        self._table = reader.read(table, columns)
         self.periods = reading.grouped(self._table, [period], [TSO])
+        for label, rows in self.periods.items():
+            number, length = reading.first_row(rows).number, reader.length_of(label)
+            if length != MTU:
+                self._table.require_hour(number)
+            if integrated and length not in (None, QUARTER_HOUR):
+                cause = "correction values are settled by the quarter hour."
+                self._table.add_fault(number, period, cause)
         self._table.raise_faults()
 
-        more = sources.Sources(files, period, self.periods, self._table.name)
+        more = sources.Sources(reader, period, self.periods, self._table.name)
         self._volumes = more.volumes() if integrated else None
         self._derived_prices = more.opportunity_prices() if derived else None
         self._members = more.members()

@@ -11,9 +11,10 @@ from typing import Any
 
 from market import tables
 from market.raw_files import quoted
-from market.tables import Cell, CellError, Column, Context, Row, Table
+from market.tables import Cell, CellError, Column, Context, Row, Table, units
 from settlement_rules.files import reading
-from settlement_rules.files.reading import PRICE, TSO, Files, Input
+from settlement_rules.files.periods import Label, label_of
+from settlement_rules.files.reading import PRICE, TSO, Input
 from settlement_rules.rules.netting import Correction, Member, netted_volumes, period_start
 from settlement_rules.rules.opportunity import Bid, danish_price, dutch_price, german_price
 
@@ -50,36 +51,41 @@ def _seconds(cell: Cell, context: Context) -> int:
     return seconds
 
 
+_KRONER = units.Unit("kroner per MWh", "dkk", "mwh")
 _START = Column("start", tables.instant)
-_SECONDS = Column("seconds", _seconds)
-_MW = Column("mw", reading.number)
+_SECONDS = Column("seconds", _seconds, unit=units.SECONDS)
+_MW = Column("mw", reading.number, unit=units.MW)
 _PRICING = Column("pricing", reading.one_of(_Pricing))
 _WAY = Column("way", reading.one_of(Way), aliases=("direction",))
-_ACTIVATED = Column("activated_mwh", reading.quantity)
-_SPOT = Column("spot_dkk", reading.number)
-_REGULATING = {way: Column(f"{way}_dkk", reading.number) for way in Way}
+_ACTIVATED = Column("activated_mwh", reading.quantity, unit=units.MWH)
+_SPOT = Column("spot_dkk", reading.number, unit=_KRONER)
+_REGULATING = {way: Column(f"{way}_dkk", reading.number, unit=_KRONER) for way in Way}
 _RATE = Column("dkk_per_euro", reading.positive_up_to(100))
 _REGION = Column("region", tables.text)
-_DEMAND = Column("demand_mwh", reading.number)
-_AFRR_IMPORT = Column("afrr_import_mwh", reading.number)
-_CONTROL_COST = Column("control_cost", reading.number)
-_CONTROL_MWH = Column("control_mwh", reading.number)
+_DEMAND = Column("demand_mwh", reading.number, unit=units.MWH)
+_AFRR_IMPORT = Column("afrr_import_mwh", reading.number, unit=units.MWH)
+_CONTROL_COST = Column("control_cost", reading.number, unit=units.EUROS)
+_CONTROL_MWH = Column("control_mwh", reading.number, unit=units.MWH)
 
 _PRICE_OF = {_Pricing.PAY_AS_BID: german_price, _Pricing.MARGINAL: dutch_price}
 
 
 class Sources:
     def __init__(
-        self, files: Files, period: Column[str], tsos: Mapping[str, Container[str]], main_name: str
+        self,
+        reader: reading.Reader,
+        period: Column[Label],
+        tsos: Mapping[str, Container[str]],
+        main_name: str,
     ) -> None:
-        self._files = files
+        self._reader = reader
         self._period = period
         self._tsos = tsos
         self._main_name = main_name
 
     def volumes(self) -> dict[tuple[str, str], tuple[Fraction, Fraction]]:
         """Return import and export by period and operator (Article 10(3))."""
-        table = reading.read(self._files[CORRECTIONS.role], [_START, _SECONDS, TSO, _MW])
+        table = self._reader.read(CORRECTIONS, [_START, _SECONDS, TSO, _MW])
         volumes = {}
         for tso, by_start in reading.grouped(table, [TSO], [_START]).items():
             rows = [by_start[start] for start in sorted(by_start)]
@@ -89,10 +95,10 @@ class Sources:
             for row in rows:
                 last_second = row[_START] + timedelta(seconds=row[_SECONDS] - 1)
                 for start in sorted({period_start(row[_START]), period_start(last_second)}):
-                    self._require_row(table, row, reading.label_of(start), tso)
+                    self._require_row(table, row, label_of(start), tso)
             corrections = (Correction(row[_START], row[_SECONDS], row[_MW]) for row in rows)
             for start, both in netted_volumes(corrections).items():
-                volumes[reading.label_of(start), tso] = both
+                volumes[label_of(start), tso] = both
         table.raise_faults()
         return volumes
 
@@ -146,9 +152,9 @@ class Sources:
         table.raise_faults()
 
     def _read(self, which: Input, tso: Column[str], more: Sequence[Column[Any]]) -> Table | None:
-        if which.role not in self._files:
+        if which not in self._reader:
             return None
-        table = reading.read(self._files[which.role], [self._period, tso, *more])
+        table = self._reader.read(which, [self._period, tso, *more])
         for row in table:
             self._require_row(table, row, row[self._period], row[tso])
         return table

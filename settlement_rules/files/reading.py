@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date, datetime
+from datetime import timedelta
 from decimal import Decimal
 from enum import StrEnum
 from operator import itemgetter
@@ -14,8 +14,8 @@ from market import tables
 from market.errors import InputError
 from market.raw_files import MIB, Source, file_error, quoted
 from market.rules.money import rounded
-from market.rules.periods import day_of
-from market.tables import Cell, CellError, Column, Context, Row, Table
+from market.tables import Cell, CellError, Column, Context, Row, Table, units
+from settlement_rules.files.periods import PERIOD, TIMED_PERIOD, Label
 
 _Word = TypeVar("_Word", bound=StrEnum)
 
@@ -23,7 +23,6 @@ _Word = TypeVar("_Word", bound=StrEnum)
 _LIMITS = tables.Limits(file_bytes=200 * MIB, rows=2_000_000, unpacked_bytes=500 * MIB)
 # The product of two such numbers, in cents, is still within Decimal's 28 digits.
 _LARGEST = 10**11
-_MONTH = re.compile(r"[0-9]{4}-[0-9]{2}")
 
 
 class Input(NamedTuple):
@@ -67,6 +66,10 @@ def loss_factor(cell: Cell, context: Context) -> Decimal:
         factor = quantity(cell[:-1].strip(), context) / 100
     else:
         factor = quantity(cell, context)
+        if factor and units.units_in(context.heading).is_percent:
+            if factor < 1:
+                raise CellError(f"{quoted(cell)} is ambiguous. Write the % sign in the cell.")
+            factor /= 100
     if factor >= 1:
         raise CellError(f"{quoted(cell)} is not a loss factor below 1, such as 0.03 or 3%.")
     return factor
@@ -94,28 +97,9 @@ def one_of(words: type[_Word]) -> Callable[[Cell, Context], _Word]:
     return parse
 
 
-def label_of(starts_at: datetime) -> str:
-    """Name a period by its start, which is in UTC."""
-    return f"{starts_at:%Y-%m-%dT%H:%M:%S}".removesuffix(":00") + "Z"
-
-
-def day_in(label: str) -> date | None:
-    """Return the day for which dated keys are looked up, if a period's name tells it."""
-    if label.isdecimal() and len(label) != len("20270301"):
-        return None
-    try:
-        spelled = f"{label}-01" if _MONTH.fullmatch(label) else label
-        return day_of(tables.parse_value(tables.instant, spelled))
-    except CellError:
-        return None
-
-
-PERIOD = Column("period", tables.text)
-# Where periods must follow each other, every spelling of a start names the same period.
-TIMED_PERIOD = Column("period", lambda cell, context: label_of(tables.instant(cell, context)))
 TSO = Column("tso", tables.text, aliases=("operator",))
 ZONE = Column("zone", tables.text)
-PRICE = Column("price", number)
+PRICE = Column("price", number, unit=units.EUROS_PER_MWH)
 FROM = Column("from", tables.text, aliases=("from_zone",))
 TO = Column("to", tables.text, aliases=("to_zone",))
 INTERCONNECTOR = Column("interconnector", tables.text, optional=True, blank=True)
@@ -123,11 +107,49 @@ CONTRIBUTION = Column("contribution", quantity, optional=True, blank=True)
 LOSS_FACTOR = Column("loss_factor", loss_factor, optional=True, blank=True)
 
 
-def read(file: File, columns: Sequence[Column[Any]], *, may_be_empty: bool = False) -> Table:
-    table = tables.read_table(file.source, columns, name=file.name, limits=_LIMITS)
-    if not table and not may_be_empty:
-        raise file_error(table.name, "the table has no rows.")
-    return table
+class Reader:
+    """Reads the files of one settlement, which must agree on the time of each period."""
+
+    def __init__(self, files: Files) -> None:
+        self.files = files
+        self.warnings: list[str] = []
+        self._times: dict[str, tuple[object, str]] = {}
+        self._lengths: dict[str, tuple[object, str]] = {}
+
+    def __contains__(self, which: Input) -> bool:
+        return which.role in self.files
+
+    def read(
+        self, which: Input, columns: Sequence[Column[Any]], *, may_be_empty: bool = False
+    ) -> Table:
+        source, name = self.files[which.role]
+        with tables.checked_table(source, columns, name=name, limits=_LIMITS) as table:
+            if columns[0] in (PERIOD, TIMED_PERIOD):
+                self._compare_periods(table, columns[0])
+        if not table and not may_be_empty:
+            raise file_error(table.name, "the table has no rows.")
+        self.warnings += table.warnings
+        return table
+
+    def length_of(self, label: str) -> timedelta | None:
+        """Return how long a period lasts, if a table that has been read gives its end."""
+        length, _ = self._lengths.get(label, (None, ""))
+        return length if isinstance(length, timedelta) else None
+
+    def _compare_periods(self, table: Table, column: Column[Label]) -> None:
+        previous = None
+        for number, (label, *_) in zip(table.row_numbers, table.values, strict=True):
+            if label is previous:
+                continue
+            previous = label
+            for known, value, what in (
+                (self._times, label.when, "is in another time zone than"),
+                (self._lengths, label.length, "has another length than"),
+            ):
+                if value and label not in known:
+                    known[label] = value, table.place(number)
+                elif value and value != known[label][0]:
+                    table.add_fault(number, column, f"this period {what} in {known[label][1]}.")
 
 
 def grouped(

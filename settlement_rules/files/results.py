@@ -46,6 +46,7 @@ class Settlement:
     # A YAML case has one period, which is printed bare, and may say what it expects.
     case: SettledPeriod | None = None
     expect: Mapping[str, Any] | None = None
+    warnings: Sequence[str] = ()
 
 
 class Totals:

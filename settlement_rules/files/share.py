@@ -6,10 +6,11 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from market import tables
-from market.tables import Column, Row, Table
+from market.tables import Column, Row, Table, units
 from settlement_rules.files import reading
-from settlement_rules.files.keys import KEYS, keys_in
-from settlement_rules.files.reading import FROM, INTERCONNECTOR, PERIOD, TO, Files, Input
+from settlement_rules.files.keys import KEYS, read_keys
+from settlement_rules.files.periods import PERIOD
+from settlement_rules.files.reading import FROM, INTERCONNECTOR, TO, Files, Input
 from settlement_rules.files.results import Line, SettledPeriod, Settlement, Totals
 from settlement_rules.rules.balancing import Component
 from settlement_rules.rules.keys import KeyTable, halves, require_two_zones, sole
@@ -22,7 +23,7 @@ _TABLE = Input(
 INPUTS = (_TABLE, KEYS)
 DETAILS = ("income",)
 
-_INCOME = Column("income", reading.euros)
+_INCOME = Column("income", reading.euros, unit=units.EUROS)
 _FROM_TSO = Column("from_tso", tables.text, optional=True, blank=True)
 _TO_TSO = Column("to_tso", tables.text, optional=True, blank=True)
 
@@ -54,11 +55,12 @@ class _Period(SettledPeriod):
 
 
 def settle(files: Files) -> Settlement:
-    keys = keys_in(files)
+    reader = reading.Reader(files)
+    keys = read_keys(reader)
     columns = (PERIOD, FROM, TO, INTERCONNECTOR, _INCOME, _FROM_TSO, _TO_TSO)
-    table = reading.read(files[_TABLE.role], columns)
+    table = reader.read(_TABLE, columns)
     periods = reading.grouped(table, [PERIOD], [FROM, TO, INTERCONNECTOR])
-    return Settlement(len(periods), _settled(table, periods, keys))
+    return Settlement(len(periods), _settled(table, periods, keys), warnings=reader.warnings)
 
 
 def _settled(
@@ -80,7 +82,7 @@ def _shared(row: Row, keys: KeyTable) -> _Shared:
         source,
         sink,
         default=halves(sole(row.get(_FROM_TSO) or source), sole(row.get(_TO_TSO) or sink)),
-        day=reading.day_in(row[PERIOD]),
+        day=row[PERIOD].day,
         contributions={interconnector: 1} if interconnector else None,
     )
     name = f"{source}-{sink} {interconnector or ''}".rstrip()

@@ -22,6 +22,7 @@ class Outcome(NamedTuple):
     totals: dict[str, dict[str, Decimal]]
     packed_lines: dict[str, bytes]
     packed_publication: bytes
+    warnings: Sequence[str] = ()
 
 
 class Change(NamedTuple):
@@ -65,7 +66,9 @@ def work_out(settlement: Settlement, report: Callable[[int], object] | None = No
     if published:
         publication = zlib.compress(write_table(PUBLICATION_HEADER, chain.from_iterable(published)))
     packed = {party: packer.finished() for party, packer in packers.items()}
-    return Outcome(settlement.period_count, totals.by_party(), packed, publication)
+    return Outcome(
+        settlement.period_count, totals.by_party(), packed, publication, settlement.warnings
+    )
 
 
 def unpack_lines(party: str, packed: bytes) -> Iterator[tuple[str, Line]]:

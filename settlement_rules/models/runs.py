@@ -31,6 +31,8 @@ class SettlementRun(models.Model):
     period_count = models.PositiveIntegerField("periods", default=0)
     finished_at = models.DateTimeField(null=True, blank=True)
     faults = models.JSONField(default=list, blank=True)
+    # What the readers passed over in its files.
+    warnings = models.JSONField(default=list, blank=True)
     # The CSV of Article 6, compressed.
     publication = models.BinaryField(default=bytes)
     published_at = models.DateTimeField(null=True, blank=True)

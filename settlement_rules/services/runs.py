@@ -138,6 +138,7 @@ def _finish(run: SettlementRun, outcome: Outcome, now: datetime) -> None:
                 period_count=outcome.period_count,
                 periods_done=outcome.period_count,
                 publication=outcome.packed_publication,
+                warnings=list(outcome.warnings),
             )
         ):
             return

@@ -55,6 +55,12 @@ def test_an_upload_leads_to_its_statements(staff, action, files, shown):
     assert "Refresh" not in response
 
 
+def test_a_runs_page_names_the_columns_that_were_ignored(staff):
+    table = "period,from,to,income,rebate\nM,NL,GB,7,1\n"
+    response = send(staff, f"{RUNS}do/share-income/", table=table)
+    assert "table.txt: column &#x27;rebate&#x27; is ignored." in response.text
+
+
 def test_a_faulty_upload_comes_back_with_its_row(staff):
     response = send(staff, f"{RUNS}do/settle-netting/", table=f"{NETTING}P,A,1,0,0,0\n")
     assert "table.txt, row 13: in period" in response.text

@@ -201,10 +201,11 @@ def test_bids_from_an_email_are_read_back_and_marked(market, operator, alder):
     data = {"participant": alder.participant.pk, "reason": "E-mail of 08:58."}
 
     faulty = client.post(url, data | {"bids": "hour,price,mw\n1,dear,5"})
-    preview = confirm(client, url, data | {"bids": "Hour\tPrice\tMW\n2\t4,50\t10"})
+    preview = confirm(client, url, data | {"bids": "Hour\tPrice\tMW\tBy\n2\t4,50\t10\tAnn"})
 
     assert "row 2" in errors_of(faulty)["__all__"]
     assert preview.tables[0].rows == [(2, Decimal("4.50"), 10)]
+    assert preview.notes == ["Bids: column 'By' is ignored."]
     stored = alder.get(f"auctions/{DAY_AHEAD}/bids/")
     assert (stored["origin"], stored["version"]) == ("operator", 1)
     assert stored["bids"] == [{"hour": 2, "price": "4.50", "mw": 10}]
