@@ -64,7 +64,8 @@ def erase(model, row_id):
 
 
 def upgrade():
-    state = MigrationLoader(None).project_state(("midsea", "0001_seal_earlier_rows"))
+    # The latest state, since a test's rows also fill tables and columns that were added later.
+    state = MigrationLoader(None).project_state()
     UPGRADE.seal_earlier_rows(state.apps, None)
 
 

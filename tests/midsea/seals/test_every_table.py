@@ -41,6 +41,7 @@ from tests.midsea.seals.damage import (
     unprotected,
     upgrade,
 )
+from tests.nominations.file_fixtures import schedule_of, send
 from tests.participants.onboarding import affairs
 from tests.settlement_rules.test_runs import TWO, start
 
@@ -61,6 +62,10 @@ def market(db):
     submit_bid_file(**alder, content=b"<?xml version='1.0'?><Other/>", name="refused.xml")
     market.go("2027-03-11 15:30")
     market.nominate("Alder", LONG_TERM, {1: 100})
+    plan = schedule_of(market.who("Alder"), [100], period=market.hours(1))
+    assert send(
+        market.who("Alder"), plan.replace("t.type>A01", "t.type>A03"), now=market.now
+    ).stored
     finance = {"actor": ACCOUNTANT, "now": market.now}
     runs.run_invoices(**finance, month=date(2027, 3, 1))
     statements.import_statement(**finance, content=MARCH.encode(), name="march.xml")
