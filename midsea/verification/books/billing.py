@@ -5,8 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from midsea.verification.books.ledger import CHARGES_FOR_RIGHTS, Books, by
-from midsea.verification.plain import DAY, Row, day_of, in_euros, month_of, months_later, rows
+from midsea.verification.books.ledger import CHARGES_FOR_RIGHTS, Books
+from midsea.verification.plain import (
+    DAY,
+    Row,
+    day_of,
+    grouped,
+    in_euros,
+    month_of,
+    months_later,
+    rows,
+)
 
 # These stand or fall with their auction's results.
 _AWAITING_RESULTS = (*CHARGES_FOR_RIGHTS, "return", "force_majeure", "termination")
@@ -41,7 +50,7 @@ class _Billing:
         steps = rows("market.Step", "subject", "done_at", kind="finalise_results")
         self.finalised_at = {step.subject: step.done_at for step in steps}
         ended = rows("participants.Termination", status="effective", ground__in=_RELEASING_GROUNDS)
-        self.terminations = by("participant_id", ended)
+        self.terminations = grouped(ended, "participant_id")
         self.refunded_months: dict[tuple[int, str, datetime], list[date]] = defaultdict(list)
         for entry in books.entries.values():
             if entry.kind == "termination":
@@ -131,13 +140,14 @@ class _Billing:
 
     def _final_at(self, entry: Row) -> datetime | None:
         """Return from when an entry is sure, or None while it is provisional."""
-        auction, final_at = self._results_awaited(entry), entry.posted_at
+        auction = self._results_awaited(entry)
+        final_at: datetime | None = entry.posted_at
         if auction and auction.status == "final":
             final_at = auction.final_at
         elif auction:
             cancellation = self.books.history.cancellations.get(auction.code)
             final_at = cancellation.recorded_at if cancellation else None
-        return final_at  # type: ignore[no-any-return]
+        return final_at
 
     def _months(self, entry: Row, final_at: datetime) -> set[date]:
         """Return the first month whose invoice takes an entry, in each reading."""

@@ -9,8 +9,8 @@ from decimal import Decimal
 from itertools import zip_longest
 
 from midsea.verification.books.history import records
-from midsea.verification.books.ledger import NOTHING, Books, by
-from midsea.verification.plain import Row, in_euros, on_the_clock, rows
+from midsea.verification.books.ledger import NOTHING, Books
+from midsea.verification.plain import Row, grouped, in_euros, on_the_clock, rows
 
 _CASH = ("deposit", "withdrawal", "interest", "call", "correction")
 _GUARANTEE = ("issue", "increase", "decrease", "call")
@@ -48,15 +48,15 @@ class Holding:
 
 
 def holdings() -> list[Holding]:
-    cash = by("participant_id", rows("participants.CashMovement"))
-    cash_records = by("chain", _cash_records())
+    cash = grouped(rows("participants.CashMovement"), "participant_id")
+    cash_records = grouped(_cash_records(), "chain")
     found = [
         Holding(firm, cash[firm], cash_records[firm], None, [])
         for firm in sorted(cash.keys() | cash_records.keys())
     ]
-    movements = by("guarantee_id", rows("participants.GuaranteeMovement"))
+    movements = grouped(rows("participants.GuaranteeMovement"), "guarantee_id")
     actions = (f"guarantee.{what}" for what in (*_GUARANTEE, "submitted", "renewed", "rated"))
-    paper_records = by("chain", records(*actions, details=True))
+    paper_records = grouped(records(*actions, details=True), "chain")
     for paper in rows("participants.Guarantee"):
         # One that is refused can be submitted again, under the same name.
         name = None if paper.status == "refused" else _name(paper)[:250]
@@ -70,7 +70,9 @@ def holdings() -> list[Holding]:
 
 
 def check(books: Books) -> Iterator[str]:
-    completed = by("participant_id", rows("participants.CollateralRequest", status="completed"))
+    completed = grouped(
+        rows("participants.CollateralRequest", status="completed"), "participant_id"
+    )
     for holding in holdings():
         paper = holding.guarantee
         requests = [

@@ -9,9 +9,18 @@ from functools import cached_property
 
 from midsea.verification.books.collateral import Holding, holdings
 from midsea.verification.books.history import NEVER, Moment
-from midsea.verification.books.ledger import Books, by
+from midsea.verification.books.ledger import Books
 from midsea.verification.books.limits import Obligations, Span, Timeline, valid_collateral
-from midsea.verification.plain import HOUR, ZONE, Row, day_of, in_euros, rows, to_the_cent
+from midsea.verification.plain import (
+    HOUR,
+    Row,
+    day_of,
+    grouped,
+    in_euros,
+    in_form,
+    rows,
+    to_the_cent,
+)
 
 _MONTHS = {"annual": 12, "seasonal": 6, "quarterly": 3}
 # An auction's code, then the hour, the price in cents and the megawatts.
@@ -20,7 +29,7 @@ _Bid = tuple[str, int, int, int]
 
 def check(books: Books) -> Iterator[str]:
     columns = "id code timescale product form starts_at ends_at closes_at published_at own_offer_mw"
-    reductions = by("auction_id", rows("auctions.ReductionPeriod"))
+    reductions = grouped(rows("auctions.ReductionPeriod"), "auction_id")
     auctions = {
         row.id: _Auction(row, reductions[row.id])
         for row in rows("auctions.Auction", *columns.split())
@@ -33,13 +42,14 @@ def check(books: Books) -> Iterator[str]:
     for auction, record in cleared:
         first = min(pools[auction.row.closes_at, record.recorded_at])
         auction.closure = first, record.recorded_at
-    collateral = by("participant_id", holdings())  # type: ignore[arg-type]
-    invoices = by("participant_id", books.invoices.values())
-    entries = by("participant_id", books.entries.values())
+    collateral = holdings()
+    invoices = grouped(books.invoices.values(), "participant_id")
+    entries = grouped(books.entries.values(), "participant_id")
     # One firm at a time, so that not all bids are in memory at once.
     for firm in rows("participants.Participant", "id", "name"):
         obligations = Obligations(books, invoices[firm.id], entries[firm.id])
-        bidder = _Bidder(books, firm.id, auctions, obligations, collateral[firm.id])  # type: ignore[arg-type]
+        held = [holding for holding in collateral if holding.participant_id == firm.id]
+        bidder = _Bidder(books, firm.id, auctions, obligations, held)
         yield from (f"{firm.name}, {fault}." for fault in bidder.faults())
 
 
@@ -57,9 +67,7 @@ class _Auction:
         counts: dict[int | None, int] = defaultdict(int)
         hour = self.row.starts_at
         while hour < self.row.ends_at:
-            local = hour.astimezone(ZONE)
-            is_peak = local.weekday() < 5 and 8 <= local.hour < 20
-            if self.row.form == "base" or is_peak == (self.row.form == "peak"):
+            if in_form(self.row.form, hour):
                 offers = [r.offered_mw for r in self._reductions if r.starts_at <= hour < r.ends_at]
                 counts[min(*offers, self.row.own_offer_mw) if offers else None] += 1
             hour += HOUR
@@ -172,7 +180,7 @@ class _Bidder:
             "market.AuditRecord", *columns, chain=self.firm, action__startswith="bids."
         )
         recorded = {(each.subject, each.details__version): each.id for each in submissions}
-        for auction_id, versions in by("auction_id", self.sets.values()).items():
+        for auction_id, versions in grouped(self.sets.values(), "auction_id").items():
             if (auction := self.auctions.get(auction_id)) is None:
                 continue
             until = NEVER

@@ -83,6 +83,12 @@ class _Debts:
             booked = (m for m in books.matches_on[document.id] if m.matched_at <= at)
             return total(m for m in booked if m.matched_at < at or m.id <= (last or m.id))
 
+        def is_posted(entry: Row) -> bool:
+            if entry.posted_at != at or entry.reverses_id or not last:
+                return bool(entry.posted_at <= at)
+            # A charge's cause ends with the match that gave rise to it.
+            return int(entry.cause.split(" ")[-1]) <= last
+
         def in_force(document: Row) -> Row:
             later = [m for m in books.family(document) if m.kind == "replacement"]
             issued = [m for m in later if m.id > document.id and books.issued_at(m) <= at]
@@ -92,7 +98,7 @@ class _Debts:
         if in_force(invoice) is not invoice:
             # The replacement has taken over the debt, with deadlines of its own.
             return _Owed(balance, NOTHING)
-        charges = [entry for entry in charges if entry.posted_at <= at]
+        charges = [entry for entry in charges if is_posted(entry)]
         unpaid = NOTHING
         invoiced: dict[int, Decimal] = defaultdict(Decimal)
         for entry in charges:

@@ -7,13 +7,13 @@ from decimal import Decimal
 from typing import Any
 
 from midsea.verification.books.history import records
-from midsea.verification.books.ledger import CHARGES_FOR_RIGHTS, SELF_BILLED, Books, by, total
-from midsea.verification.plain import Row, in_euros, months_later, rows
+from midsea.verification.books.ledger import CHARGES_FOR_RIGHTS, SELF_BILLED, Books, total
+from midsea.verification.plain import Row, grouped, in_euros, months_later, rows
 
 
 def check(books: Books) -> Iterator[str]:
-    lines = by("statement_id", rows("invoicing.IncomeLine"))
-    shares = by("statement_id", rows("settlement_rules.IncomeShare", "statement_id", "amount"))
+    lines = grouped(rows("invoicing.IncomeLine"), "statement_id")
+    shares = grouped(rows("settlement_rules.IncomeShare", "statement_id", "amount"), "statement_id")
     shared = {record.subject[-7:] for record in records("income.shared")}
     entries = _entries_by_statement(books)
     for statement in books.statements:

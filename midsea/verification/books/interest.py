@@ -9,8 +9,8 @@ from fractions import Fraction
 from itertools import accumulate
 from math import ceil
 
-from midsea.verification.books.ledger import NOTHING, Books, by, total
-from midsea.verification.plain import DAY, Row, in_euros, to_the_cent
+from midsea.verification.books.ledger import NOTHING, Books, total
+from midsea.verification.plain import DAY, Row, grouped, in_euros, to_the_cent
 
 _MINIMUM = Decimal(100)
 
@@ -137,12 +137,12 @@ def _debts(books: Books, family: list[Row], matches: list[Row]) -> list[_Debt]:
     undone = {match.reverses_id for match in matches}
     standing = [match for match in matches if not match.reverses_id and match.id not in undone]
     paid: dict[date, list[tuple[Decimal, Row]]] = defaultdict(list)
-    for payment_id, parts in by("payment_id", sorted(standing, key=lambda m: m.id)).items():
+    for payment_id, parts in grouped(sorted(standing, key=lambda m: m.id), "payment_id").items():
         # A set-off is a payment, but one between an invoice and its correction comes to nothing.
         if (amount := total(parts)) and (payment := books.payments.get(payment_id)):
             named = next(part.invoice_id for part in parts if part.amount * amount > 0)
             paid[payment.paid_on].append((amount, books.invoices[named]))
-    account, issued = _Account(), by("issued_on", family)
+    account, issued = _Account(), grouped(family, "issued_on")
     for day in sorted(paid.keys() | issued.keys()):
         for amount, invoice in paid[day]:
             account.pay(amount, day, _own_debt(invoice))

@@ -1,6 +1,5 @@
 """The stored books, read once and only as far as a law needs them."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
@@ -8,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from midsea.verification.books.history import History
-from midsea.verification.plain import Row, midnight, rows
+from midsea.verification.plain import Row, grouped, midnight, rows
 
 NOTHING = Decimal("0.00")
 CHARGES_FOR_RIGHTS = ("long_term", "day_ahead", "intraday")
@@ -17,13 +16,6 @@ SELF_BILLED = ("uiosi", "return", "curtailment", "cancelled_gate", "force_majeur
 
 def total(found: Iterable[Row]) -> Decimal:
     return sum((row.amount for row in found), NOTHING)
-
-
-def by(column: str, found: Iterable[Row]) -> dict[Any, list[Row]]:
-    groups = defaultdict(list)
-    for row in found:
-        groups[getattr(row, column)].append(row)
-    return groups
 
 
 def _by_id(table: str, columns: str) -> dict[int, Row]:
@@ -69,7 +61,7 @@ class Books:
 
     @cached_property
     def lines_on(self) -> dict[int, list[Row]]:
-        return by("invoice_id", self.lines.values())
+        return grouped(self.lines.values(), "invoice_id")
 
     @cached_property
     def invoice_of(self) -> dict[int, Row]:
@@ -78,7 +70,7 @@ class Books:
 
     @cached_property
     def corrections_of(self) -> dict[int, list[Row]]:
-        return by("corrects_id", self.invoices.values())
+        return grouped(self.invoices.values(), "corrects_id")
 
     @cached_property
     def payments(self) -> dict[int, Row]:
@@ -90,7 +82,7 @@ class Books:
 
     @cached_property
     def matches_on(self) -> dict[int, list[Row]]:
-        return by("invoice_id", self.matches.values())
+        return grouped(self.matches.values(), "invoice_id")
 
     @cached_property
     def statements(self) -> list[Row]:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
 
-from midsea.verification.books.ledger import NOTHING, Books, by, total
-from midsea.verification.plain import Row, day_of, in_euros, on_the_clock, rows
+from midsea.verification.books.ledger import NOTHING, Books, total
+from midsea.verification.plain import Row, day_of, grouped, in_euros, on_the_clock, rows
 
 
 def check(books: Books) -> Iterator[str]:
-    matches = by("payment_id", books.matches.values())
+    matches = grouped(books.matches.values(), "payment_id")
     for payment in books.payments.values():
         for fault in _payment_faults(books, payment, matches[payment.id]):
             yield f"Payment {payment.id} of {payment.paid_on} ({payment.reference}): {fault}."
