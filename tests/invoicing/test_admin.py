@@ -108,6 +108,15 @@ def test_finance_is_asked_to_call_collateral_and_does(issued, desk, client):
     assert balance_of(issued[0]) == 0
 
 
+def test_finance_records_the_interest_that_keeps_an_incident_open(issued, desk, client):
+    advance("2027-03-16")
+    pay(1210, "2027-03-16")
+    with time_machine.travel(at("2027-03-17 10:00")):
+        assert desk(issued[0], "receive").context["form"].initial["amount"] == 100
+        desk(issued[0], "receive", amount="100", paid_on="2027-03-17", reference="Interest", **WHY)
+    assert PaymentIncident.objects.get().state == "settled"
+
+
 def test_every_page_opens_for_finance_and_operators_change_nothing(issued, desk, client):
     pay(10, "2027-03-09")
     desk(issued[0], "enter-dispute", amount="10", nature="By e-mail")

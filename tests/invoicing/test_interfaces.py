@@ -1,6 +1,7 @@
 """The participants' pages and API."""
 
 import pytest
+import time_machine
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -10,7 +11,7 @@ from market.actors import Role
 from participants.models import Scope
 from tests.api import client_for, error_of
 from tests.factories import ACCOUNTANT, at, make_user
-from tests.invoicing.books import pay
+from tests.invoicing.books import advance, pay
 
 PAGE = "/invoices/IC-2027-000001/"
 API = f"/api/v1{PAGE}"
@@ -101,3 +102,13 @@ def test_longer_lists_cost_no_more_queries(issued, user, client):
     before = queries()
     reissue_invoice(actor=ACCOUNTANT, invoice=issued[0], reason="Name", now=at("2027-03-10"))
     assert queries() == before
+
+
+def test_the_page_states_what_averts_an_incident_and_links_the_invoice_for_interest(user, client):
+    advance("2027-03-16")
+    with time_machine.travel(at("2027-03-16 10:00")):
+        client.force_login(user)
+        assert "Today that comes to €1,310.00" in client.get(PAGE).text
+    pay(1310, "2027-03-16")
+    assert "Late interest: <a" in client.get(PAGE).text
+    assert "Late interest on <a" in client.get("/invoices/IC-2027-000003/").text

@@ -113,7 +113,7 @@ class _Billing:
             return
         final_at = self._final_at(entry)
         months = self._months(entry, final_at) if final_at else set()
-        if waiting.invoice_month not in (months or {None}):
+        if waiting.invoice_month not in months and (months or waiting.invoice_month):
             stated = _listed({waiting.invoice_month} if waiting.invoice_month else set())
             yield f"waits for the invoice of {stated}, and belongs on that of {_listed(months)}"
         elif months and None not in (runs := self._runs_taking(entry, waiting.invoice_month)):
