@@ -120,9 +120,21 @@ def _run(step: Step, handler: Handler, time_of: Callable[[Step], datetime]) -> N
     with market_lock():
         now = time_of(step)
         # Another process may have run or moved the step while this one waited for the lock.
-        if Step.objects.filter(pk=step.pk, due_at=step.due_at, done_at=None).update(done_at=now):
+        if _mark_done(step, now):
             handler(step.subject, now)
             audit.seal_waiting(subject=step, now=now)
+
+
+def _mark_done(step: Step, now: datetime) -> bool:
+    """In SQL, because building this query took Django a tenth of a quiet day's work."""
+    stored = connection.ops.adapt_datetimefield_value
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {Step._meta.db_table} SET done_at = %s "
+            "WHERE id = %s AND due_at = %s AND done_at IS NULL",
+            [stored(now), step.pk, stored(step.due_at)],
+        )
+        return bool(cursor.rowcount)
 
 
 def _note_failure(step: Step, error: Exception, now: datetime) -> None:

@@ -1,5 +1,6 @@
 """`make simulate`: as many market days as asked, on all cores."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -36,6 +37,9 @@ def main():
         logging.disable()
         # This uses the models, so it loads only once Django is set up.
         batch = import_module("tests.simulation.batch")
+        # Queries leave many cycles, and each full collection would walk all of Django.
+        gc.freeze()
+        gc.set_threshold(20_000)
         # Each forked worker has its own copy of the database in memory.
         with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("fork")) as pool:
             if options.file:
