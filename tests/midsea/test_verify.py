@@ -112,6 +112,20 @@ def test_changes_that_share_an_instant_are_each_judged_by_what_was_known():
     assert not any(verify().values())
 
 
+def test_one_firm_s_returns_into_two_auctions_are_rounded_in_the_order_they_were_made():
+    market = Market("2027-02-15 09:00")
+    march = market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=155, Birch=145)
+    week = market.announce("WEEK", "weekly", "2027-03-08", 0)
+    weekend = market.announce(offered_mw=0)
+    returns = [market.give_back("Birch", march, *into) for into in ((weekend, 36), (week, 7))]
+    market.go(week.specified_at)
+    market.limit(market.hours(1), 156)
+
+    # Of 102, 138 and 145 MW, a share of 0.52 leaves 53, 71 and 75.
+    assert [returned.cuts.get().lost_mw for returned in returns] == [18, 3]
+    assert not any(verify().values())
+
+
 def test_a_run_of_faulty_hours_is_one_finding_and_a_later_run_is_another():
     market = Market("2027-04-07 09:00", planned=False)
     market.sell("MAY", "monthly", "2027-05-01", price=1, Birch=100)

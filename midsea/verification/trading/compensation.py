@@ -84,7 +84,7 @@ class Compensation:
             unused_mw = _unused_mw(hour, holder.direction)
             uiosi = entry.mw * _earnings(resale, hour.alike, unused_mw, price)
             self._dues.add(Item(month, holder.firm, "uiosi", f"uiosi {resale.code}"), uiosi)
-        if notice := _notice_at_the_gate(hour, holder.firm):
+        if notice := _notice_at_the_gate(hour, holder.firm, resale):
             sale = hour.sales[entry.source_id]
             cause = f"force majeure {notice.id} {sale.code} day {hour.day}"
             cost = entry.mw * len(hour.alike) * sale.price(hour.starts_at)
@@ -122,10 +122,14 @@ def _earnings(resale: Sale, hours: list[datetime], unused_mw: int, own_price: Fr
     return euros
 
 
-def _notice_at_the_gate(hour: Hour, firm: int) -> Row | None:
+def _notice_at_the_gate(hour: Hour, firm: int, resale: Sale) -> Row | None:
     """Return the Force Majeure, accepted since, that stood notified when the gate closed."""
     gate = hour.gate(LONG_TERM)
-    for notice in hour.records.force_majeures[firm]:
+    # Of those accepted at one instant that wait for the same UIOSI, the older notice is first.
+    for notice in sorted(
+        hour.records.force_majeures[firm],
+        key=lambda n: (n.accepted_at, n.id if n.accepted_at < resale.auction.final_at else 0),
+    ):
         in_period = notice.starts_at <= hour.starts_at < notice.ends_at
         if gate and in_period and notice.notified_at < gate.closes_at <= notice.accepted_at:
             return notice

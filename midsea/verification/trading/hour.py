@@ -27,12 +27,13 @@ class Hour:
         self.starts_at = hour = alike[0]
         self.day = day_of(hour)
         self.sales = {sale.auction.id: sale for sale in month.sales_in(hour)}
-        self.returns = {
-            f"return {returned.id}": returned
+        returns = [
+            returned
             for sale in self.sales.values()
             if sale.returns and sale.takes_returns(hour)
             for returned in sale.returns
-        }
+        ]
+        self.returns = {f"return {each.id}": each for each in sorted(returns, key=lambda r: r.id)}
         self.entries = month.entries[hour]
         self.ledger: dict[Holder, list[Row]] = defaultdict(list)
         for entry in self.entries:
