@@ -50,7 +50,7 @@ def _beside_hour(parse: Parser[_T], *names: str) -> Column[_T]:
 
 # These are only compared with the hour's own column.
 START = _beside_hour(_hour_or_text, "start", "starts at", "start time")
-END = _beside_hour(_end_or_text, "end", "ends at", "end time", "until", "to")
+END = _beside_hour(_end_or_text, "end", "ends at", "end time", "delivery end", "until", "to")
 
 
 def number_in(table: Table, row: Row, hour: Hour, day: date, *, dated_by: Column[date]) -> int:

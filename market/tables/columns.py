@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Generic, TypeVar
 
 from market.tables.cells import Parser, RawRow, tidied
@@ -36,6 +36,10 @@ class Column(Generic[_T]):
     unit: Unit | None = None
     # Whether a time zone applies to it. The parsers of this package need not say so.
     timed: bool = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.name, *self.aliases, *self.fallbacks
 
     @property
     def is_spare(self) -> bool:
@@ -92,16 +96,27 @@ class Heading:
 Headings = dict[Column[Any], list[Heading]]
 
 
-def headings_in(row: RawRow) -> list[Heading]:
+def likely_headings(row: RawRow, columns: Sequence[Column[Any]]) -> list[Heading]:
+    """Return the cells in which a column's name occurs. Only they are worth a closer look."""
+    names = names_in(*columns)
     return [
         Heading(index, tidied(cell))
         for index, cell in enumerate(row)
-        if isinstance(cell, str) and 0 < len(cell) <= _MAX_HEADING_LENGTH
+        if isinstance(cell, str)
+        and 0 < len(cell) <= _MAX_HEADING_LENGTH
+        and names.search(key_of(tidied(cell)))
     ]
+
+
+@lru_cache(maxsize=64)
+def names_in(*columns: Column[Any]) -> re.Pattern[str]:
+    return re.compile("|".join(re.escape(key_of(name)) for each in columns for name in each.names))
 
 
 def match_headings(headings: Sequence[Heading], columns: Sequence[Column[Any]]) -> Headings:
     """Return the headings that name each column best: by name before alias, exact before loose."""
+    if not headings:
+        return {}
     exact = _keyed(headings, lambda heading: [heading.key])
     loose = _keyed(headings, Heading.without_units)
     found: Headings = {}
@@ -121,12 +136,9 @@ def match_headings(headings: Sequence[Heading], columns: Sequence[Column[Any]]) 
     for column in columns:
         if column in found:
             continue
-        names = [column.name, *column.aliases, *column.fallbacks]
-        # Looking for a zone costs more, so only headings that can match are tried.
-        likely = re.compile("|".join(re.escape(key_of(name)) for name in names))
-        near = [each for each in headings if column.timed and likely.search(each.key)]
+        near = [each for each in headings if column.timed and names_in(column).search(each.key)]
         for keyed in (exact, loose, _keyed(near, Heading.without_zone)):
-            for name in names:
+            for name in column.names:
                 claim(column, [name], keyed)
         if column in found:
             taken.difference_update(found[column][1:])

@@ -8,12 +8,21 @@ from typing import Any
 from market.errors import Fault, InputError
 from market.raw_files import file_error, quoted
 from market.tables.cells import RawRow, tidied
-from market.tables.columns import Column, Headings, column_letters, headings_in, match_headings
+from market.tables.columns import (
+    Column,
+    Heading,
+    Headings,
+    column_letters,
+    likely_headings,
+    match_headings,
+)
+from market.tables.limits import too_large
 from market.tables.repeats import find_repeats
 from market.tables.sheets import Sheet
 
 _MAX_TITLE_ROWS = 50
 _MAX_COLUMNS = 1_000
+_MAX_LIKELY_HEADINGS = 2_000
 
 
 @dataclass(frozen=True)
@@ -38,15 +47,11 @@ def find_header(
     columns: Sequence[Column[Any]],
     repeated: Sequence[Column[Any]] = (),
 ) -> Header:
-    errors: list[InputError] = []
-    best = [
-        min(found, key=_rank)
-        for sheet in sheets
-        if (found := _candidates(sheet, columns, repeated, errors))
-    ]
+    search = _Search(columns, repeated)
+    best = [min(found, key=_rank) for sheet in sheets if (found := search.candidates(sheet))]
     # With a wrong separator, sound quotation marks can look broken: so only if no header fits.
-    if errors and all(not header.headings for header in best):
-        raise errors[0]
+    if search.errors and all(not header.headings for header in best):
+        raise search.errors[0]
     if not best:
         raise file_error(name, "the file is empty.")
     tables = [
@@ -68,37 +73,46 @@ def is_empty(row: RawRow) -> bool:
     return all(isinstance(cell, str) and not tidied(cell) for cell in row)
 
 
-def _candidates(
-    sheet: Sheet,
-    columns: Sequence[Column[Any]],
-    repeated: Sequence[Column[Any]],
-    errors: list[InputError],
-) -> list[Header]:
-    found: list[Header] = []
-    filled = (row for row in islice(sheet.rows(), _MAX_TITLE_ROWS * 20) if not is_empty(row[1]))
-    try:
-        for number, row in islice(filled, _MAX_TITLE_ROWS + 1):
-            headings, sets, unpaired = _matched(row, columns, repeated)
-            missing = [each for each in columns if not each.optional and each not in headings]
+class _Search:
+    """Looks for the header in each of a file's sheets, with one limit on the work for all."""
+
+    def __init__(self, columns: Sequence[Column[Any]], repeated: Sequence[Column[Any]]) -> None:
+        self._columns, self._repeated = columns, repeated
+        self._headings_left = _MAX_LIKELY_HEADINGS
+        self.errors: list[InputError] = []
+
+    def candidates(self, sheet: Sheet) -> list[Header]:
+        found: list[Header] = []
+        for number, row in self._first_rows(sheet):
+            cells = likely_headings(row[:_MAX_COLUMNS], self._columns)
+            self._headings_left -= len(cells)
+            if self._headings_left < 0:
+                cause = f"more than {_MAX_LIKELY_HEADINGS:,} cells look like headings."
+                raise too_large(f"{sheet.name}, row {number}", cause)
+            headings, sets, unpaired = self._matched(cells)
+            missing = [each for each in self._columns if not each.optional and each not in headings]
             titles = [(above.number, above.cells) for above in found]
             found.append(Header(sheet, number, row, headings, missing, titles, sets, unpaired))
             if headings and not missing:
                 break
-    except InputError as error:
-        errors.append(error)
-    return found
+        return found
 
+    def _first_rows(self, sheet: Sheet) -> Iterator[tuple[int, RawRow]]:
+        filled = (row for row in islice(sheet.rows(), _MAX_TITLE_ROWS * 20) if not is_empty(row[1]))
+        try:
+            yield from islice(filled, _MAX_TITLE_ROWS + 1)
+        except InputError as error:
+            self.errors.append(error)
 
-def _matched(
-    row: RawRow, columns: Sequence[Column[Any]], repeated: Sequence[Column[Any]]
-) -> tuple[Headings, list[Sequence[Column[Any]]], str | None]:
-    cells = headings_in(row[:_MAX_COLUMNS])
-    headings = match_headings(cells, columns)
-    repeats, unpaired = find_repeats(cells, headings, repeated)
-    sets = [repeated, *([replace(column) for column in repeated] for _ in repeats[1:])]
-    for its_columns, its_headings in zip(sets, repeats, strict=False):
-        headings |= {c: [each] for c, each in zip(its_columns, its_headings, strict=True)}
-    return headings, sets, unpaired.text if unpaired else None
+    def _matched(
+        self, cells: list[Heading]
+    ) -> tuple[Headings, list[Sequence[Column[Any]]], str | None]:
+        headings = match_headings(cells, self._columns)
+        repeats, unpaired = find_repeats(cells, headings, self._repeated)
+        sets = [self._repeated, *([replace(each) for each in self._repeated] for _ in repeats[1:])]
+        for its_columns, its_headings in zip(sets, repeats, strict=False):
+            headings |= {c: [each] for c, each in zip(its_columns, its_headings, strict=True)}
+        return headings, sets, unpaired.text if unpaired else None
 
 
 def _rank(header: Header) -> tuple[int, int, int]:

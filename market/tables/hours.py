@@ -180,7 +180,7 @@ def _is_dotted_clock(text: str, context: Context) -> bool:
 def _dotted_habit(cell: str) -> str | None:
     if not (found := _DOTTED.fullmatch(cell)):
         return None
-    return "clock" if cell.startswith("0") else "number" if int(found[1]) == _LONG_DAY else None
+    return "clock" if cell.startswith("0") else "number" if found[1] in ("24", "25") else None
 
 
 def _padding(cell: str) -> str | None:

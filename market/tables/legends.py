@@ -20,6 +20,7 @@ from market.tables.units import FACTOR, Fit, Said, units_in
 from market.tables.zones import (
     MARKET_CLOCK,
     Clock,
+    is_city_or_offset,
     split_zone,
     unknown_words,
     unknown_zone,
@@ -35,10 +36,13 @@ _MAX_LENGTH = 300
 _HARMLESS = re.compile(
     r"[0-9]+h?|[dmyhsj]+t?[hms]*|iso|am|pm|day|date|hours?|uur|start(?:ing|s)?|begin(?:ning)?|from"
     r"|to|at|position|number|no|nr|delivery|contract|period|interval|mtu|format|optional|required"
-    r"|hourly|name|label|id|min|minutes|quarter|month|inclusive|text|excel|based"
+    r"|hourly|name|label|id|min|minutes|quarter|month|incl(?:usive)?|text|excel|based"
 )
+_LIKE_A_ZONE = re.compile(r"[A-Z].*|[a-z]{1,2}[sd]t")
 _ENDING = re.compile(r"end(?:ing|s|e)?|eind(?:e|tijd)?|until")
 _DRESSED = re.compile(r"[^-+0-9.,' ]")
+_RESOLUTION = re.compile(r"(?i)PT(?:15|30)M|(?:15|30) ?min(?:utes)?")
+_DIGITS = re.compile(r"[0-9]+")
 _KRONER = re.compile(r"(?i)dkk|kr(?:oner?|\.)?")
 
 
@@ -71,6 +75,7 @@ class Legend:
         self.sides: dict[Heading, _Side] = {}
         self._own_clocks = {c: self._own_clock(h) for c, h in self._headings.items() if c.timed}
         titled = [self._title(number, text) for number, text in self._titles()]
+        titled += (zone_in_title(self._headings[column].text) for column in self._measured)
         headed = (
             Clock(each.zones) for each in self._own_clocks.values() if each and not each.doubt
         )
@@ -98,7 +103,10 @@ class Legend:
                 continue
             if side is _Side.ZONE:
                 signed = f"+{text}" if "offset" in heading.key and text[0].isdigit() else text
-                clocks.append(zone_alone(signed) or unknown_zone(text))
+                clock = zone_alone(signed) or unknown_zone(text)
+                if clock.doubt:
+                    raise CellError(f"in {where}, {clock.doubt}")
+                clocks.append(clock)
             else:
                 self._read_unit(heading, side, text, where)
         return _joined(clocks)
@@ -107,7 +115,7 @@ class Legend:
         """Return a cell that is in its column's unit, or raise CellError."""
         if not (column.unit and len(cell) < _MAX_LENGTH and _DRESSED.search(cell)):
             return cell
-        said = units_in(cell)._replace(is_scaled=False)
+        said = units_in(_DIGITS.sub(" ", cell))._replace(is_scaled=False)
         if cause := self._misfit(column, said, quoted(cell)):
             raise CellError(cause)
         return _KRONER.sub("", cell).strip() if said.currencies == {"dkk"} else cell
@@ -154,7 +162,7 @@ class Legend:
             if "start" not in heading.remark.lower():
                 return replace(clock or MARKET_CLOCK, names_ends=True)
         elif unknown and not clock:
-            if "time" in words_of(heading.remark) or any(word[0].isupper() for word in unknown):
+            if "time" in words_of(heading.remark) or any(map(_LIKE_A_ZONE.fullmatch, unknown)):
                 return unknown_zone(heading.text)
             self._table.warn_once(heading, f"the remark in {quoted(heading.text)} is ignored.")
         # A heading is about all rows, so its CET does not choose between the two 02:00 hours.
@@ -197,18 +205,23 @@ class Legend:
         words = " ".join(words_of(heading.name))
         side = next((s for s, form in _SIDE_HEADINGS.items() if form.search(words)), None)
         if side is None and cells:
-            if all(_is_unit(cell) for cell in cells):
+            if all(map(self._is_unit, cells)):
                 side = _Side.UNIT
-            elif self._own_clocks and all(zone_alone(cell, places=False) for cell in cells):
+            elif self._own_clocks and all(_is_zone(cell, under=words) for cell in cells):
                 side = _Side.ZONE
         has_money = any(unit.currency for unit in self._measured.values())
         applies = {_Side.CURRENCY: has_money, _Side.UNIT: bool(self._measured)}
         return side if side and applies.get(side, bool(self._own_clocks)) else None
 
+    def _is_unit(self, cell: str) -> bool:
+        said = units_in(cell, is_prose=True)
+        is_hourly = any(unit.whole_hours for unit in self._measured.values())
+        return (said.is_unit and not said.others) or bool(is_hourly and _RESOLUTION.fullmatch(cell))
 
-def _is_unit(cell: str) -> bool:
-    said = units_in(cell, is_prose=True)
-    return (said.is_unit and not said.others) or bool(re.fullmatch(r"PT(?:15|30)M", cell))
+
+def _is_zone(cell: str, *, under: str) -> bool:
+    may_be_place = under == "clock" or (under == "zone" and is_city_or_offset(cell))
+    return bool(zone_alone(cell, places=may_be_place))
 
 
 def _text_at(row: Sequence[object], index: int) -> str:

@@ -152,7 +152,7 @@ def _fill(table: Table, header: Header, columns: Sequence[Column[Any]], limits: 
             if sides:
                 readers = by_sides[tuple(row[at] if at < len(row) else "" for at in sides)]
         except CellError as error:
-            table.add_fault(number, None, str(error), code="wrong_unit")
+            table.add_fault(number, None, str(error))
             continue
         try:
             table.values.append(tuple(map(getitem, readers, pick(row))))

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 from typing import Any
+from unicodedata import normalize
 
-from market.tables.columns import Column, Heading, Headings, key_of
+from market.tables.columns import Column, Heading, Headings, key_of, names_in
 from market.tables.units import units_in
 
 _ORDINALS = (
@@ -16,7 +17,9 @@ _NUMBERS = {
     for number, words in enumerate(_ORDINALS.split(","), start=1)
     for word in words.split()
 }
-_NUMBER = re.compile(r"[0-9]{1,3}|[a-z]|extra|additional|further|next|other|alt|alternative|bis")
+_NUMBER = re.compile(
+    r"[0-9]{1,3}|[a-z]|x[ivx]+|extra|additional|further|next|other|alt(?:ernative)?"
+)
 _FILLERS = {"bid", "bod", "step", "level", "tier", "tranche", "block", "no", "nr", "in", "per"}
 _ORDINAL_ENDING = re.compile(r"(?<=[0-9])(?:st|nd|rd|th|e)\b")
 
@@ -51,11 +54,10 @@ def _sets(numbered: list[_Numbered]) -> list[tuple[Heading, ...]]:
 
 
 def _numbered(column: Column[Any], headings: list[Heading], plain: list[Heading]) -> _Numbered:
-    names = {key_of(name) for name in (column.name, *column.aliases, *column.fallbacks)}
-    likely = re.compile("|".join(map(re.escape, names)))
+    names = {key_of(name) for name in column.names}
     pairs = []
     for heading in headings:
-        number = likely.search(heading.key) and (
+        number = names_in(column).search(heading.key) and (
             _number(heading.text, names) or _number(heading.name, names)
         )
         if number or heading in plain:
@@ -65,7 +67,7 @@ def _numbered(column: Column[Any], headings: list[Heading], plain: list[Heading]
 
 def _number(heading: str, names: set[str]) -> str | None:
     """Return "2" for "Bid 2 price (EUR)", "price_02" and "second price"."""
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading).casefold()
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", normalize("NFKC", heading)).casefold()
     parted = re.sub(r"\bm wh\b", "mwh", re.sub(r"\bk w", "kw", parted))
     words = re.findall(r"[^\W\d]+|[0-9]+", re.sub(r"/ ?h\b", "", _ORDINAL_ENDING.sub("", parted)))
     name = next((word for word in words if word in names), None)

@@ -153,6 +153,8 @@ def _has_offset(found: re.Match[str], context: Context) -> bool:
     """Tell 07:00-05:00, which is New York's time, from the range 07:00-08:00."""
     if not found["sign"] or found["zone"] or _plain_offset(found[0]):
         return bool(found["sign"])
+    if found["gap"] == "t" and not _offset(found):
+        return found["hours"] != "23"
     ahead = -_offset(found) - _since_midnight(found)
     if not found["date"] or not timedelta() < -_offset(found) <= _WESTMOST_OFFSET:
         return False
@@ -160,7 +162,9 @@ def _has_offset(found: re.Match[str], context: Context) -> bool:
         return True
     if found["gap"] == "t" and ahead > MTU:
         return True
-    if found["gap"] != "t" and timedelta() < ahead <= MTU:
+    # When the clocks go back, 02:00 follows 02:00 or 02:45.
+    least = -MTU if -_offset(found) <= 3 * MTU else timedelta()
+    if found["gap"] != "t" and least < ahead <= MTU:
         return False
     raise CellError(
         f"{quoted(found[0])} is ambiguous: it can end in a UTC offset or in the end of a range. "
@@ -173,7 +177,7 @@ def _plain_offset(cell: str) -> str | None:
     found = _MOMENT.fullmatch(cell.lower()) if len(cell) <= _MAX_LENGTH else None
     if not (found and found["sign"] and found["minutes"]):
         return None
-    is_earlier = timedelta() < -_offset(found) <= timedelta(hours=int(found["hours"]))
+    is_earlier = timedelta() < -_offset(found) < timedelta(hours=int(found["hours"]))
     # 22:00-06:00 can be a night.
     is_earlier &= found["gap"] == "t" or int(found["hours"]) < _EVENING
     is_plain = found["sign"] == "+" or (

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 _CODES = (
     "gbp gbx usd chf dkk nok sek isk pln czk huf ron bgn hrk rsd mkd uah mdl rub jpy cny rmb cad "
-    "aud nzd sgd hkd inr krw zar brl mxn aed ils"
+    "aud nzd sgd hkd inr krw zar brl mxn aed ils thb twd idr myr php clp ars egp ngn qar kzt byn"
 )
 # As words in lower case, these mean something else.
 _CAPITAL_CODES = {"TRY", "BAM", "GEL", "MAD", "SAR"}
 _CURRENCY_NAMES = (
     "pound pounds sterling stg pond pfund pence penny p dollar dollars franc francs franken zloty "
-    "zł forint kč yen cent cents ct cts c eurocent eurocents ect"
+    "lei ft zł forint kč yen cent cents ct cts c eurocent eurocents ect"
 )
 _CURRENCIES = {
     **{word: word for word in f"{_CODES} {_CURRENCY_NAMES}".split()},
@@ -23,7 +23,7 @@ _CURRENCIES = {
     **dict.fromkeys(["kr", "krone", "kroner"], "dkk"),
 }
 _SCALE = re.compile(
-    r"[kmt](?:eur|euros?|gbp|usd|dkk)|k|mln|mio|mn|bn|(?:thousand|million)s?|x?1?000s?|x100?"
+    r"[kmt](?:eur|euros?|gbp|usd|dkk)|k|mln|mio|mn|bn|(?:thousand|million)s?|x1000|1?000s|000|x100?"
 )
 _MEASURE = re.compile(
     r"(?P<size>[kmgt]?|kilo|mega|giga|tera)(?:w|watts?)(?P<hours>h|hrs?|hours?|uur)?"
@@ -38,6 +38,7 @@ _SPANS = {
 _PART_OF_HOUR = re.compile(
     r"(?<![0-9])(?:5|15|30)[ -]?(?:min|m\b)|(?:quarter|half)[ -]?h|kwartier|viertelst|\bqh\b|1⁄4"
 )
+_NEEDLESS_GAP = re.compile(r"(?<=[0-9])[,.' ](?=000)|(?<=\b[kmg]) (?=wh?\b)", re.IGNORECASE)
 _TOKEN = re.compile(r"[^\W\d_]+|x?[0-9]+s?|[^\w\s]")
 
 
@@ -127,7 +128,7 @@ def units_in(text: str, *, but: str = "", is_prose: bool = False) -> Said:
     In prose, a word that may be a name or an initial counts only where it stands like a unit.
     """
     spelled = unicodedata.normalize("NFKC", text)
-    written = _TOKEN.findall(re.sub(r"(?<=[0-9])[,.' ](?=000)", "", spelled))
+    written = _TOKEN.findall(_NEEDLESS_GAP.sub("", spelled))
     for word in _TOKEN.findall(but.lower()):
         if word in (lowered := [each.lower() for each in written]):
             del written[lowered.index(word)]
@@ -138,16 +139,27 @@ def units_in(text: str, *, but: str = "", is_prose: bool = False) -> Said:
         before, word, *after = words[index - 1 : index + 4]
         is_per = before in ("/", "per")
         stands_out = not is_prose or before in ("in", ":", "(", "[") or after[0] in ("/", "per")
-        if currency := _currency(as_written, stands_out=stands_out):
+        is_plain_word = as_written.islower() and len(word) > len("cent")
+        if word in ("c", "k", "p") and not (after[0] in ("/", "per", "€") or before in ("in", "€")):
+            # A lone letter may only number a column.
+            if (before, word) == ("(", "p"):
+                currencies.add(word)
+            others.append(word)
+        elif currency := _currency(as_written, stands_out=stands_out or is_plain_word):
             currencies.add(currency)
             is_scaled |= before in ("k", "m") or after[0] in ("k", "m")
         elif measure := _measure(word, after, stands_out=stands_out):
             if is_per or _currency(before):
                 price_measures.add(measure)
+                # Whatever stands in "(.../MWh)" is a currency.
+                if index > 2 and words[index - 3] in ("(", "[") and words[index - 2] in others:
+                    currencies.add(words[index - 2])
             # "A link of 1000 MW" is not about the table.
             elif not (is_prose and before.isdecimal()):
                 measures.add(measure)
-        elif _SCALE.fullmatch(word) and (not is_prose or (before == "in" and word != "1000")):
+        elif (_SCALE.fullmatch(word) and (not is_prose or before == "in")) or (
+            word == "1000" and (before in ("in", "x", "*", "×") or (before == "(" and not is_prose))
+        ):
             is_scaled = True
         elif word in _SPANS:
             spans.add(_SPANS[word])

@@ -22,13 +22,14 @@ _ABBREVIATIONS = {
 _SUMMER, _WINTER = {"cest", "mesz", "bst", "west", "eest", "edt"}, {"cet", "mez", "wet", "eet"}
 # The zone database knows the other cities.
 _PLACES = {
-    MARKET_ZONE.key: "central_european central_europe nl netherlands nederland nederlandse dutch "
+    MARKET_ZONE.key: "central_european central_europe w_europe romance "
+    "nl netherlands nederland nederlandse dutch "
     "holland amsterdam rotterdam arnhem the_hague belgium belgian brussels germany german "
     "deutschland deutsche berlin frankfurt france french paris luxembourg denmark danish "
     "copenhagen norway norwegian oslo sweden swedish stockholm switzerland swiss zurich bern "
     "geneva austria vienna italy italian rome spain spanish madrid poland polish warsaw prague",
     "Europe/London": "uk u_k gb united_kingdom britain british england english engelse britse "
-    "scotland wales london londen londres edinburgh manchester ireland irish dublin",
+    "scotland wales london londen londres edinburgh manchester ireland irish dublin gmt_standard",
     "Europe/Lisbon": "portugal portuguese western_european",
     "Europe/Helsinki": "finland finnish greece greek romania estonia eastern_european",
     "UTC": "greenwich universal",
@@ -36,7 +37,8 @@ _PLACES = {
 _TIME_WORDS = {"time", "times", "tijd", "zeit", "heure", "timezone", "tijdzone", "zeitzone", "tz"}
 _FILLERS = _TIME_WORDS | {
     *("in", "of", "the", "and", "or", "are", "is", "all", "zone", "local", "lokale", "market"),
-    *("clock", "summer", "winter", "mean", "great", "coordinated", "europe", "america", "asia"),
+    *("ortszeit", "clock", "standard", "summer", "winter", "mean", "great", "coordinated"),
+    *("europe", "america", "asia", "etc"),
 }
 _OFFSET = re.compile(
     r"(?:(?<![^\W_])(?P<base>utc|gmt|cet|cest|bst) ?|(?<![^\s(\[])(?<![0-9] ))"
@@ -95,7 +97,10 @@ def split_zone(text: str) -> tuple[Clock | None, tuple[str, ...]]:
         else:
             others.append(words[0])
         del words[:length]
-    if any((each["base"] or "utc").lower() not in ("utc", "gmt") for each in offsets):
+    # In Etc/GMT+1 the sign is the other way round.
+    if (offsets and "etc/" in spelled.lower()) or any(
+        (each["base"] or "utc").lower() not in ("utc", "gmt") for each in offsets
+    ):
         return unknown_zone(text), tuple(others)
     return _clock(names, [_fixed(each) for each in offsets]), tuple(others)
 
@@ -120,7 +125,8 @@ def zone_in_title(title: str) -> Clock | None:
     """Return the clock that a title gives the table. A firm's city or a time stamp gives none."""
     title = _STAMP.sub(" ", title)
     phrases = re.findall(
-        r"(?i:\b(?:time ?zone|tijdzone|zeitzone|tz|(?:times?|hours) (?:are |is )?in)\b)[^;]*"
+        r"(?i:\b(?:time ?zone|tijdzone|zeitzone|tz|(?:times?|hours) (?:are|is|in))\b)[^;]*"
+        r"|(?i:\btimes?:)[^;]*"
         r"|(?:\w+ )?\w+[ -](?i:(?:local )?(?:time|tijd|zeit)\b)"
         r"|\b(?:(?i:utc|gmt)(?: ?[-+−] ?[0-9:]+)?|CE\(S\)T|CES?T|MES?Z|BST|EES?T)(?!\w)",
         title,
@@ -129,6 +135,11 @@ def zone_in_title(title: str) -> Clock | None:
     if not clock and re.search(r"(?i)time ?zone|tijdzone|zeitzone", title):
         return MARKET_CLOCK if "local" in title.lower() else unknown_zone(title)
     return clock and replace(clock, fold=None)
+
+
+def is_city_or_offset(text: str) -> bool:
+    """Return whether the text, under "zone", is a time zone and no bidding zone."""
+    return text.lower().replace(" ", "_") in _cities() or bool(_OFFSET.fullmatch(text))
 
 
 def _is_about_time(text: str) -> bool:
@@ -159,13 +170,18 @@ def _zone_named(name: str) -> tzinfo | None:
 
 
 @cache
-def _keys() -> dict[str, str]:
+def _cities() -> dict[str, str]:
     regions = ("Europe/", "America/", "Asia/", "Africa/", "Australia/S", "Atlantic/Rey")
-    keys = {
+    return {
         key.rpartition("/")[2].lower(): key
         for key in sorted(available_timezones())
         if key.startswith(regions)
     }
+
+
+@cache
+def _keys() -> dict[str, str]:
+    keys = dict(_cities())
     for table in (_PLACES, _ABBREVIATIONS):
         keys |= {name: key for key, names in table.items() for name in names.split()}
     return keys

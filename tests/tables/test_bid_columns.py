@@ -28,6 +28,8 @@ def test_the_case_of_second_bid_columns_gives_both():
         "1st price,1st mw,2nd price,2nd mw",
         "price,mw,second price,second mw",
         "price A,mw A,price B,mw B",
+        "price_c,mw_c,price_k,mw_k",
+        "price,mw,price²,mw²",
         "price I,mw I,price II,mw II",
         "price,mw,priceB,mwB",
         "price,mw,extra price,extra mw",
@@ -80,6 +82,9 @@ def test_further_bids_come_in_pairs(content, expected):
         "hour,price,mw,price unit\n1,5,10,EUR/kWh",
         "hour,price,,mw\n1,5,£,10",
         "hour,price,mw,in\n1,5,10,GBP/MWh",
+        "hour,price (tugrik/MWh),mw\n1,5,10",
+        "hour,price (k EUR),mw\n1,5,10",
+        "All prices are sterling\nhour,price,mw\n1,5,10",
         "Prices in GBP\nhour,price,mw\n1,5,10",
         "Bids (£/MWh)\nhour,price,mw\n1,5,10",
         "Currency:,pounds\nhour,price,mw\n1,5,10",
@@ -101,6 +106,7 @@ def test_another_currency_is_refused_wherever_it_is_named(content):
         "hour,price,quantity,unit\n1,5,10,kW",
         "hour,price,quantity,Einheit\n1,5,10,KWT",
         "hour,price,quantity,resolution\n1,5,10,PT15M",
+        "hour,price,quantity,duration\n1,5,10,15 min",
         "Quantities in kW\nhour,price,quantity\n1,5,10",
     ],
 )
@@ -114,6 +120,7 @@ def test_another_unit_is_refused_wherever_it_is_named(content):
     [
         "hour,Price (€/MW/h),Volume (MWh)\n1,5,10",
         "hour,price EUR per MWh,quantity MWh/h\n1,5 EUR/MWh,10 MW",
+        "hour,price (max 1000),M W\n1,5,10",
         "hour,price,mw,currency,unit\n1,5,10,EUR,MAW",
         "Sterling Energy, KW 49, J. P. Smith\nhour,price,mw\n1,5,10",
         "Prices in EUR/MWh, up to 1000 MW\nhour,price,mw\n1,5,10",
@@ -147,3 +154,9 @@ def test_other_columns_are_named_in_a_warning():
         "file: columns 'price', 'trader', E (no heading) are ignored.",
         "file: column 'unit' is ignored.",
     ]
+
+
+def test_the_search_for_a_header_has_a_limit():
+    titles = ",".join(["my price"] * 900) + "\n"
+    assert bids(titles * 2 + "hour,price,mw\n1,5,10") == ONE
+    check(lambda: bids(titles * 3 + "hour,price,mw\n1,5,10"), "more than 2,000 cells")
