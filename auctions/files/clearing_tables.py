@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from auctions.files import columns
@@ -91,18 +92,17 @@ def _one_auctions_day(read: list[Table]) -> date | None:
     """Refuse a second auction or day, and return the day if anything tells it."""
     firsts: dict[str, tuple[object, str]] = {}
     for table in read:
-        seen = set()
-        for number, values in zip(table.row_numbers, table.values, strict=True):
-            if (when := values[: len(_WHEN)]) not in seen:
-                seen.add(when)
-                for what, value in _told(*when):
-                    first, place = firsts.setdefault(what, (value, table.place(number)))
-                    if value != first:
-                        cause = (
-                            f"this is for the {what} {quoted(value)}, and {place} for "
-                            f"{quoted(first)}. Rows of different auctions are never pooled."
-                        )
-                        raise file_error(table.place(number), cause, code="pooled_rows")
+        whens = map(itemgetter(slice(len(_WHEN))), reversed(table.values))
+        first_rows = dict(zip(whens, reversed(table.row_numbers), strict=True))
+        for when, number in sorted(first_rows.items(), key=itemgetter(1)):
+            for what, value in _told(*when):
+                first, place = firsts.setdefault(what, (value, table.place(number)))
+                if value != first:
+                    cause = (
+                        f"this is for the {what} {quoted(value)}, and {place} for "
+                        f"{quoted(first)}. Rows of different auctions are never pooled."
+                    )
+                    raise file_error(table.place(number), cause, code="pooled_rows")
         refuse_pooled_auctions(table)
     day, _ = firsts.get("day", (None, ""))
     return day if isinstance(day, date) else None
