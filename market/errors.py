@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 LONGEST_REASON = 1000
+
+# What a write means to replace: one version, one of several, or any that exists.
+ExpectedVersion = int | frozenset[int] | Literal["*"]
 
 
 @dataclass(frozen=True)
@@ -73,12 +76,20 @@ class StaleVersion(Conflict):
     """Someone else has changed what the request meant to replace."""
 
 
-def require_version(*, expected: int | None, current: int, what: str) -> None:
+def require_version(*, expected: ExpectedVersion | None, current: int, what: str) -> None:
     """Refuse a write based on an outdated version. Zero stands for "none yet"."""
-    if expected is not None and expected != current:
+    if expected is None:
+        return
+    if expected == "*":
+        if not current:
+            raise StaleVersion("stale_version", f"There is no {what} yet to replace.")
+        return
+    versions = sorted(expected) if isinstance(expected, frozenset) else [expected]
+    if current not in versions:
+        named = " or ".join(map(str, versions)) or "the one named"
         raise StaleVersion(
             "stale_version",
-            f"The {what} is now at version {current}, not {expected}. Review it and send again.",
+            f"The {what} is now at version {current}, not {named}. Review it and send again.",
         )
 
 

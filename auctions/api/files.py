@@ -10,9 +10,17 @@ from auctions.files import bid_tables, result_documents, result_tables
 from auctions.files.intake import submit_bid_file
 from auctions.selectors.auctions import auction_coded
 from market.api.serializers import EuroField
+from market.api.versions import expected_version
 from market.api.views import PublicView
 from participants.api.base import ParticipantView
-from participants.api.files import ACKNOWLEDGEMENTS, UPLOAD, FileView, gives_file
+from participants.api.files import (
+    ACKNOWLEDGEMENTS,
+    UPLOAD,
+    VERSIONS,
+    FileView,
+    UploadResultSerializer,
+    gives_file,
+)
 from participants.models import Scope
 
 
@@ -34,7 +42,7 @@ class FiledBidSetSerializer(serializers.Serializer[Any]):
         return len(receipt.check.bids)
 
 
-class BidFileSerializer(serializers.Serializer[Any]):
+class BidFileSerializer(UploadResultSerializer):
     bid_sets = FiledBidSetSerializer(source="stored", many=True)
 
 
@@ -45,6 +53,7 @@ class BidFiles(FileView, ParticipantView):
 
     @extend_schema(
         tags=["files"],
+        parameters=VERSIONS,
         request=UPLOAD,
         responses={200: BidFileSerializer, **ACKNOWLEDGEMENTS},
     )
@@ -61,9 +70,10 @@ class BidFiles(FileView, ParticipantView):
             participant=self.participant,
             auction=auction_coded(code) if code else None,
             now=self.now,
+            expected_version=expected_version(request),
             **upload,
         )
-        return self.answer(result)
+        return self.answer(result, [receipt.bid_set.version for receipt in result.stored])
 
 
 class BidTemplate(FileView, PublicView):

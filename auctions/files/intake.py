@@ -10,11 +10,13 @@ from auctions.files.bid_tables import read_bid_table
 from auctions.models import Auction, BidSet
 from auctions.selectors.auctions import open_auctions
 from auctions.selectors.bids import bid_set_versions
+from auctions.selectors.thresholds import threshold_warnings
 from auctions.services.bidding import Receipt, submit_bids
 from market.actors import Actor, Role
 from market.drafts import Draft, Reading
 from market.entsoe.codes import MarketRole
 from market.entsoe.parsing import Node
+from market.errors import ExpectedVersion
 from participants.models import Participant, ReceivedDocument
 from participants.selectors.received_documents import accepted_revisions
 from participants.services.intake import Intake, Result
@@ -28,6 +30,7 @@ def submit_bid_file(
     name: str,
     now: datetime,
     auction: Auction | None = None,
+    expected_version: ExpectedVersion | None = None,
 ) -> Result[Receipt]:
     """Replace the set in each auction that an XML, CSV or XLSX file names, or in none.
 
@@ -35,7 +38,14 @@ def submit_bid_file(
     not raised, because a refused document has an acknowledgement too.
     """
     sets = BidSets(_auction_coded, only=auction)
-    intake = _BidIntake(actor=actor, participant=participant, name=name, now=now, sets=sets)
+    intake = _BidIntake(
+        actor=actor,
+        participant=participant,
+        name=name,
+        now=now,
+        expected_version=expected_version,
+        sets=sets,
+    )
     return intake.receive(content)
 
 
@@ -71,6 +81,7 @@ class _BidIntake(Intake[FiledBids, Receipt]):
             auction=content.auction,
             entries=content.entries,
             origin=BidSet.Origin.FILE,
+            expected_version=self.expected_version,
             now=self.now,
         )
 
@@ -99,8 +110,10 @@ class _BidIntake(Intake[FiledBids, Receipt]):
 
     def remarks(self, stored: Sequence[Receipt]) -> Iterable[str]:
         for receipt in stored:
-            if warning := receipt.check.warning:
-                yield f"{receipt.bid_set.auction}: {warning}"
+            bid_set, check = receipt.bid_set, receipt.check
+            unusual = threshold_warnings(bid_set.participant_id, check.bids)
+            for warning in filter(None, [check.warning, *unusual]):
+                yield f"{bid_set.auction}: {warning}"
 
 
 def _auction_coded(code: str) -> Auction | None:

@@ -13,7 +13,7 @@ from auctions.selectors.auctions import auction_coded, open_auctions
 from auctions.selectors.bids import current_version, standing_bid_sets
 from auctions.selectors.credit import CreditLimit, credit_limit
 from market.actors import Actor, Desk, Role
-from market.errors import Conflict, NotAllowed, require_reason, require_version
+from market.errors import Conflict, ExpectedVersion, NotAllowed, require_reason, require_version
 from market.locks import participant_lock
 from market.rules.money import euro_text, rounded
 from market.rules.periods import local_text
@@ -74,7 +74,7 @@ def submit_bids(
     entries: Sequence[BidEntry],
     now: datetime,
     origin: BidSet.Origin = BidSet.Origin.API,
-    expected_version: int | None = None,
+    expected_version: ExpectedVersion | None = None,
     reason: str = "",
 ) -> Receipt:
     """Replace a participant's whole set; an empty one withdraws it.

@@ -134,7 +134,7 @@ _FAULTS = {
     Reason.QUANTITY: "invalid_quantity varies_within_hour wrong_unit total_below_firm",
     Reason.SIGNED_VALUE: "signed_value",
     Reason.POSITION: "invalid_position",
-    Reason.VERSION_CONFLICT: "revision_conflict invalid_identification",
+    Reason.VERSION_CONFLICT: "revision_conflict invalid_identification stale_version",
     Reason.SERIES_MISSING: "missing_series",
     Reason.RECEIVER: "wrong_receiver",
     Reason.SERIES_CONFLICT: "repeated_series",

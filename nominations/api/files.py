@@ -8,6 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from market.api.serializers import DayField
+from market.api.versions import expected_version
 from market.api.views import PublicView
 from market.models import Direction
 from market.rules.terms import Timescale
@@ -19,7 +20,14 @@ from nominations.files.templates import nomination_template
 from nominations.files.volumes import VolumeReport, volume_file
 from nominations.models import Nomination
 from participants.api.base import ParticipantView
-from participants.api.files import ACKNOWLEDGEMENTS, UPLOAD, FileView, gives_file
+from participants.api.files import (
+    ACKNOWLEDGEMENTS,
+    UPLOAD,
+    VERSIONS,
+    FileView,
+    UploadResultSerializer,
+    gives_file,
+)
 from participants.models import Participant, Scope
 from participants.selectors.nominators import nominated_participant
 
@@ -57,7 +65,7 @@ class FiledNominationSerializer(serializers.ModelSerializer[Nomination]):
         fields = ["day", "timescale", "direction", "version", "receipt"]
 
 
-class NominationFileSerializer(serializers.Serializer[Any]):
+class NominationFileSerializer(UploadResultSerializer):
     nominations = FiledNominationSerializer(source="stored", many=True)
 
 
@@ -78,6 +86,7 @@ class NominationFiles(_HolderView):
 
     @extend_schema(
         tags=["files"],
+        parameters=VERSIONS,
         request=UPLOAD,
         responses={200: NominationFileSerializer, **ACKNOWLEDGEMENTS},
     )
@@ -88,8 +97,10 @@ class NominationFiles(_HolderView):
         contradict the query. XML is answered with an acknowledgement, and a table in JSON.
         """
         upload = self.upload()
-        asked = self.asked()
-        return self.answer(submit_nomination_file(actor=self.actor, **upload, **asked))
+        result = submit_nomination_file(
+            actor=self.actor, expected_version=expected_version(request), **upload, **self.asked()
+        )
+        return self.answer(result, [nomination.version for nomination in result.stored])
 
 
 class NominationTemplate(_HolderView):

@@ -8,7 +8,7 @@ from market.actors import Actor, Role
 from market.drafts import Draft, Reading
 from market.entsoe.codes import MarketRole, Process
 from market.entsoe.parsing import Node
-from market.errors import InputError
+from market.errors import ExpectedVersion, InputError
 from market.models import Direction
 from market.rules.periods import day_of
 from market.rules.terms import Timescale
@@ -35,6 +35,7 @@ def submit_nomination_file(
     day: date | None = None,
     timescale: Timescale | None = None,
     direction: Direction | None = None,
+    expected_version: ExpectedVersion | None = None,
 ) -> Result[Nomination]:
     """Replace each nomination that an XML, CSV or XLSX file holds, or none.
 
@@ -46,6 +47,7 @@ def submit_nomination_file(
         participant=participant,
         name=name,
         now=now,
+        expected_version=expected_version,
         setting=Setting(day, timescale, direction.code if direction else None),
         directions={each.code: each for each in directions()},
     )
@@ -95,6 +97,7 @@ class _NominationIntake(Intake[FiledNomination, Nomination]):
             direction=self.directions[direction],
             mw=content.mw,
             origin=Nomination.Origin.FILE,
+            expected_version=self.expected_version,
             now=self.now,
         )
 

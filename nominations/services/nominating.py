@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from market.actors import Actor, Desk
-from market.errors import Conflict, InputError, require_reason, require_version
+from market.errors import Conflict, ExpectedVersion, InputError, require_reason, require_version
 from market.locks import participant_lock
 from market.models import Direction
 from market.rules.periods import YEARS, contract_day, local_text
@@ -40,7 +40,7 @@ def nominate(
     mw: Mapping[int, int | Decimal],
     now: datetime,
     origin: Nomination.Origin = Nomination.Origin.API,
-    expected_version: int | None = None,
+    expected_version: ExpectedVersion | None = None,
     reason: str = "",
 ) -> Nomination:
     """Replace the nomination for a day, timescale and direction, given as MW by hour number.

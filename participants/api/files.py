@@ -1,6 +1,6 @@
 """What the endpoints that take and give files share, and the record of documents received."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
 from typing import Any, TypeVar
 from uuid import UUID
@@ -18,6 +18,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from market.api.errors import status_of
+from market.api.versions import ETAG, IF_MATCH, etag
 from market.api.views import BaseView
 from market.downloads import Download
 from market.entsoe.building import CONTENT_TYPE as XML
@@ -44,7 +45,14 @@ UPLOAD = {
     "multipart/form-data": _FORM,
     **dict.fromkeys([XML, *_TABLE_TYPES], OpenApiTypes.BINARY),
 }
-ACKNOWLEDGEMENTS = {(status, XML): _ACKNOWLEDGEMENT for status in (200, 400, 403, 409)}
+ACKNOWLEDGEMENTS = {(status, XML): _ACKNOWLEDGEMENT for status in (200, 400, 403, 409, 412)}
+VERSIONS = [IF_MATCH, ETAG]
+
+
+class UploadResultSerializer(serializers.Serializer[Any]):
+    warnings = serializers.ListField(
+        child=serializers.CharField(), help_text="What was passed over, assumed or is unusual."
+    )
 
 
 def gives_file(*, xml: bool = False, table: bool = False) -> Callable[[_Handler], _Handler]:
@@ -106,14 +114,18 @@ class FileView(BaseView):
             raise InputError("required", "Send one file, in the field 'file'.", field="file")
         return {"content": files[0].read(MAX_BYTES + 1), "name": files[0].name}
 
-    def answer(self, result: Result[Any]) -> HttpResponse:
-        """Answer a document with its acknowledgement, and a table in JSON."""
+    def answer(self, result: Result[Any], versions: Collection[int]) -> HttpResponse:
+        """Answer a document with its acknowledgement, and a table in JSON.
+
+        If all that was stored has one version, that is the tag to send with the next file.
+        """
+        headers = etag(min(versions)) if len(set(versions)) == 1 else {}
         if result.document:
             status = status_of(result.refusal) if result.refusal else 200
-            return HttpResponse(result.document.acknowledgement, status=status, content_type=XML)
+            return HttpResponse(result.document.acknowledgement, XML, status, headers=headers)
         if result.refusal:
             raise result.refusal
-        return Response(self.get_serializer(result).data)
+        return Response(self.get_serializer(result).data, headers=headers)
 
     def send(self, file: Download) -> HttpResponse:
         return send(file)

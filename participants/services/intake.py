@@ -8,15 +8,15 @@ from functools import partial
 from typing import ClassVar, Generic, TypeVar
 
 from market.actors import Actor, Role
-from market.drafts import Draft, Reading
+from market.drafts import Draft, Reading, require_drafts
 from market.entsoe.acknowledgements import acknowledgement
 from market.entsoe.building import Party, content_id
 from market.entsoe.codes import MarketRole
 from market.entsoe.headers import Header, check_domain, read_header
 from market.entsoe.parsing import MAX_FAULTS, Node, is_xml, parse, too_many_faults
-from market.errors import Conflict, Fault, InputError, NotAllowed, Refusal
+from market.errors import Conflict, ExpectedVersion, Fault, InputError, NotAllowed, Refusal
 from market.locks import participant_lock
-from market.raw_files import file_error, printable, quoted
+from market.raw_files import printable, quoted
 from market.selectors import domain_eics, interconnector
 from participants.models import Participant, ReceivedDocument
 from participants.selectors.received_documents import accepted_revisions
@@ -59,6 +59,8 @@ class Intake(ABC, Generic[_Content, _Stored]):
     participant: Participant
     name: str
     now: datetime
+    # What each submission must replace.
+    expected_version: ExpectedVersion | None = None
     # How a document was taken, wherever that was not simply as it was written.
     notes: list[str] = field(default_factory=list, init=False)
 
@@ -123,7 +125,7 @@ class Intake(ABC, Generic[_Content, _Stored]):
                 stored = self._store_all(
                     partial(self.store, self.participant), reading.drafts, reading.faults
                 )
-            return Result(stored, warnings=reading.warnings)
+            return Result(stored, warnings=[*reading.warnings, *self.remarks(stored)])
         except Refusal as refusal:
             return Result(refusal=refusal)
 
@@ -185,9 +187,15 @@ class Intake(ABC, Generic[_Content, _Stored]):
         file_faults: Sequence[Fault],
     ) -> list[_Stored]:
         """Try every submission, to learn all faults. Raising then undoes those that passed."""
-        if not drafts and not file_faults:
-            cause = "the file holds no quantities. To withdraw what you sent, give 0 MW."
-            raise file_error(self.name, cause, code="nothing_sent")
+        require_drafts(self.name, drafts, file_faults)
+        expected = self.expected_version
+        # Each has versions of its own, so one could have moved on to the version of another.
+        if len(drafts) > 1 and isinstance(expected, frozenset) and len(expected) > 1:
+            message = (
+                f"{self.name} names {len(drafts)} auctions or nominations, and a list of tags does "
+                "not say which is whose. Give the one tag that all have, or send a file for each."
+            )
+            raise InputError("ambiguous_version", message, field="If-Match")
         faults, stored = list(file_faults), []
         kind: type[Refusal] | None = InputError if faults else None
         for draft in drafts:
@@ -212,10 +220,8 @@ class Intake(ABC, Generic[_Content, _Stored]):
         stored: Sequence[_Stored] = (),
         refusal: Refusal | None = None,
     ) -> Result[_Stored]:
-        notes = self.notes if outcome is _Outcome.ACCEPTED else []
-        remarks = [*notes, *self.remarks(stored)]
-        if outcome is _Outcome.REPEATED:
-            remarks.append("This was accepted before. Nothing has changed.")
+        warnings = [*self.notes, *self.remarks(stored)] if outcome is _Outcome.ACCEPTED else []
+        repeat = ["This was accepted before. Nothing has changed."]
         document.outcome, document.received_at = outcome, self.now
         document.acknowledgement = acknowledgement(
             mrid=document.receipt.hex,
@@ -225,10 +231,10 @@ class Intake(ABC, Generic[_Content, _Stored]):
             file_name=self.name,
             now=self.now,
             faults=refusal.faults if refusal else (),
-            remarks=remarks,
+            remarks=repeat if outcome is _Outcome.REPEATED else warnings,
         ).decode()
         document.save()
-        return Result(stored, refusal, document, notes)
+        return Result(stored, refusal, document, warnings)
 
 
 def _is_repeat(document: ReceivedDocument, faults: Sequence[Fault]) -> bool:

@@ -205,6 +205,17 @@ def test_a_write_based_on_an_old_version_is_refused(api):
     assert error_of(post(api, If_Match="latest")) == (400, "invalid")
 
 
+def test_if_match_takes_lists_and_a_star(api):
+    assert error_of(post(api, If_Match="*")) == (412, "stale_version")
+    sound = ['"{}"', 'W/"{}"', "{}", '"{}', '"a,b", W/"99",, "{}" ,', ',"{}",\t"x"', " * "]
+    for version, header in enumerate(sound):
+        assert post(api, If_Match=header.format(version))["ETag"] == f'"{version + 1}"'
+    for header in ['"6", "8"', '"7,8"', '"x7"', '""', '"7777777777"']:
+        assert error_of(post(api, If_Match=header)) == (412, "stale_version"), header
+    for header in ["", ",", '*, "7"', '"6" "7"', 'x"7"', '"7", x', "7" * 10, '"7",' * 300]:
+        assert error_of(post(api, If_Match=header)) == (400, "invalid"), header
+
+
 def test_a_repeat_gets_the_first_answer_and_writes_nothing(api):
     first, repeat = (post(api, Idempotency_Key="a", If_Match='"0"') for _ in range(2))
     assert (repeat.status_code, repeat.content, repeat["ETag"]) == (201, first.content, '"1"')
