@@ -11,6 +11,7 @@ from django.db import close_old_connections, connection
 
 from market.services import outbox
 from midsea import timetable
+from participants.services.held_files import forget_old_files
 from participants.services.idempotency import forget_old_answers
 
 logger = logging.getLogger(__name__)
@@ -32,6 +33,7 @@ class Duty:
 
 def _tidy() -> None:
     forget_old_answers()
+    forget_old_files()
     outbox.forget_old_entries()
     call_command("clearsessions")
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
+from auctions.files.columns import direction_code
 from auctions.models import Auction
 from auctions.rules.bids import MAX_BIDS, BidEntry
 from market.drafts import Draft
-from market.listings import Listing
-from market.raw_files import quoted
-from market.rules.periods import local_text
+from market.listings import Listing, clock_text
+from market.raw_files import file_error, quoted
 
 _MAX_AUCTIONS = 100
 
@@ -27,19 +27,31 @@ class BidSets:
     find_auction: Callable[[str], Auction | None]
     # Set when the file was sent for one auction.
     only: Auction | None = None
+    # Those in the other direction that it may then hold as well.
+    beside: Sequence[Auction] = ()
     _auctions: dict[str, Auction | None] = field(default_factory=dict)
     _bids: dict[Auction, list[tuple[BidEntry, str]]] = field(default_factory=dict)
 
     def auction(self, code: str) -> Auction | str:
         """Return the auction with this code, or else why the file cannot bid in it."""
         if self.only:
-            same = code.casefold() == self.only.code.casefold()
-            return self.only if same else f"{quoted(code)} is not this auction, {self.only}."
+            for each in (self.only, *self.beside):
+                if code.casefold() == each.code.casefold():
+                    self._auctions[each.code] = each
+                    return each
+            others = "".join(f", or {each}" for each in self.beside)
+            return f"{quoted(code)} is not this auction, {self.only}{others}."
         if code not in self._auctions:
             if len(self._auctions) == _MAX_AUCTIONS:
                 return f"the file names more than the limit of {_MAX_AUCTIONS} auctions."
             self._auctions[code] = self.find_auction(code)
         return self._auctions[code] or f"there is no auction {quoted(code)}."
+
+    def implied_code(self, direction: str | None) -> str:
+        """Return the code for a row that names no auction, but perhaps a direction."""
+        wanted = direction_code(direction or "")
+        found = [each for each in self.beside if direction_code(each.direction_id) == wanted]
+        return str(found[0] if len(found) == 1 else self.only)
 
     def add(self, auction: Auction, entry: BidEntry, place: str) -> None:
         """Note a bid. One of 0 MW is none, but its auction's set is still replaced."""
@@ -49,6 +61,9 @@ class BidSets:
             bids.append((entry, place))
 
     def drafts(self, file: str) -> list[Draft[FiledBids]]:
+        if self.only and self._auctions and self.only.code not in self._auctions:
+            cause = f"the file is for {', '.join(self._auctions)}, not this auction, {self.only}."
+            raise file_error(file, cause, code="unknown_auction")
         drafts = []
         for auction, bids in self._bids.items():
             bids.sort(key=lambda bid: (bid[0].hour or 0, -bid[0].price))
@@ -65,10 +80,10 @@ class BidSets:
 def bid_listing(auction: Auction, entries: Sequence[BidEntry]) -> Listing:
     """List a set that the rules have passed."""
     caption = f"Bids in {auction}" + ("" if entries else ": none")
-    columns = ["Price (EUR/MWh)", "MW"]
+    columns = ["EUR/MWh", "MW"]
     bids = [(hour, Decimal(f"{price:.2f}"), mw) for hour, price, mw in entries]
     if auction.is_long_term:
         return Listing(caption, ["Hours", *columns], [("All", *bid[1:]) for bid in bids])
-    starts = {hour: local_text(starts_at) for hour, starts_at in auction.hours.items()}
+    starts = {hour: clock_text(starts_at) for hour, starts_at in auction.hours.items()}
     rows = [(hour, starts[hour or 0], price, mw) for hour, price, mw in bids]
     return Listing(caption, ["Hour", "Start", *columns], rows)

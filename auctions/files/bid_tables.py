@@ -104,7 +104,7 @@ def _bids(table: Table, row: Row) -> Iterator[tuple[Decimal, int]]:
 def _auction(table: Table, row: Row, sets: BidSets) -> Auction | None:
     if AUCTION in row.unread:
         return None
-    auction = sets.auction(row.get(AUCTION) or str(sets.only))
+    auction = sets.auction(row.get(AUCTION) or sets.implied_code(row.get(DIRECTION)))
     if isinstance(auction, str):
         table.add_fault(row.number, AUCTION, auction, code="unknown_auction")
         return None

@@ -19,7 +19,7 @@ from market.entsoe.parsing import Node
 from market.errors import ExpectedVersion
 from participants.models import Participant, ReceivedDocument
 from participants.selectors.received_documents import accepted_revisions
-from participants.services.intake import Intake, Result
+from participants.services.intake import Intake, Result, Review
 
 
 def submit_bid_file(
@@ -30,20 +30,23 @@ def submit_bid_file(
     name: str,
     now: datetime,
     auction: Auction | None = None,
+    beside: Sequence[Auction] = (),
     expected_version: ExpectedVersion | None = None,
+    review: Review | None = None,
 ) -> Result[Receipt]:
     """Replace the set in each auction that an XML, CSV or XLSX file names, or in none.
 
-    With `auction` the file may name no other, and a table need not name it. A refusal is returned,
-    not raised, because a refused document has an acknowledgement too.
+    With `auction` the file may name no other than those `beside` it, and a table need not name it.
+    A refusal is returned, not raised, because a refused document has an acknowledgement too.
     """
-    sets = BidSets(_auction_coded, only=auction)
+    sets = BidSets(_auction_coded, only=auction, beside=beside)
     intake = _BidIntake(
         actor=actor,
         participant=participant,
         name=name,
         now=now,
         expected_version=expected_version,
+        review=review,
         sets=sets,
     )
     return intake.receive(content)

@@ -53,6 +53,19 @@ def day_before(auction: Auction) -> Auction | None:
     return Auction.objects.filter(code=f"{name}-{auction.first_day - DAY:%Y%m%d}").first()
 
 
+def opposite_auctions(auction: Auction) -> list[Auction]:
+    """Return those that sell the same hours in the other direction, while this one is open."""
+    alike = Auction.objects.filter(
+        timescale=auction.timescale,
+        form=auction.form,
+        starts_at=auction.starts_at,
+        ends_at=auction.ends_at,
+        opens_at__lt=auction.closes_at,
+        closes_at__gt=auction.opens_at,
+    )
+    return list(alike.exclude(direction=auction.direction_id))
+
+
 def awaiting_announcement() -> list[tuple[Auction, date]]:
     """Return the calendar's long-term auctions, each with the last day to announce it."""
     calendar = business_calendar()

@@ -131,7 +131,8 @@ class Bids(_AuctionPage):
             expected_version=self.version,
             now=self.now,
         )
-        acknowledge(self.request, receipt)
+        messages.success(self.request, receipt_text(receipt))
+        _warn(self.request, self.participant.pk, receipt.check)
         return redirect("auctions:bids", self.auction.code)
 
     def _load(self, entries: list[BidEntry]) -> None:
@@ -205,16 +206,15 @@ class Thresholds(ParticipantForm):
         return "Your thresholds are saved."
 
 
-def acknowledge(request: HttpRequest, receipt: Receipt) -> None:
-    """Show the receipt and any warnings above the grid (Rule D8.5.2)."""
+def receipt_text(receipt: Receipt) -> str:
+    """Rule D8.5.2."""
     bid_set, check = receipt.bid_set, receipt.check
     outcome = (
         f"Your bids are registered. They could cost {euro_text(check.obligation)} at most."
         if check.bids
         else "Your bids are withdrawn."
     )
-    messages.success(request, f"{outcome} Version {bid_set.version}, receipt {bid_set.receipt}.")
-    _warn(request, bid_set.participant_id, check)
+    return f"{outcome} Version {bid_set.version}, receipt {bid_set.receipt}."
 
 
 def _warn(request: HttpRequest, participant_id: int, check: BidCheck) -> None:

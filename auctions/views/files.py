@@ -1,44 +1,58 @@
 """An auction's files: bids in; templates, offers and results out."""
 
-from collections.abc import Sequence
 from functools import partial
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from auctions.files import bid_tables, result_documents, result_tables
+from auctions.files.bid_sets import bid_listing
 from auctions.files.intake import submit_bid_file
-from auctions.selectors.auctions import auction_coded
+from auctions.selectors.auctions import auction_coded, opposite_auctions
+from auctions.selectors.bids import bid_set_versions
 from auctions.services.bidding import Receipt
-from auctions.views.bids import acknowledge
+from auctions.views.bids import receipt_text
 from market.actors import Role
-from participants.services.intake import Result
+from market.rules.money import euro_text
+from participants.services.intake import Result, Review
 from participants.views.base import ParticipantView, PublicView
-from participants.views.files import UploadForm, send_named
+from participants.views.files import Shown, UploadForm, replaces, send_named
 
 
 class UploadBids(UploadForm[Receipt]):
     role = Role.TRADER
-    intro = "The file replaces all your bids in this auction, whoever made them."
 
     def prepare(self) -> None:
         self.auction = auction_coded(self.kwargs["code"])
         self.title = f"Upload bids for {self.auction}"
+        self.opposite = opposite_auctions(self.auction)
+        self.intro = "The file replaces all your bids in this auction, whoever made them."
+        if self.opposite:
+            self.intro += f" It may also hold those for {' and '.join(map(str, self.opposite))}."
         self.success_url = reverse("auctions:bids", args=[self.auction.code])
 
-    def receive(self, content: bytes, name: str) -> Result[Receipt]:
+    def receive(self, content: bytes, name: str, review: Review | None) -> Result[Receipt]:
         return submit_bid_file(
             actor=self.actor,
             participant=self.participant,
             auction=self.auction,
+            beside=self.opposite,
+            review=review,
             content=content,
             name=name,
             now=self.now,
         )
 
-    def acknowledge(self, stored: Sequence[Receipt]) -> None:
-        for receipt in stored:
-            acknowledge(self.request, receipt)
+    def shown(self, stored: Receipt) -> Shown:
+        bid_set = stored.bid_set
+        versions = bid_set_versions(bid_set.auction, bid_set.participant_id)
+        effect = replaces(versions.filter(version=bid_set.version - 1).first())
+        if stored.check.bids:
+            effect += f" These bids could cost {euro_text(stored.check.obligation)} at most."
+        return Shown(bid_listing(bid_set.auction, bid_set.entries), effect)
+
+    def receipt_text(self, stored: Receipt) -> str:
+        return f"{stored.bid_set.auction}: {receipt_text(stored)}"
 
 
 class PublicFile(PublicView):

@@ -22,7 +22,7 @@ from nominations.services.nominating import nominate
 from participants.models import Participant, ReceivedDocument
 from participants.selectors.nominators import principals
 from participants.selectors.received_documents import accepted_revisions
-from participants.services.intake import Intake, Result
+from participants.services.intake import Intake, Result, Review
 
 
 def submit_nomination_file(
@@ -36,6 +36,7 @@ def submit_nomination_file(
     timescale: Timescale | None = None,
     direction: Direction | None = None,
     expected_version: ExpectedVersion | None = None,
+    review: Review | None = None,
 ) -> Result[Nomination]:
     """Replace each nomination that an XML, CSV or XLSX file holds, or none.
 
@@ -48,6 +49,7 @@ def submit_nomination_file(
         name=name,
         now=now,
         expected_version=expected_version,
+        review=review,
         setting=Setting(day, timescale, direction.code if direction else None),
         directions={each.code: each for each in directions()},
     )

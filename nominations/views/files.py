@@ -1,22 +1,24 @@
 """Nomination files in; templates, Rights Documents and confirmations out."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from market.actors import Role
+from market.rules.terms import Timescale
 from nominations.files.documents import confirmation_file, rights_file
+from nominations.files.filed import Subject
 from nominations.files.intake import submit_nomination_file
+from nominations.files.listings import nomination_listing
 from nominations.files.templates import nomination_template
 from nominations.models import Nomination
+from nominations.selectors.nominations import nomination_versions
 from nominations.views.base import HolderView
 from nominations.views.sheets import SheetView, receipt_text
-from participants.services.intake import Result
-from participants.views.files import UploadForm, send_named
+from participants.services.intake import Result, Review
+from participants.views.files import Shown, UploadForm, replaces, send_named
 
 
 class UploadNominations(HolderView, UploadForm[Nomination]):
@@ -31,19 +33,32 @@ class UploadNominations(HolderView, UploadForm[Nomination]):
         self.title = f"Upload nominations for {self.holder}"
         self.success_url = reverse("nominations:nominations") + self.holder_query
 
-    def receive(self, content: bytes, name: str) -> Result[Nomination]:
+    def receive(self, content: bytes, name: str, review: Review | None) -> Result[Nomination]:
         return submit_nomination_file(
             actor=self.actor,
             participant=self.holder,
+            review=review,
             content=content,
             name=name,
             now=self.now,
             **self.subject,
         )
 
-    def acknowledge(self, stored: Sequence[Nomination]) -> None:
-        for nomination in stored:
-            messages.success(self.request, receipt_text(nomination))
+    def shown(self, stored: Nomination) -> Shown:
+        subject = Subject(stored.day, Timescale(stored.timescale), stored.direction_id)
+        versions = nomination_versions(
+            stored.participant_id,
+            day=subject.day,
+            timescale=subject.timescale,
+            direction_id=subject.direction,
+        )
+        earlier = versions.filter(version=stored.version - 1).first()
+        # A schedule says for itself whose it is.
+        effect = f"{sum(stored.mw):,} MWh for {stored.participant}. {replaces(earlier)}"
+        return Shown(nomination_listing(subject, dict(enumerate(stored.mw, start=1))), effect)
+
+    def receipt_text(self, stored: Nomination) -> str:
+        return receipt_text(stored)
 
 
 class UploadSheet(SheetView, UploadNominations):

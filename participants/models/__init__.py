@@ -9,6 +9,7 @@ from participants.models.collateral import (
     GuaranteeMovement,
 )
 from participants.models.documents import Document
+from participants.models.held_files import HeldFile
 from participants.models.invitations import Invitation
 from participants.models.notices import MailChoice, Notice, Topic
 from participants.models.organisations import (
@@ -39,6 +40,7 @@ __all__ = [
     "ForceMajeure",
     "Guarantee",
     "GuaranteeMovement",
+    "HeldFile",
     "Invitation",
     "MailChoice",
     "Notice",

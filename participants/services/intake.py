@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from market.actors import Actor, Role
 from market.drafts import Draft, Reading, require_drafts
@@ -44,6 +44,10 @@ class Result(Generic[_Stored]):
         return self.document is not None and self.document.outcome == _Outcome.REPEATED
 
 
+# Sees a result under the lock, before it is committed. It may raise, and so undo all of it.
+Review = Callable[[Result[Any]], object]
+
+
 @dataclass(kw_only=True)
 class Intake(ABC, Generic[_Content, _Stored]):
     """The receipt of one file. A subclass says how its kind is read and stored."""
@@ -61,6 +65,7 @@ class Intake(ABC, Generic[_Content, _Stored]):
     now: datetime
     # What each submission must replace.
     expected_version: ExpectedVersion | None = None
+    review: Review | None = None
     # How a document was taken, wherever that was not simply as it was written.
     notes: list[str] = field(default_factory=list, init=False)
 
@@ -125,7 +130,8 @@ class Intake(ABC, Generic[_Content, _Stored]):
                 stored = self._store_all(
                     partial(self.store, self.participant), reading.drafts, reading.faults
                 )
-            return Result(stored, warnings=[*reading.warnings, *self.remarks(stored)])
+                warnings = [*reading.warnings, *self.remarks(stored)]
+                return self._reviewed(Result(stored, warnings=warnings))
         except Refusal as refusal:
             return Result(refusal=refusal)
 
@@ -234,7 +240,12 @@ class Intake(ABC, Generic[_Content, _Stored]):
             remarks=repeat if outcome is _Outcome.REPEATED else warnings,
         ).decode()
         document.save()
-        return Result(stored, refusal, document, warnings)
+        return self._reviewed(Result(stored, refusal, document, warnings))
+
+    def _reviewed(self, result: Result[_Stored]) -> Result[_Stored]:
+        if self.review:
+            self.review(result)
+        return result
 
 
 def _is_repeat(document: ReceivedDocument, faults: Sequence[Fault]) -> bool:

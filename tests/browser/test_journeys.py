@@ -211,3 +211,16 @@ def test_finance_records_a_payment_and_the_firm_sees_it_settled(alder, open_page
     theirs.goto("/invoices/")
     expect(theirs.get_by_role("row", name=invoice.number)).to_contain_text("Settled")
     check(theirs)
+
+
+def test_a_trader_checks_a_file_for_both_directions_and_confirms_it(alder, open_page, tmp_path):
+    rows = [f"{way},{hour},4.50,10,x" for way in ("NL-GB", "GB-NL") for hour in range(1, 25)]
+    (file := tmp_path / "bids.csv").write_text("\n".join(["direction,hour,price,mw,note", *rows]))
+    page = open_page(make_user(alder), width=390)
+    page.goto(f"{BIDS}upload/")
+    page.get_by_label("File", exact=True).set_input_files(file)
+    press(page, "Check the file")
+    expect(page.get_by_role("heading", name="Bids in GB-NL-DA-20270225")).to_be_visible()
+    check(page)
+    press(page, "Confirm")
+    expect(page.get_by_text("Your bids are registered")).to_have_count(2)

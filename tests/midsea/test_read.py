@@ -171,9 +171,9 @@ def test_overlapping_statements_list_each_payment_once(read):
 def test_without_json_it_prints_tables_and_warnings(read):
     assert read("bids", f"{BIDS}NL-GB-DA-20270225,8,5,10\nOCT-27,,,0", as_json=False) == (
         "Bids in NL-GB-DA-20270225\n"
-        "Hour  Start                 Price (EUR/MWh)  MW\n"
-        "----  --------------------  ---------------  --\n"
-        "   8  2027-02-25 07:00 CET             5.00  10\n"
+        "Hour  Start      EUR/MWh  MW\n"
+        "----  ---------  -------  --\n"
+        "   8  07:00 CET     5.00  10\n"
         "\n"
         "Bids in OCT-27: none\n"
         "\n"
