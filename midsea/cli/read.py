@@ -23,7 +23,7 @@ def main(arguments: Sequence[str]) -> int:
         "files", metavar="FILE", nargs="+", help="CSV, XLSX or ENTSO-E XML; or camt.053 statements"
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
-    options = parser.parse_intermixed_args(arguments)
+    options = parser.parse_args(arguments)
 
     with TemporaryDirectory(prefix="midsea-read-") as folder:
         # The readers need the default border and timetable, and load only once Django is set up.
