@@ -16,6 +16,7 @@ from tests.files import workbook
 from tests.nominations.file_fixtures import schedule_of
 
 ROOT = Path(__file__).parents[2]
+CASES = ROOT / "tests/cases/files"
 ALDER = SimpleNamespace(eic="11XALDER-------1")
 BIDS = "auction,hour,price,mw\n"
 NOMINATIONS = "day,timescale,direction,hour,mw\n"
@@ -160,7 +161,7 @@ def test_the_faults_of_all_files_are_listed(read):
 
 
 def test_overlapping_statements_list_each_payment_once(read):
-    statement = (ROOT / "tests/cases/files/camt-reversal.xml").read_bytes()
+    statement = (CASES / "camt-reversal.xml").read_bytes()
     payments = read("statement", statement, statement)["payments"]
     assert [(each["amount"], each["reversal"]) for each in payments] == [
         ("880029.71", False),
@@ -179,3 +180,49 @@ def test_without_json_it_prints_tables_and_warnings(read):
         "\n"
         "Warning: file1, auction OCT-27: this withdraws all bids.\n"
     )
+
+
+FIGURES = {
+    "bids": lambda output: [bid[1:] for bid in bids_in(output)],
+    "nominations": lambda output: [each["mw"] for each in output["nominations"]],
+    "statement": lambda output: [
+        (each["party"][:5], each["amount"]) for each in output["payments"]
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "right"),
+    [
+        ("hour-range-as-offset.csv", "nominations", [{"8": 40, "9": 55}]),
+        ("heading-zone.csv", "nominations", [{"8": 40}]),
+        ("zone-column.csv", "nominations", [{"9": 40}]),
+        ("dotted-clock.csv", "nominations", [{"8": 40, "9": 55}]),
+        ("hour-labels.csv", "nominations", [{"1": 10, "2": 20}]),
+        ("merged-cells.xlsx", "nominations", [{"1": 60, "2": 60, "3": 60, "4": 20}]),
+        ("formula-placeholder-zero.xlsx", "nominations", "saved without being calculated"),
+        ("hidden-row.xlsx", "bids", "row 3: the row is hidden"),
+        ("second-bid-columns.csv", "bids", [(1, "5.00", 10), (1, "4.00", 20)]),
+        ("pounds-as-euros.xlsx", "bids", "cell C2 (price): '£ 5'"),
+        ("camt-two-accounts.xml", "statement", [("Alder", "1200.00"), ("Examp", "40.00")]),
+    ],
+)
+def test_each_case_gives_its_right_figures_or_its_refusal(read, name, kind, right):
+    output = read(kind, (CASES / name).read_bytes())
+    if isinstance(right, str):
+        assert right in output
+    else:
+        assert FIGURES[kind](output) == right
+
+
+@pytest.mark.parametrize(
+    "columns",
+    ["day,direction,price,mw,price 2,mw 2", "date,direction,price 1,mw 1,price 2,mw 2"],
+)
+def test_a_long_term_table_is_read_with_further_bid_columns(read, columns):
+    table = f"auction,{columns}\nOCT-27,2027-10-01,GB-NL,5,10,4,20\n"
+    assert bids_in(read("bids", table)) == [
+        ("OCT-27", None, "5.00", 10),
+        ("OCT-27", None, "4.00", 20),
+    ]
+    assert "is for GB-NL" in read("bids", f"{table}OCT-27,2027-10-01,NL-GB,3,10,,")
