@@ -25,9 +25,13 @@ from market.rules.periods import local_text
 from market.tables import CellError, Row, Table, TableFormat, scan_table
 
 
-def read_bid_table(content: bytes, name: str, sets: BidSets) -> Reading[FiledBids]:
+def scan_bid_table(content: bytes, name: str) -> Table:
     columns = (AUCTION, DAY, DIRECTION, HOUR, START, END, PRICE, MW)
-    table = scan_table(content, columns, name=name, repeated=[PRICE, MW])
+    return scan_table(content, columns, name=name, repeated=[PRICE, MW])
+
+
+def read_bid_table(content: bytes, name: str, sets: BidSets) -> Reading[FiledBids]:
+    table = scan_bid_table(content, name)
     if not (sets.only or table.has(AUCTION)):
         raise file_error(table.name, "there is no column 'auction'.", code="missing_column")
     for row in chain(table, table.faulty_rows):

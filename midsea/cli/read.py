@@ -18,7 +18,7 @@ _KINDS = {"bids": "bids", "nominations": "nominations", "statement": "payments"}
 
 def main(arguments: Sequence[str]) -> int:
     parser = ArgumentParser(prog="midsea read", description="Show what files mean to the platform.")
-    parser.add_argument("kind", choices=_KINDS)
+    parser.add_argument("kind", choices=list(_KINDS))
     parser.add_argument(
         "files", metavar="FILE", nargs="+", help="CSV, XLSX or ENTSO-E XML; or camt.053 statements"
     )

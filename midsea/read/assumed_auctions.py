@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
-from auctions.files.columns import AUCTION, DAY, DIRECTION, MW, PRICE, direction_code
+from auctions.files.bid_tables import scan_bid_table
+from auctions.files.columns import AUCTION, DAY, DIRECTION, direction_code
 from auctions.models import Auction
 from auctions.rules.codes import CODE, DAILY_CODE
 from market.db import columns_of
@@ -20,7 +21,6 @@ from market.rules.periods import YEARS, Period, contract_day
 from market.rules.terms import Form, Timescale
 from market.rules.timetable import plan_auctions
 from market.selectors import daily_times, directions
-from market.tables import scan_table
 
 # Stands in where the file says nothing, so nothing is ever compared with it.
 _ANY_PERIOD = contract_day(date(YEARS[0], 1, 1))
@@ -93,7 +93,7 @@ class AssumedAuctions:
             for series in parse(self._content, name=self._name).all("Bid_TimeSeries"):
                 self._note_series(series, said[series.value("auction.mRID").upper()])
             return said
-        for row in scan_table(self._content, [AUCTION, DAY, DIRECTION, PRICE, MW], name=self._name):
+        for row in scan_bid_table(self._content, self._name):
             each, day = said[(row.get(AUCTION) or "").upper()], row.get(DAY)
             direction = self._directions.get(direction_code(row.get(DIRECTION) or ""))
             each.direction = each.direction or direction

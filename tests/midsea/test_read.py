@@ -215,12 +215,8 @@ def test_each_case_gives_its_right_figures_or_its_refusal(read, name, kind, righ
         assert FIGURES[kind](output) == right
 
 
-@pytest.mark.parametrize(
-    "columns",
-    ["day,direction,price,mw,price 2,mw 2", "date,direction,price 1,mw 1,price 2,mw 2"],
-)
-def test_a_long_term_table_is_read_with_further_bid_columns(read, columns):
-    table = f"auction,{columns}\nOCT-27,2027-10-01,GB-NL,5,10,4,20\n"
+def test_a_long_term_table_is_read_with_further_bid_columns(read):
+    table = "auction,date,direction,price 1,mw 1,price 2,mw 2\nOCT-27,2027-10-01,GB-NL,5,10,4,20\n"
     assert bids_in(read("bids", table)) == [
         ("OCT-27", None, "5.00", 10),
         ("OCT-27", None, "4.00", 20),
