@@ -57,6 +57,7 @@ class Context:
     clock: Clock = MARKET_CLOCK
     # Shared by the contexts of one file.
     known_habits: dict[_Habit, frozenset[str]] = field(default_factory=dict)
+    labels: set[str] = field(default_factory=set)
 
     def habits(self, shown_by: _Habit, *, of: Among = "numbers") -> frozenset[str]:
         """Return the habits of spelling that the file's cells show. They are scanned once."""

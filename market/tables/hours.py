@@ -1,6 +1,7 @@
 """The hours of a Contract Day, by number, by label or by the clock."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
@@ -31,8 +32,8 @@ class Hour:
 
     named: int | time | datetime
     span: Span | None = None
-    # Beside 3A and 3B a label has another position on the long day, or none that is sure.
-    on_long_day: int | str | None = None
+    # The file's labels, once it has been read. Beside 3A and 3B a number may be another position.
+    labels: Container[str] = ()
     is_lettered: bool = False
     # Why a number may not be a position after all.
     doubt: str | None = None
@@ -55,12 +56,11 @@ class Hour:
 
     def position(self, *, may_be_long_day: bool = True) -> int:
         """Return the position of a numbered hour, or raise CellError."""
-        position = self.doubt or (may_be_long_day and self.on_long_day) or self.named
-        if isinstance(position, str):
-            raise CellError(position)
-        if not isinstance(position, int) or position < 1:
-            raise CellError(f"there is no hour {position}: the first hour is 1.")
-        return position
+        if self.doubt:
+            raise CellError(self.doubt)
+        if not isinstance(self.named, int) or self.named < 1:
+            raise CellError(f"there is no hour {self.named}: the first hour is 1.")
+        return _on_long_day(self.named, self.labels) if may_be_long_day else self.named
 
     def _position_on(self, day: date) -> int:
         count = contract_day(day).hour_count
@@ -117,6 +117,7 @@ def _require_one_hour(span: Span, starts_at: datetime, written: date) -> None:
 
 
 def _labelled(label: re.Match[str], context: Context) -> Hour:
+    context.labels.add(label["letter"] or label["number"].lstrip("0"))
     if label["letter"]:
         return Hour(_REPEATED_HOUR + "ab".index(label["letter"]), is_lettered=True)
     number, heading = int(label["number"]), context.heading.lower()
@@ -134,29 +135,21 @@ def _labelled(label: re.Match[str], context: Context) -> Hour:
     caution = None
     if _CLOCKED.search(heading) and not label["word"]:
         caution = f"numbers under {quoted(context.heading)} count the hours: 1 starts at 00:00."
-    return Hour(number, on_long_day=_on_long_day(number, context), doubt=doubt, caution=caution)
+    return Hour(number, labels=context.labels, doubt=doubt, caution=caution)
 
 
-def _on_long_day(number: int, context: Context) -> int | str | None:
+def _on_long_day(number: int, labels: Container[str]) -> int:
     """Exchanges count 3A, 3B, 4 up to 24, so that their 4 is the fifth hour."""
-    labels = context.habits(_telling_label, of="times") if number >= _REPEATED_HOUR else ()
-    if "a" not in labels and "b" not in labels:
-        return None
-    if number == _REPEATED_HOUR and "a" not in labels:
-        return None
+    is_after_letter = "a" in labels or ("b" in labels and number > _REPEATED_HOUR)
+    if number < _REPEATED_HOUR or not is_after_letter:
+        return number
     goes_on_at_4, ends_at_25 = "b" in labels and "4" in labels, "25" in labels
     if number > _REPEATED_HOUR and goes_on_at_4 != ends_at_25:
         return number + goes_on_at_4
-    return (
+    raise CellError(
         f"beside 3A or 3B, {number} is ambiguous: it can be hour {number} or {number + 1}. "
         "Number the hours from 1 to 25."
     )
-
-
-def _telling_label(cell: str) -> str | None:
-    found = _LABEL.fullmatch(cell.lower())
-    label = found and (found["letter"] or found["number"].lstrip("0"))
-    return label if label in ("a", "b", "4", "25") else None
 
 
 def _is_dotted_clock(text: str, context: Context) -> bool:
