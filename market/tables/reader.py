@@ -92,7 +92,7 @@ class _Values(dict[Cell | Unusable, Any]):
 
     def __missing__(self, raw: Cell | Unusable) -> Any:
         if self.context is None:
-            return None
+            return self._kept(raw, None)
         if isinstance(raw, Unusable):
             if self.column.is_spare:
                 return None
@@ -101,7 +101,9 @@ class _Values(dict[Cell | Unusable, Any]):
         if cell == "" and not self.column.blank:
             raise CellError("the cell is empty.")
         bare = self.legend.undressed(self.column, cell) if isinstance(cell, str) else cell
-        value = None if cell == "" else self.column.parse(bare, self.context)
+        return self._kept(raw, None if cell == "" else self.column.parse(bare, self.context))
+
+    def _kept(self, raw: Cell | Unusable, value: object) -> object:
         if len(self) == _REMEMBERED_CELLS:
             self.clear()
         self[raw] = value
