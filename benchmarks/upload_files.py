@@ -23,6 +23,10 @@ def _bids(auction: Auction, count: int) -> list[list]:
     return [[auction.code, n % 24 + 1, Decimal(100 + n) / 100, 1] for n in range(count)]
 
 
+def _signed_bids(auction: Auction) -> list[list]:
+    return [[*bid[:2], f"€ {bid[2]}", 1] for bid in _bids(auction, _LIMITS.rows)]
+
+
 def _spelled_bids(auction: Auction) -> list[list]:
     """No two cells are alike, so none is remembered, and each needs the slowest parser."""
     day = auction.first_day
@@ -45,6 +49,9 @@ def texts(auction: Auction) -> Files:
         write_table(["hour", "day", "price", "mw"], _spelled_bids(auction)),
     )
     yield "wide titles and no header", write_table(["title"], _titles(60, 1000))
+    yield "the most prices with signs allowed", write_table(_HEADER, _signed_bids(auction))
+    header = [*_HEADER, *["period"] * 900]
+    yield "columns to compare", write_table(header, _bids(auction, _LIMITS.rows))
     yield "blank cells", write_table(_HEADER, [["\u200b"] * 10] * (_LIMITS.lines - 1))
     yield (
         "Windows-1252",
@@ -67,7 +74,8 @@ def workbooks(auction: Auction) -> Files:
     yield "the most styles allowed", _added(small, _STYLES, "</cellXfs>", "<xf/>" * (most // 2))
     yield "the most rows allowed", table(_HEADER, _bids(auction, _LIMITS.rows))
     yield "every cell spelled apart", table(["hour", "day", "price", "mw"], _spelled_bids(auction))
-    wide = [[*bid, *range(5 * n, 5 * n + 5)] for n, bid in enumerate(_bids(auction, 11_500))]
+    yield "the most prices with signs allowed", table(_HEADER, _signed_bids(auction))
+    wide = [[*bid, *range(5 * n, 5 * n + 5)] for n, bid in enumerate(_bids(auction, 9_400))]
     yield "the most cells allowed", table(_HEADER, wide)
     attributes = (" ".join(f'a{at}=""' for at in range(90)) for _ in range(most // 46))
     yield "attributes", rows_added("".join(f"<row {each}/>" for each in attributes))
@@ -80,7 +88,7 @@ def workbooks(auction: Auction) -> Files:
     sheets = '<sheet name="Copy" r:id="rId1" xmlns:r="r"/>' * 99
     yield (
         "100 sheets of titles",
-        _added(table(["title"], _titles(50, 15)), _BOOK, "</sheets>", sheets),
+        _added(table(["title"], _titles(40, 15)), _BOOK, "</sheets>", sheets),
     )
 
 

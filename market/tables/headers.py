@@ -13,16 +13,20 @@ from market.tables.columns import (
     Heading,
     Headings,
     column_letters,
+    key_of,
     likely_headings,
     match_headings,
+    names_in,
 )
-from market.tables.limits import too_large
+from market.tables.limits import Effort
 from market.tables.repeats import find_repeats
 from market.tables.sheets import Sheet
 
 _MAX_TITLE_ROWS = 50
 _MAX_COLUMNS = 1_000
-_MAX_LIKELY_HEADINGS = 2_000
+_LONGEST_NAME = 100
+_CHARACTERS_IN_STEP = 200
+_STEPS_FOR_ROW = 10
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class Header:
     titles: Sequence[tuple[int, RawRow]]
     # The repeated columns, as often as the header has them. The declared ones come first.
     sets: list[Sequence[Column[Any]]]
+    effort: Effort
     unpaired: str | None = None
 
     def body(self) -> Iterator[tuple[int, RawRow]]:
@@ -45,10 +50,15 @@ def find_header(
     sheets: list[Sheet],
     name: str,
     columns: Sequence[Column[Any]],
-    repeated: Sequence[Column[Any]] = (),
+    repeated: Sequence[Column[Any]],
+    effort: Effort,
 ) -> Header:
-    search = _Search(columns, repeated)
-    best = [min(found, key=_rank) for sheet in sheets if (found := search.candidates(sheet))]
+    # Matching is slow, so rows that lack a needed name are matched only if no other row will do.
+    for needed in ([column for column in columns if not column.optional], []):
+        search = _Search(columns, repeated, effort)
+        best = [min(found, key=_rank) for s in sheets if (found := search.candidates(s, needed))]
+        if any(not header.missing for header in best):
+            break
     # With a wrong separator, sound quotation marks can look broken: so only if no header fits.
     if search.errors and all(not header.headings for header in best):
         raise search.errors[0]
@@ -76,23 +86,31 @@ def is_empty(row: RawRow) -> bool:
 class _Search:
     """Looks for the header in each of a file's sheets, with one limit on the work for all."""
 
-    def __init__(self, columns: Sequence[Column[Any]], repeated: Sequence[Column[Any]]) -> None:
-        self._columns, self._repeated = columns, repeated
-        self._headings_left = _MAX_LIKELY_HEADINGS
+    def __init__(
+        self, columns: Sequence[Column[Any]], repeated: Sequence[Column[Any]], effort: Effort
+    ) -> None:
+        self._columns, self._repeated, self._effort = columns, repeated, effort
         self.errors: list[InputError] = []
 
-    def candidates(self, sheet: Sheet) -> list[Header]:
+    def candidates(self, sheet: Sheet, needed: Sequence[Column[Any]]) -> list[Header]:
         found: list[Header] = []
+        seen: list[tuple[int, RawRow]] = []
         for number, row in self._first_rows(sheet):
+            seen.append((number, row))
+            texts = [c[:_LONGEST_NAME] for c in row[:_MAX_COLUMNS] if isinstance(c, str) and c]
+            self._effort.spend(sum(map(len, texts)) // _CHARACTERS_IN_STEP)
+            key = key_of(" ".join(texts))
+            if not all(names_in(column).search(key) for column in needed):
+                continue
             cells = likely_headings(row[:_MAX_COLUMNS], self._columns)
-            self._headings_left -= len(cells)
-            if self._headings_left < 0:
-                cause = f"more than {_MAX_LIKELY_HEADINGS:,} cells look like headings."
-                raise too_large(f"{sheet.name}, row {number}", cause)
+            self._effort.spend(_STEPS_FOR_ROW + 2 * len(cells) + len(texts) // 8)
             headings, sets, unpaired = self._matched(cells)
             missing = [each for each in self._columns if not each.optional and each not in headings]
-            titles = [(above.number, above.cells) for above in found]
-            found.append(Header(sheet, number, row, headings, missing, titles, sets, unpaired))
+            found.append(
+                Header(
+                    sheet, number, row, headings, missing, seen[:-1], sets, self._effort, unpaired
+                )
+            )
             if headings and not missing:
                 break
         return found

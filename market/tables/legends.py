@@ -193,6 +193,7 @@ class Legend:
         for index in (index for index in range(width) if index not in used):
             text, *cells = (_text_at(row, index) for row in (self._header.cells, *sample))
             heading, cells = Heading(index, text), list(dict.fromkeys(filter(None, cells)))
+            self._header.effort.spend(1 + len(cells) // 2)
             if side := self._side(heading, cells):
                 self.sides[heading] = side
             elif text or cells:

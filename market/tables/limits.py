@@ -19,6 +19,8 @@ class Limits:
     rows: int = 12_000
     unpacked_bytes: int = 20 * MIB
     faults: int = 1_000
+    # See Effort. Only a file that holds a web thread needs this limit.
+    steps: int | None = None
 
     @property
     def cells(self) -> int:
@@ -36,7 +38,7 @@ class Limits:
     @property
     def elements(self) -> int:
         """Of a workbook's XML, in all the parts that are read. A cell has two or three."""
-        return self._for_each_row(20)
+        return self._for_each_row(16)
 
     def too_many_rows(self, name: str) -> InputError:
         return too_large(name, f"the table has more than the limit of {self.rows:,} rows.")
@@ -46,6 +48,25 @@ class Limits:
 
     def _for_each_row(self, count: int) -> int:
         return max(self.rows, _LEAST_ROWS) * count
+
+
+UPLOAD_LIMITS = Limits(steps=13_000)
+
+
+class Effort:
+    """Counts the slow steps of reading a table. One is about as slow as reading "€ 1.234,50"."""
+
+    def __init__(self, name: str, limits: Limits) -> None:
+        self._name, self._most, self._spent = name, limits.steps, 0
+
+    def spend(self, steps: int) -> None:
+        self._spent += steps
+        if self._most is not None and self._spent > self._most:
+            cause = (
+                f"the file's headings and different texts are over the limit of {self._most:,}. "
+                "Leave out other sheets and columns, or write plain numbers."
+            )
+            raise too_large(self._name, cause)
 
 
 def too_large(place: str, cause: str) -> InputError:

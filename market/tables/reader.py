@@ -1,5 +1,6 @@
 """Reading a table from CSV or XLSX, with all of its faults at once."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,7 +14,7 @@ from market.tables.cells import Among, Cell, CellError, Context, RawRow, Unusabl
 from market.tables.columns import Column
 from market.tables.headers import Header, find_header, is_empty
 from market.tables.legends import Legend
-from market.tables.limits import Limits
+from market.tables.limits import UPLOAD_LIMITS, Effort, Limits
 from market.tables.numbers import whole_number
 from market.tables.sheets import text_sheets
 from market.tables.table import Table
@@ -21,9 +22,10 @@ from market.tables.unseen import refuse_unseen
 from market.tables.workbooks import is_workbook, workbook_sheets
 from market.tables.zones import MARKET_CLOCK, Clock
 
-_UPLOAD_LIMITS = Limits()
 _REMEMBERED_CELLS = 100_000
 _REMEMBERED_READERS = 1_024
+_GLANCES_IN_STEP = 8
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,9}(?:\.[0-9]{1,2})?")
 _SPLIT_CELL = (
     "the row has more cells than the header. Put a value that contains the separator, "
     'such as "100,90", in quotation marks.'
@@ -35,7 +37,7 @@ def read_table(
     columns: Sequence[Column[Any]],
     *,
     name: str | None = None,
-    limits: Limits = _UPLOAD_LIMITS,
+    limits: Limits = UPLOAD_LIMITS,
 ) -> Table:
     """Read these columns of a file, given as bytes or a path, or raise one InputError."""
     with checked_table(source, columns, name=name, limits=limits) as table:
@@ -48,7 +50,7 @@ def checked_table(
     columns: Sequence[Column[Any]],
     *,
     name: str | None = None,
-    limits: Limits = _UPLOAD_LIMITS,
+    limits: Limits = UPLOAD_LIMITS,
     repeated: Sequence[Column[Any]] = (),
 ) -> Iterator[Table]:
     """Give the sound rows to a block that may add faults, and then raise all faults together."""
@@ -62,7 +64,7 @@ def scan_table(
     columns: Sequence[Column[Any]],
     *,
     name: str | None = None,
-    limits: Limits = _UPLOAD_LIMITS,
+    limits: Limits = UPLOAD_LIMITS,
     repeated: Sequence[Column[Any]] = (),
 ) -> Table:
     """Return the sound rows. The caller must see to the table's `faults` and `warnings`.
@@ -74,7 +76,7 @@ def scan_table(
         sheets = workbook_sheets(content, name, limits)
     else:
         sheets = text_sheets(content, name, limits)
-    header = find_header(sheets, name, columns, repeated)
+    header = find_header(sheets, name, columns, repeated, Effort(name, limits))
     columns = [*columns, *chain.from_iterable(header.sets[1:])]
     table = Table(header, columns, max_faults=limits.faults)
     _fill(table, header, columns, limits)
@@ -85,7 +87,10 @@ def scan_table(
 class _Values(dict[Cell | Unusable, Any]):
     """A column's values by their cells. Tables repeat themselves, so most are read only once."""
 
-    def __init__(self, column: Column[Any], context: Context | None, legend: Legend) -> None:
+    def __init__(
+        self, column: Column[Any], context: Context | None, legend: Legend, effort: Effort
+    ) -> None:
+        self.effort = effort
         self.column = column
         self.legend = legend
         self.context = context
@@ -97,6 +102,8 @@ class _Values(dict[Cell | Unusable, Any]):
             if self.column.is_spare:
                 return None
             raise CellError(raw.cause)
+        if isinstance(raw, str) and not _PLAIN_NUMBER.fullmatch(raw):
+            self.effort.spend(3 if self.column.timed else 1)
         cell = tidied(raw) if isinstance(raw, str) else raw
         if cell == "" and not self.column.blank:
             raise CellError("the cell is empty.")
@@ -115,6 +122,7 @@ class _Readers(dict[tuple[object, ...], list[_Values]]):
 
     def __init__(self, table: Table, header: Header, columns: Sequence[Column[Any]]) -> None:
         self._table, self._columns, self._legend = table, columns, Legend(header, table)
+        self._effort = header.effort
         self.side_indexes = [heading.index for heading in self._legend.sides]
         self._context = Context(
             cells=partial(_spelled_cells, header),
@@ -124,6 +132,7 @@ class _Readers(dict[tuple[object, ...], list[_Values]]):
         self._reader = lru_cache(_REMEMBERED_READERS)(self._new_reader)
 
     def __missing__(self, side_cells: tuple[object, ...]) -> list[_Values]:
+        self._effort.spend(2 * len(side_cells) + len(self._columns) // 4)
         in_row = self._legend.read_sides(side_cells)
         if len(self) == _REMEMBERED_READERS:
             self.clear()
@@ -136,7 +145,7 @@ class _Readers(dict[tuple[object, ...], list[_Values]]):
     def _new_reader(self, column: Column[Any], clock: Clock) -> _Values:
         heading = self._table.headings.get(column)
         context = replace(self._context, heading=heading.text, clock=clock) if heading else None
-        return _Values(column, context, self._legend)
+        return _Values(column, context, self._legend, self._effort)
 
 
 def _fill(table: Table, header: Header, columns: Sequence[Column[Any]], limits: Limits) -> None:
@@ -212,6 +221,7 @@ def _spelled_cells(header: Header, among: Among) -> Iterator[str]:
             if index < len(row) and type(cell := row[index]) is str and cell not in seen:
                 if len(seen) < _REMEMBERED_CELLS:
                     seen.add(cell)
+                header.effort.spend(len(seen) % _GLANCES_IN_STEP == 0)
                 yield tidied(cell)
 
 

@@ -82,6 +82,7 @@ class Table:
 
     def cells_under(self, heading: Heading) -> Iterator[tuple[int, str]]:
         """Yield what the sound rows have in any column, as text, unless that is nothing."""
+        self._header.effort.spend(len(self) // 10)
         sound = set(self.row_numbers)
         for number, row in self._header.body():
             is_there = number in sound and heading.index < len(row)

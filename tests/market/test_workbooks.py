@@ -295,7 +295,7 @@ STYLES = "xl/styles.xml"
 # The rows end in XML that is broken, to show that reading stops before it.
 TOO_LARGE = {
     "12,000 rows": lambda: rows_added(ROW * 20_000 + "<c></row></c>"),
-    "240,000 XML elements": lambda: edited(PLAIN, "</cellXfs>", "<xf/>" * 800_000, STYLES),
+    "192,000 XML elements": lambda: edited(PLAIN, "</cellXfs>", "<xf/>" * 800_000, STYLES),
     "texts and styles": lambda: first_name_shared("<si/>" * 300_000, 299_999),
     "the workbook's cells": lambda: rows_added("<row/>" * 300_000 + ROW),
     "XML elements": lambda: edited(PLAIN, "Alder", "A" * 1_000_000),
@@ -311,6 +311,10 @@ TOO_LARGE = {
     "20 MiB": lambda: rows_added(" " * 21 * 2**20),
     "1,000 parts": lambda: zipped(parts_of(PLAIN) | dict.fromkeys(map(str, range(1000)), "")),
     "parts.": lambda: zipped(parts_of(PLAIN) | {letter * 60_000: "" for letter in "abc"}),
+    "13,000": lambda: "\n".join(
+        ["name,price,mw", *(f"N{n},€ {n},1" for n in range(7000))]
+    ).encode(),
+    "headings and": lambda: (b"price or mw," * 999 + b"name\n") * 50,
     "rows.": lambda: b"name,price,mw\n" + b"\n" * 40_000 + b"x,1,1\n",
     "000 cells.": lambda: b"name,price,mw\n" + (b"x,1,1" + b"," * 4000 + b"\n") * 100,
     "2.3 MiB": lambda: b"name,price,mw\n" + (b"x" * 300 + b",1,1\n") * 10_000,
@@ -336,6 +340,16 @@ def test_a_large_sheet_beside_the_table_is_not_read():
     parts, other = parts_of(workbook(ROWS, [["Model"]])), "xl/worksheets/sheet2.xml"
     parts[other] = parts[other].replace("</sheetData>", ROW * 100_000 + "</sheetData>")
     assert read(zipped(parts)) == VALUES
+
+
+def test_many_sheets_of_text_beside_the_table_do_no_harm():
+    notes = [[f"Price of day {day}", "day-ahead", "NL-GB", "checked"] for day in range(60)]
+    assert read(workbook(*[notes] * 20, ROWS)) == VALUES
+
+
+def test_two_full_sets_of_prices_in_words_fit_the_limits():
+    lines = ["name;price;mw", *(f"Alder;€ {n},50;{n % 500} MW" for n in range(10_000))]
+    assert len(read("\n".join(lines).encode())) == 10_000
 
 
 def test_damage_far_down_a_sheet_is_never_taken_for_its_end():
