@@ -126,6 +126,7 @@ def documents(auction: Auction, sender_eic: str) -> Files:
     yield "the most points allowed", document(series(MAX_ELEMENTS // 108, 24, "A01", lambda n: 1))
     yield "the most series allowed", document(series(MAX_ELEMENTS // 16, 1, "A03", lambda n: 1))
     yield "series of 0 MW", document(series(MAX_ELEMENTS // 16, 1, "A03", lambda n: 0))
+    yield "points of 0 MW", document(series(MAX_ELEMENTS // 108, 24, "A01", lambda n: 0))
     yield "unknown elements", document(["<a/>"] * (MAX_ELEMENTS - 100))
     element = "<a" + "".join(f' {letter}=""' for letter in "abcdefghijklm") + "/>"
     yield "attributes", document([element] * (MAX_BYTES // len(element) - 100))

@@ -21,7 +21,7 @@ from benchmarks.markets import BIDDING, EVE, STAFF, open_market, trader_with_key
 from market.rules.periods import local_instant
 from market.services.training import set_training_clock
 
-_ROUNDS = 5
+_ROUNDS = 3
 _MEGABYTES_ALLOWED = 300
 
 

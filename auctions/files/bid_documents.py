@@ -34,11 +34,16 @@ def read_bid_document(root: Node, sets: BidSets) -> list[Draft[FiledBids]]:
     interval = read_interval(root.required("period.timeInterval"))
     seen: set[tuple[Auction, str]] = set()
     counts: Counter[Auction] = Counter()
+    series_counts: Counter[Auction] = Counter()
     for series in root.each("Bid_TimeSeries"):
         bands = read_series(series, _point, within=interval)
         auction = _auction(series, sets)
         if auction is None:
             continue
+        series_counts[auction] += 1
+        if series_counts[auction] > MAX_BIDS:
+            cause = f"{auction} has more than the limit of {MAX_BIDS:,} series."
+            raise file_error(series.place, cause, code="too_many_bids")
         _check_terms(series, auction)
         mrid = series.value("mRID")
         if mrid and (auction, mrid) in seen:

@@ -1,5 +1,6 @@
 """Bids as a table: reading one, and writing a template or a participant's own set."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import chain
@@ -15,7 +16,7 @@ from auctions.files.hour_columns import (
     require_end,
 )
 from auctions.models import Auction
-from auctions.rules.bids import BidEntry
+from auctions.rules.bids import MAX_BIDS, BidEntry
 from auctions.selectors.bids import current_bid_set
 from market.downloads import Download
 from market.drafts import Reading
@@ -34,7 +35,12 @@ def read_bid_table(content: bytes, name: str, sets: BidSets) -> Reading[FiledBid
     table = scan_bid_table(content, name)
     if not (sets.only or table.has(AUCTION)):
         raise file_error(table.name, "there is no column 'auction'.", code="missing_column")
+    counts: Counter[str | None] = Counter()
     for row in chain(table, table.faulty_rows):
+        counts[row.get(AUCTION)] += sum(bool(row.get(mw)) for _, mw in table.sets)
+        if counts[row.get(AUCTION)] > MAX_BIDS:
+            cause = f"a set holds at most {MAX_BIDS:,} bids, and this is one more."
+            raise file_error(table.place(row.number), cause, code="too_many_bids")
         if row.unread or any(row.get(each) is not None for pair in table.sets for each in pair):
             _read_row(table, row, sets)
     if table.ignored:

@@ -300,3 +300,17 @@ def test_reading_stops_at_the_series_that_crosses_a_limit(alder, auctions, each,
     result = send(alder, bid_document(alder, opened[0].period, *series, never_read))
     (fault,) = result.refusal.faults
     assert limit in fault.message
+
+
+def test_reading_a_table_stops_at_the_bid_that_crosses_the_limit(alder, auction):
+    rows = [f"{n % 24 + 1},{n},1" for n in range(5001)]
+    result = send(alder, "\n".join(["hour,price,mw", *rows, "99,1,1"]), auction=auction)
+    (fault,) = result.refusal.faults
+    assert (fault.code, fault.message[:15]) == ("too_many_bids", "bids, row 5002:")
+
+
+def test_series_of_no_megawatts_have_a_limit_too(alder, auction, monkeypatch):
+    monkeypatch.setattr("auctions.files.bid_documents.MAX_BIDS", 2)
+    series = [bid_series(auction, ["0@1"], mrid=n, resolution="P1D") for n in range(3)]
+    result = send(alder, bid_document(alder, auction.period, *series))
+    assert "limit of 2 series" in str(result.refusal)
