@@ -1,5 +1,6 @@
 """The costliest uploads for one auction, against a full set of bids in the same format."""
 
+import gc
 import resource
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -21,7 +22,7 @@ from benchmarks.markets import BIDDING, EVE, STAFF, open_market, trader_with_key
 from market.rules.periods import local_instant
 from market.services.training import set_training_clock
 
-_ROUNDS = 3
+_ROUNDS = 5
 _MEGABYTES_ALLOWED = 300
 
 
@@ -62,6 +63,8 @@ def measure() -> Iterator[Figure]:
 def _send(key: str, url: str, path: Path, *statuses: int) -> float:
     """Return the processor time of the answer. Nothing is kept, so no round is a repeat."""
     client, content = Client(headers={"Authorization": f"Bearer {key}"}), path.read_bytes()
+    # Otherwise one upload pays for clearing up after the one before it.
+    gc.collect()
     with transaction.atomic():
         started = process_time()
         response = client.post(url, content, content_type="application/octet-stream")
