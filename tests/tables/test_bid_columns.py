@@ -157,6 +157,6 @@ def test_other_columns_are_named_in_a_warning():
 
 
 def test_the_search_for_a_header_has_a_limit():
-    titles = ",".join(["my price"] * 900) + "\n"
+    titles = ",".join(["my price per MW"] * 900) + "\n"
     assert bids(titles * 2 + "hour,price,mw\n1,5,10") == ONE
-    check(lambda: bids(titles * 3 + "hour,price,mw\n1,5,10"), "more than 2,000 cells")
+    check(lambda: bids(titles * 8 + "hour,price,mw\n1,5,10"), "limit of 13,000")
