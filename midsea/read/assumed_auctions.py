@@ -8,6 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
+from itertools import chain
 
 from auctions.files.bid_tables import scan_bid_table
 from auctions.files.columns import AUCTION, DAY, DIRECTION, direction_code
@@ -93,7 +94,8 @@ class AssumedAuctions:
             for series in parse(self._content, name=self._name).all("Bid_TimeSeries"):
                 self._note_series(series, said[series.value("auction.mRID").upper()])
             return said
-        for row in scan_bid_table(self._content, self._name):
+        table = scan_bid_table(self._content, self._name)
+        for row in chain(table, table.faulty_rows):
             each, day = said[(row.get(AUCTION) or "").upper()], row.get(DAY)
             direction = self._directions.get(direction_code(row.get(DIRECTION) or ""))
             each.direction = each.direction or direction

@@ -222,3 +222,8 @@ def test_a_long_term_table_is_read_with_further_bid_columns(read):
         ("OCT-27", None, "4.00", 20),
     ]
     assert "is for GB-NL" in read("bids", f"{table}OCT-27,2027-10-01,NL-GB,3,10,,")
+
+
+def test_a_faulty_row_still_says_what_its_long_term_auction_is(read):
+    faults = read("bids", "auction,day,direction,price,mw\nOCT-27,2027-10-01,GB-NL,dear,10")
+    assert faults == "midsea read: file1, row 2, cell D2 (price): 'dear' is not a number.\n"
