@@ -19,6 +19,7 @@ from market.locks import market_lock
 from market.rules.periods import local_text
 from midsea.withdrawal.termination import settle_leavers
 from nominations.selectors.gates import first_gate_has_passed, first_gate_opening
+from nominations.services.capability import fit_to_capability
 from nominations.services.curtailment import curtail_as_needed
 from nominations.services.nominating import cut_to_rights, lapse_open_nominations
 from nominations.services.return_cuts import pass_on_return_cuts
@@ -74,6 +75,8 @@ def defer_auction(
         )
         _require_time_to_nominate(auction)
         plan_uiosi([auction])
+        # Its closure may have passed during downtime, and the capability have fallen since.
+        fit_to_capability(actor=actor, auction=auction, reason=reason, now=now)
 
 
 def cancel_auction(*, actor: Actor, auction: Auction, reason: str, now: datetime) -> None:

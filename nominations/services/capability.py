@@ -67,19 +67,26 @@ def change_capability(
     return outcomes
 
 
+def fit_to_capability(*, actor: Actor, auction: Auction, reason: str, now: datetime) -> bool:
+    """Let an open daily auction sell nothing that is known to be missing (D8.1.4, D9.1.2).
+
+    Return whether its offer fell. The caller holds the market lock.
+    """
+    if auction.is_long_term or auction.status not in Auction.BIDDABLE:
+        return False
+    left = capacity_left(auction.direction, Timescale(auction.timescale), auction.period)
+    return fit_offer(actor=actor, auction=auction, available_mw=left, reason=reason, now=now)
+
+
 def _lower_offers(
     actor: Actor, direction: Direction, period: Period, reason: str, now: datetime
 ) -> list[Auction]:
-    """Sell nothing daily that is known to be missing (Rules D8.1.4 and D9.1.2)."""
     specified = Auction.objects.filter(
         overlapping(period), direction=direction, status__in=Auction.BIDDABLE, closes_at__gt=now
     )
-    lowered = []
-    for auction in specified.exclude(timescale=Timescale.LONG_TERM):
-        left = capacity_left(direction, Timescale(auction.timescale), auction.period)
-        if fit_offer(actor=actor, auction=auction, available_mw=left, reason=reason, now=now):
-            lowered.append(auction)
-    return lowered
+    return [
+        a for a in specified if fit_to_capability(actor=actor, auction=a, reason=reason, now=now)
+    ]
 
 
 def _require_well_formed(period: Period, capability_mw: int) -> None:

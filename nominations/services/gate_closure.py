@@ -18,6 +18,7 @@ from nominations.selectors.nominations import current_nominations
 from participants.models import Participant
 from participants.rules.accounts import EntryKind, Usage, amount_of
 from participants.rules.eligibility import Standing
+from participants.selectors.eligibility import standing_before
 from participants.services.accounts import Posting, post
 
 _ByHolder = Mapping[int, Mapping[datetime, int]]
@@ -83,9 +84,9 @@ def _close_direction(gate: Gate, direction_id: str, now: datetime) -> None:
 
 
 def _unused_by_cause(gate: Gate, held: Holdings, firm: _ByHolder) -> Mapping[Cause, _ByHolder]:
-    barred_ids = {
-        holder.pk for holder in Participant.objects.filter(id__in=held) if _was_barred(holder, gate)
-    }
+    # A late step may find the standing changed since the closure.
+    holders = Participant.objects.filter(id__in=held)
+    barred_ids = {h.pk for h in holders if standing_before(h, gate.closes_at) != Standing.ACTIVE}
     usual = Cause.GATE_CANCELLED if gate.cancelled else Cause.LAPSED
     unused: dict[Cause, dict[int, dict[datetime, int]]] = defaultdict(dict)
     for holder_id, hours in held.items():
@@ -96,14 +97,6 @@ def _unused_by_cause(gate: Gate, held: Holdings, firm: _ByHolder) -> Mapping[Cau
             if holding.mw > firm[holder_id][hour]
         }
     return unused
-
-
-def _was_barred(holder: Participant, gate: Gate) -> bool:
-    """Judge by the standing at the closure, which a late step may find changed."""
-    changed_since = holder.standing_changed_at and holder.standing_changed_at >= gate.closes_at
-    if changed_since and holder.standing != Standing.TERMINATED:
-        return holder.standing == Standing.ACTIVE
-    return holder.standing != Standing.ACTIVE
 
 
 def _compensate(

@@ -5,6 +5,7 @@ from django.db.models import QuerySet
 
 from market.compiled import compiled
 from market.errors import NotAllowed
+from market.models import AuditRecord
 from market.rules.periods import day_of
 from market.rules.terms import Timescale
 from participants.models import Participant
@@ -41,6 +42,20 @@ def require_eligible(
 ) -> None:
     held = credentials(participant.pk, now=now)
     NotAllowed.raise_for(eligibility_faults(participant.name, held, activity, timescale))
+
+
+def standing_before(participant: Participant, instant: datetime) -> Standing:
+    """Return the standing just before an instant. Only the audit trail keeps earlier ones."""
+    changed_at = participant.standing_changed_at
+    if changed_at is None or changed_at < instant:
+        return Standing(participant.standing)
+    actions = {f"participant.{each}": each for each in Standing}
+    actions["participant.admitted"] = Standing.ACTIVE
+    earlier = AuditRecord.objects.filter(
+        chain=participant.pk, action__in=actions, recorded_at__lt=instant
+    )
+    last = earlier.order_by("position").last()
+    return actions[last.action] if last else Standing.ACTIVE
 
 
 @compiled

@@ -7,6 +7,7 @@ from auctions.services import closure
 from market.selectors import pending_steps
 from midsea import timetable
 from midsea.operations import defer_auction
+from midsea.standing import terminate_participant
 from midsea.verification import verify
 from nominations.models import Gate
 from nominations.services.nominating import set_default_nomination
@@ -116,3 +117,40 @@ def test_a_closure_that_fails_halfway_leaves_nothing_and_its_retry_gives_the_res
     assert (market.status(auction), auction.rights_entries.count()) == ("open", 0)
     assert wake("2027-03-12 09:16") == []
     assert (market.status(auction), market.owed("Birch", "day_ahead")) == ("provisional", 800)
+
+
+def test_an_auction_that_is_reopened_offers_nothing_that_was_lost_meanwhile(db):
+    market = Market("2027-03-12 08:00")
+    market.go("2027-03-12 09:00")
+    market.now = at("2027-03-12 09:11")
+    market.limit(market.hours(1), 0)
+    defer_auction(**market.staff, auction=market.auction("DA"), closes_at=at("2027-03-12 09:30"))
+    assert market.auction("DA").offer[1] == 0
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "uiosi"),
+    [
+        ([], ["terminate"], -19_200),
+        ([], ["suspend", "reinstate"], -19_200),
+        (["suspend"], ["reinstate", "suspend"], 0),
+    ],
+)
+def test_a_late_gate_goes_by_the_standing_at_its_closure(db, before, after, uiosi):
+    def change(actions):
+        for action in actions:
+            if action == "terminate":
+                terminate_participant(**market.staff, participant=alder, ground="insolvency")
+            else:
+                getattr(market, action)("Alder")
+
+    market = Market("2027-02-15 09:00")
+    market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=400)
+    alder = market.who("Alder")
+    market.go("2027-03-12 08:00")
+    market.cancel(market.auction("DA"))
+    change(before)
+    market.now = at("2027-03-12 08:35")
+    change(after)
+    market.go("2027-03-12 10:00")
+    assert market.owed("Alder", "uiosi") == uiosi

@@ -151,3 +151,15 @@ def test_a_notice_after_the_gate_reimburses_nothing_and_two_before_it_only_once(
     market.go("2027-04-09 12:00")
     assert market.grant(market.claim("2027-04-10", "2027-04-11")) == 0
     assert (market.grant(second), market.grant(first)) == (480, 0)
+
+
+@pytest.mark.parametrize("refund", ["force majeure", "termination"])
+def test_the_refund_of_a_short_product_lowers_the_cap_of_the_month_it_starts_in(market, refund):
+    market.sell("W", "weekly", "2027-04-26", price=1, Alder=100)
+    market.go("2027-04-30 12:00")
+    if refund == "termination":
+        market.leave("2027-05-02 00:00")
+    else:
+        market.grant(market.claim("2027-05-02", "2027-05-03"))
+    market.invoiced()
+    assert IncomeStatement.objects.get(month="2027-04-01").cap.amount == INSTALMENT + 6 * 2400
