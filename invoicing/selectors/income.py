@@ -5,11 +5,13 @@ from decimal import Decimal
 
 from django.db.models import Q, QuerySet, Sum
 
+from auctions.models import Auction
 from invoicing.models import IncomeLine, IncomeStatement
 from invoicing.rules.income import GROSS_KINDS, INCOME_KINDS
 from market.rules.money import ZERO, rounded
-from market.rules.periods import add_months
+from market.rules.periods import add_months, local_instant
 from participants.models import AccountEntry
+from participants.rules.accounts import EntryKind
 
 
 @dataclass
@@ -68,3 +70,22 @@ def unstated_income(month: date) -> list[IncomeLine]:
         .order_by(*columns)
     )
     return [IncomeLine(amount=rounded(row.pop("euros")), **row) for row in map(dict, sums)]
+
+
+def cap_totals(month: date) -> dict[EntryKind, Decimal]:
+    """Return a month's account totals. A refund counts in the month whose income it lowers."""
+    own = Q(delivery_month=month) & ~_refunds_of_the_month_before(month)
+    entries = AccountEntry.objects.filter(own | _refunds_of_the_month_before(add_months(month, 1)))
+    sums = entries.values_list("kind").annotate(total=Sum("amount")).order_by("kind")
+    return {EntryKind(kind): rounded(euros) for kind, euros in sums}
+
+
+def _refunds_of_the_month_before(month: date) -> Q:
+    """A product shorter than a month is income of the month in which it starts."""
+    starts_at = local_instant(month)
+    running = Auction.objects.filter(starts_at__lt=starts_at, ends_at__gt=starts_at)
+    return Q(
+        delivery_month=month,
+        kind__in=[EntryKind.FORCE_MAJEURE, EntryKind.TERMINATION],
+        auction_code__in=[auction.code for auction in running if not auction.months],
+    )

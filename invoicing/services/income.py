@@ -8,7 +8,7 @@ from django.db.models import Max
 
 from invoicing.models import IncomeLine, IncomeStatement
 from invoicing.rules.income import apply_cap, monthly_cap
-from invoicing.selectors.income import Income, unstated_income
+from invoicing.selectors.income import Income, cap_totals, unstated_income
 from market.rules.money import ZERO, euro_text
 from market.rules.periods import day_of
 from market.rules.terms import Timescale
@@ -21,11 +21,7 @@ from participants.services.notices import Message, notify
 
 def close_month(month: date, *, now: datetime) -> IncomeStatement:
     """Pay long-term curtailment up to the cap, and state the month's income (Rule E8.5.6)."""
-    totals: dict[EntryKind, Decimal] = defaultdict(Decimal)
-    for line in unstated_income(month):
-        if line.delivery_month == month:
-            totals[EntryKind(line.kind)] += line.amount.amount
-    cap = monthly_cap(totals)
+    cap = monthly_cap(cap_totals(month))
     claimed = _compensate(month, cap, now)
 
     lines, income = unstated_income(month), Income()

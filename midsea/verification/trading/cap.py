@@ -1,14 +1,15 @@
 """The monthly cap on long-term curtailment compensation, and its sharing (Rules E8.5.3, E8.5.4)."""
 
 from collections import defaultdict
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
 from typing import TypeVar
 
-from midsea.verification.plain import Row, in_euros, to_the_cent
+from midsea.verification.plain import Row, in_euros, midnight, months_later, rows, to_the_cent
 from midsea.verification.trading.compensation import Compensation
-from midsea.verification.trading.dues import Item, compare, is_claim, item_of
+from midsea.verification.trading.dues import Item, compare, is_claim, item_of, market_entries
 from midsea.verification.trading.findings import Findings, Law
 from midsea.verification.trading.records import Records
 
@@ -42,7 +43,10 @@ def _payable(
     compensation: Compensation,
     findings: Findings,
 ) -> dict[Item, Fraction]:
-    then = [e.amount for e in entries if e.id <= statement.last_entry_id and not is_claim(e)]
+    elsewhere = {entry.id for entry in _refunds_of_the_month_before(statement.month)}
+    counted = [entry for entry in entries if entry.id not in elsewhere]
+    counted += _refunds_of_the_month_before(months_later(statement.month, 1))
+    then = [e.amount for e in counted if e.id <= statement.last_entry_id and not is_claim(e)]
     cap = Fraction(max(sum(then), 0))
     claims: dict[int, dict[Item, Fraction]] = defaultdict(dict)
     curtailment_of = compensation.curtailment_of
@@ -63,6 +67,17 @@ def _payable(
         for firm, share in _shared(min(cap, claimed), by_firm).items()
         for item, euros in _shared(share, claims[firm]).items()
     }
+
+
+def _refunds_of_the_month_before(month: date) -> list[Row]:
+    """A product shorter than a month is income of the month in which it starts."""
+    start = midnight(month)
+    running = rows("auctions.Auction", "code", "product", starts_at__lt=start, ends_at__gt=start)
+    codes = [
+        each.code for each in running if each.product not in ("annual", "seasonal", "quarterly")
+    ]
+    entries = market_entries(delivery_month=month, auction_code__in=codes)
+    return [entry for entry in entries if entry.kind in ("force_majeure", "termination")]
 
 
 def _shared(euros: Fraction, weights: dict[_Party, Fraction]) -> dict[_Party, Fraction]:
