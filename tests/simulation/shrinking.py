@@ -17,8 +17,8 @@ class _OutOfTime(Exception):
 
 
 def shrink(script, fails, *, seconds, refused=()):
-    """Return the smallest script found in this time for which `fails` is true."""
-    shrinker = _Shrinker(script, fails, time.monotonic() + seconds)
+    """Return the smallest script found in this much processor time for which `fails` is true."""
+    shrinker = _Shrinker(script, fails, time.process_time() + seconds)
     try:
         shrinker.attempt(script.without(refused))
         before = None
@@ -41,7 +41,7 @@ class _Shrinker:
     def attempt(self, script):
         if script.text() in self._tried:
             return False
-        if time.monotonic() > self._deadline:
+        if time.process_time() > self._deadline:
             raise _OutOfTime
         self._tried.add(script.text())
         if failed := self._fails(script):
