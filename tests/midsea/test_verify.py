@@ -6,7 +6,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from invoicing.services.runs import run_invoices
-from market.models import AuditRecord
+from market.models import AuditRecord, Step
 from midsea.verification import CHECKS, trading, trail, verify
 from midsea.verification.trading.findings import Law
 from nominations.services.gate_changes import cancel_gate
@@ -124,6 +124,15 @@ def test_one_firm_s_returns_into_two_auctions_are_rounded_in_the_order_they_were
     # Of 102, 138 and 145 MW, a share of 0.52 leaves 53, 71 and 75.
     assert [returned.cuts.get().lost_mw for returned in returns] == [18, 3]
     assert not any(verify().values())
+
+
+def test_rights_may_wait_for_a_late_gate_but_not_for_one_that_nothing_will_close():
+    market = Market("2027-02-15 09:00")
+    market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=10)
+    assert not list(trading.CHECKS[Law.GATES]())
+    Step.objects.filter(kind="close_gate").update(done_at=market.now)
+    (finding,) = trading.CHECKS[Law.GATES]()
+    assert finding.endswith("it holds 10 MW, and no step will close the gate.")
 
 
 def test_a_run_of_faulty_hours_is_one_finding_and_a_later_run_is_another():

@@ -27,8 +27,7 @@ class Examination:
         self.records, self.findings, self.dues = Records(), Findings(), Dues()
         self.releases = Releases(self.records)
         self.statements = {each.month: each for each in rows("invoicing.IncomeStatement")}
-        waiting = rows("market.Step", "subject", kind="pay_uiosi", done_at=None)
-        self.uiosi_to_come = {step.subject for step in waiting}
+        self.uiosi_to_come = {step.subject for step in self.records.steps_to_come["pay_uiosi"]}
 
     def run(self) -> dict[Law, list[str]]:
         findings = self.findings

@@ -42,10 +42,19 @@ def check_gates(hour: Hour, frozen_mw: dict[Holder, int]) -> None:
         if gate and gate.closed:
             fault = _fault_at_closure(hour, holder, gate, frozen_mw.get(holder))
         else:
-            firm_mw = hour.firm_mw[holder]
-            fault = f"{firm_mw} MW are firm, and the gate has not closed" if firm_mw else None
+            fault = _fault_before_closure(hour, holder, gate)
         if fault:
             hour.report(Law.GATES, hour.named(holder), fault)
+
+
+def _fault_before_closure(hour: Hour, holder: Holder, gate: Row | None) -> str | None:
+    if firm_mw := hour.firm_mw[holder]:
+        return f"{firm_mw} MW are firm, and the gate has not closed"
+    held_mw = sum(entry.mw for entry in hour.ledger[holder])
+    closing = hour.records.steps_to_come["close_gate"]
+    if gate and held_mw and not any(step.due_at == gate.closes_at for step in closing):
+        return f"it holds {held_mw} MW, and no step will close the gate"
+    return None
 
 
 def _fault_at_closure(hour: Hour, holder: Holder, gate: Row, frozen_mw: int | None) -> str | None:

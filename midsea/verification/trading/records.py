@@ -21,6 +21,9 @@ class Records:
         self.cancelled_codes = {
             auction.code for auction in rows("auctions.Auction", "code", status="cancelled")
         }
+        self.steps_to_come = grouped(
+            rows("market.Step", "kind", "subject", "due_at", done_at=None), "kind"
+        )
         self.returns = rows("auctions.Return")
         ended = rows("participants.Termination", status="effective", ended_at__isnull=False)
         self.terminations = sorted(ended, key=lambda termination: termination.ended_at)
