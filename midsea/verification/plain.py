@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -78,18 +78,14 @@ def in_form(form: str, hour: datetime) -> bool:
     return (local.weekday() < 5 and 8 <= local.hour < 20) == (form == "peak")
 
 
-def business_days_later() -> Callable[[date, int], date]:
-    """Return a function that counts Business Days on from a day (Schedule 1)."""
-    added = {holiday.day for holiday in rows("market.Holiday")}
-
-    def later(day: date, count: int) -> date:
-        while count:
-            day += DAY
-            if day.weekday() < 5 and day not in added and day not in _holidays(day.year):
-                count -= 1
-        return day
-
-    return later
+@cache
+def business_days_later(day: date, count: int, added: frozenset[date]) -> date:
+    """Count Business Days on from a day, given the operator's own holidays (Schedule 1)."""
+    while count:
+        day += DAY
+        if day.weekday() < 5 and day not in added and day not in _holidays(day.year):
+            count -= 1
+    return day
 
 
 def to_the_cent(euros: Fraction | Decimal | int) -> Decimal:

@@ -19,6 +19,7 @@ from participants.models import Termination
 from participants.rules.accounts import EntryKind
 from tests.markets import LONG_TERM, period
 from tests.midsea.leaving import Leaver
+from tests.midsea.seals.damage import strip_seals, unprotect, upgrade
 
 pytestmark = pytest.mark.django_db
 
@@ -119,6 +120,12 @@ def test_a_cap_that_ignores_what_force_majeure_refunds(monkeypatch):
     market.grant(market.claim("2027-04-01", "2027-04-16"))
     market.invoiced()
     assert "the cap is €14,560.00, and the ledgers give €7,360.00" in found(Law.CAP)
+
+    # From before the upgrade, a cap that cost nobody anything passes.
+    unprotect()
+    strip_seals()
+    upgrade()
+    assert not found(Law.CAP)
 
 
 def test_a_loss_factor_that_reaches_back_to_firm_nominations(monkeypatch):

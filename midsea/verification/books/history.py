@@ -5,13 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
-import holidays
-
-from midsea.verification.plain import DAY, Row, day_of, rows
+from midsea.verification.plain import Row, business_days_later, day_of, rows
 
 _MARKET_CHAIN = 0
 # The actions that post a charge, undo one, or change an invoice's balance.
@@ -69,7 +67,7 @@ class History:
 
     def business_days_after(self, day: date, count: int, *, as_of: datetime) -> set[date]:
         """Count by the holidays as they stood then. A change at that instant gives two answers."""
-        return {_later(day, count, added) for added in self._added_holidays(as_of)}
+        return {business_days_later(day, count, added) for added in self._added_holidays(as_of)}
 
     def tax_percent(self, participant_id: int, day: date, *, before: float) -> Decimal | None:
         """Return a day's rate as it was known before a record, or None if it was overwritten."""
@@ -154,21 +152,3 @@ class History:
         return [at for at, _ in closures], [
             *accumulate((id_ for _, id_ in closures), max, initial=0)
         ]
-
-
-@cache
-def _later(day: date, count: int, added: frozenset[date]) -> date:
-    while count:
-        day += DAY
-        if day.weekday() < 5 and day not in added and day not in _public_holidays(day.year):
-            count -= 1
-    return day
-
-
-@cache
-def _public_holidays(year: int) -> set[date]:
-    return {
-        *holidays.country_holidays("GB", subdiv="ENG", years=year),
-        *holidays.country_holidays("NL", years=year),
-        *holidays.financial_holidays("XECB", years=year),
-    }

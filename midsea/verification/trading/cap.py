@@ -11,7 +11,7 @@ from midsea.verification.plain import Row, in_euros, midnight, months_later, row
 from midsea.verification.trading.compensation import Compensation
 from midsea.verification.trading.dues import Item, compare, is_claim, item_of, market_entries
 from midsea.verification.trading.findings import Findings, Law
-from midsea.verification.trading.records import Records
+from midsea.verification.trading.records import Records, audited
 
 _Party = TypeVar("_Party")
 
@@ -58,6 +58,9 @@ def _payable(
     by_firm = {firm: sum(own.values(), Fraction(0)) for firm, own in claims.items()}
     claimed = sum(by_firm.values(), Fraction(0))
 
+    # Release 0.1.0 left refunds out of the cap, which cost nothing where neither figure binds.
+    if claimed <= cap < statement.cap and _is_from_before_the_upgrade(statement):
+        cap = Fraction(statement.cap)
     for name, stated, euros in (("cap", statement.cap, cap), ("claim", statement.claimed, claimed)):
         if stated != euros:
             fault = f"the {name} is {in_euros(stated)}, and the ledgers give {in_euros(euros)}"
@@ -67,6 +70,12 @@ def _payable(
         for firm, share in _shared(min(cap, claimed), by_firm).items()
         for item, euros in _shared(share, claims[firm]).items()
     }
+
+
+def _is_from_before_the_upgrade(statement: Row) -> bool:
+    table = "invoicing_incomestatement"
+    records = audited("rows.sealed_at_upgrade", details__seals__has_key=table)
+    return any(id_ == statement.id for each in records for id_, *_ in each.details["seals"][table])
 
 
 def _refunds_of_the_month_before(month: date) -> list[Row]:
