@@ -1,6 +1,5 @@
 """What the events of one play share."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -9,6 +8,7 @@ from typing import Any
 from django.db.models import Model
 
 from auctions.models import Auction
+from auctions.rules.codes import DAILY_CODE
 from auctions.selectors.auctions import auction_coded
 from invoicing.models import Invoice
 from market.actors import Actor, Desk, Role
@@ -20,8 +20,6 @@ from participants.models import Participant
 Values = dict[str, Any]
 
 STAFF = Actor("scenario", desks=frozenset(Desk))
-
-_DAILY_CODE = re.compile(r".*-(?:DA|ID\d+)-(\d{8})")
 
 
 @dataclass
@@ -60,9 +58,9 @@ class Stage:
         return Actor(name, self.participants[name].pk, frozenset([Role.ADMIN]))
 
     def auction(self, code: str) -> Auction:
-        if daily := _DAILY_CODE.fullmatch(code):
+        if daily := DAILY_CODE.fullmatch(code):
             with suppress(ValueError):
-                self.plan(date.fromisoformat(daily[1]))
+                self.plan(date.fromisoformat(daily[3]))
         return auction_coded(code)
 
     def invoice(self, name: str, named: date | str) -> Invoice:
