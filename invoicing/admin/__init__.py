@@ -1,3 +1,3 @@
-from invoicing.admin import debts, income, invoices, payments
+from invoicing.admin import debts, income, invoices, payments, statements
 
-__all__ = ["debts", "income", "invoices", "payments"]
+__all__ = ["debts", "income", "invoices", "payments", "statements"]

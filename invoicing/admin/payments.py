@@ -4,16 +4,16 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.contrib import admin, messages
+from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from invoicing.admin.base import FinanceAction, FinanceAdmin, FinanceListAction, money
+from invoicing.admin.statements import Import
 from invoicing.models import BankStatement, Invoice, Match, Payment
 from invoicing.selectors.invoices import open_invoices
 from invoicing.selectors.payments import payments, unmatched_payments
 from invoicing.services.payments import match_payment, record_payment, undo_match
-from invoicing.services.statements import import_statement
 from market.backoffice import ReadOnlyInline, Waiting
 from market.backoffice.actions import admin_url
 from market.forms import AmountField, DayField, ReasonField
@@ -50,34 +50,6 @@ class Record(FinanceListAction):
         details = dict(data)
         amount = details.pop("way") * details.pop("amount")
         return booked(record_payment(actor=self.actor, amount=amount, now=self.now, **details))
-
-
-class _StatementForm(forms.Form):
-    file = forms.FileField(help_text="ISO 20022 camt.053, as XML.")
-
-
-class Import(FinanceListAction):
-    label = "Import a statement"
-    form_class = _StatementForm
-
-    def consequences(self) -> Iterable[str]:
-        return [
-            "Each booked transaction becomes a payment, matched by the invoice numbers it names.",
-            "What is already booked, from a file or by hand, is not booked again.",
-        ]
-
-    def perform(self, data: dict[str, Any]) -> str:
-        file = data["file"]
-        done = import_statement(actor=self.actor, content=file.read(), name=file.name, now=self.now)
-        for warning in done.warnings:
-            messages.warning(self.request, warning)
-        return (
-            f"{done.matched} matched, {done.unmatched} unmatched, "
-            f"{done.already_booked} already booked."
-        )
-
-    def get_success_url(self) -> str:
-        return admin_url(Payment, "changelist")
 
 
 class _InvoiceField(forms.ModelChoiceField[Invoice]):
@@ -158,8 +130,9 @@ class PaymentAdmin(FinanceAdmin[Payment]):
         "counterparty_iban",
         "recorded_at",
         "statement",
+        "bank_reversal",
     )
-    readonly_fields = ("statement",)
+    readonly_fields = ("statement", "bank_reversal")
     inlines = (MatchInline,)
     list_actions = (Import, Record)
     object_actions = (MatchByHand, SetAside)
@@ -169,6 +142,11 @@ class PaymentAdmin(FinanceAdmin[Payment]):
 
     def statement(self, payment: Payment) -> str:
         return str(BankStatement.objects.filter(transactions__payment=payment).first() or "–")
+
+    def bank_reversal(self, payment: Payment) -> str:
+        if hasattr(payment, "reversal"):
+            return f"Reversed by {payment.reversal.payment}"
+        return str(getattr(payment, "reverses", "–"))
 
     def waiting(self, request: HttpRequest, now: datetime) -> Iterable[Waiting]:
         return [Waiting.on(payment, "Match the payment") for payment in unmatched_payments()]
@@ -199,10 +177,3 @@ class MatchAdmin(FinanceAdmin[Match]):
     ordering = ("-id",)
     fields = ("payment", "invoice", "amount", "matched_at", "reason", "reverses")
     object_actions = (Undo,)
-
-
-@admin.register(BankStatement)
-class BankStatementAdmin(FinanceAdmin[BankStatement]):
-    list_display = ("name", "imported_at", "imported_by")
-    fields = (*list_display, "sha256")
-    list_actions = (Import,)

@@ -1,9 +1,18 @@
 from invoicing.models.debts import Dispute, PaymentIncident, ReferenceRate
 from invoicing.models.income import IncomeLine, IncomeStatement
 from invoicing.models.invoices import Fee, Invoice, InvoiceLine, InvoiceRun, Party
-from invoicing.models.payments import BankStatement, BankTransaction, Match, Payment
+from invoicing.models.payments import (
+    BankLine,
+    BankReversal,
+    BankStatement,
+    BankTransaction,
+    Match,
+    Payment,
+)
 
 __all__ = [
+    "BankLine",
+    "BankReversal",
     "BankStatement",
     "BankTransaction",
     "Dispute",

@@ -1,9 +1,12 @@
+from dataclasses import fields
 from decimal import Decimal
+from typing import Self
 
 from django.db import models
 from django.db.models import Q
 
 from invoicing.models.invoices import Invoice
+from invoicing.rules.bank_lines import Line
 from market.db import AppendOnly, euro_field
 from market.rules.money import euro_text
 from market.seals import SealedModel
@@ -63,6 +66,7 @@ class Payment(SealedModel):
 class BankTransaction(SealedModel):
     """Ties a transaction on a statement to its payment, so that it is booked only once."""
 
+    # Release 0.1.0 recognised a transaction by this. Later ones go by its lines.
     key = models.CharField(max_length=64, unique=True)
     payment = models.OneToOneField(Payment, models.PROTECT, related_name="bank_transaction")
     statement = models.ForeignKey(BankStatement, models.PROTECT, related_name="transactions")
@@ -72,6 +76,48 @@ class BankTransaction(SealedModel):
 
     def __str__(self) -> str:
         return self.key
+
+
+class BankLine(SealedModel):
+    """What the statement said of a transaction. One that lumps an entry has a line per payer."""
+
+    transaction = models.ForeignKey(BankTransaction, models.PROTECT, related_name="lines")
+    account = models.CharField(max_length=34)
+    booked_on = models.DateField(db_index=True)
+    amount = models.DecimalField(max_digits=14, decimal_places=2)
+    entry_amount = models.DecimalField(max_digits=14, decimal_places=2)
+    identifiers = models.JSONField()
+    reference = models.CharField(max_length=1000, blank=True)
+    counterparty_iban = models.CharField(max_length=34, blank=True)
+    is_reversal = models.BooleanField()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [AppendOnly(name="bank_line_append_only")]
+
+    def __str__(self) -> str:
+        return f"{euro_text(self.amount)} booked on {self.booked_on}"
+
+    @classmethod
+    def of(cls, line: Line, transaction: BankTransaction) -> Self:
+        return cls(transaction=transaction, **{f.name: getattr(line, f.name) for f in fields(Line)})
+
+    @property
+    def line(self) -> Line:
+        return Line(**{each.name: getattr(self, each.name) for each in fields(Line)})
+
+
+class BankReversal(SealedModel):
+    """Pairs a payment with the one that takes it back. Neither can be matched any more."""
+
+    original = models.OneToOneField(Payment, models.PROTECT, related_name="reversal")
+    payment = models.OneToOneField(Payment, models.PROTECT, related_name="reverses")
+
+    class Meta:
+        constraints = [AppendOnly(name="bank_reversal_append_only")]
+
+    def __str__(self) -> str:
+        return f"Reversal of {self.original}"
 
 
 class Match(SealedModel):

@@ -1,16 +1,19 @@
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, When
 
 from invoicing.models import Match, Payment, ReferenceRate
 from invoicing.selectors.invoices import less_matches
-from market.rules.money import rounded
+from market.rules.money import ZERO, rounded
 
 
 def payments() -> QuerySet[Payment]:
-    """Return payments with what is `unmatched` of each."""
-    rest = less_matches("amount", Match.objects.all(), of="payment")
+    """Return payments with what is `unmatched` of each. A reversal and its original cancel out."""
+    left = less_matches("amount", Match.objects.all(), of="payment")
+    rest = Case(
+        When(reversal=None, reverses=None, then=left), default=ZERO, output_field=left.output_field
+    )
     return Payment.objects.annotate(unmatched=rest)  # type: ignore[no-redef]  # the model declares it
 
 

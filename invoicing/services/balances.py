@@ -1,11 +1,12 @@
 """The only writer of matches, and all that follows from one. Callers hold the market lock."""
 
-from collections.abc import Collection, Sequence
-from datetime import datetime
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, datetime
 from decimal import Decimal
 
 from invoicing.deadlines import incident_deadline, payment_due
-from invoicing.models import Invoice, Match, Payment, PaymentIncident
+from invoicing.models import BankReversal, Invoice, Match, Payment, PaymentIncident
 from invoicing.rules.invoices import numbers_in
 from invoicing.rules.payments import allocate_with_interest, overlap
 from invoicing.selectors.interest import invoiced_interest, unpaid_interest
@@ -39,18 +40,26 @@ def book(matches: Sequence[Match], *, now: datetime) -> list[Match]:
 
 def match_by_reference(payment: Payment, *, now: datetime) -> Decimal:
     """Match a new payment to the invoices that it names, and return what is left over."""
-    numbers = numbers_in(payment.reference)
-    found = invoices().filter(number__in=numbers, issued_on__lte=payment.paid_on)
-    named = sorted(found, key=lambda invoice: numbers.index(invoice.number))
-    billed = [invoice for invoice in named if invoice.euros > 0]
-    shares = allocate_with_interest(
-        payment.euros,
-        {invoice: rounded(invoice.balance) for invoice in named},
-        {invoice: unpaid_interest(invoice, paid_on=payment.paid_on) for invoice in billed},
-        excess_to=billed[-1] if billed else None,
-    )
+    shares = _allocation(payment.euros, payment.reference, payment.paid_on)
     book([Match(payment=payment, invoice=i, amount=share) for i, share in shares.items()], now=now)
     return payment.euros - sum(shares.values())
+
+
+def match_by_shares(payment: Payment, stated: Mapping[str, Decimal], *, now: datetime) -> bool:
+    """Match a new payment as its payer divided it, unless it deducts what it cannot."""
+    shares: dict[Invoice, Decimal] = defaultdict(Decimal)
+    for reference, euros in stated.items():
+        own = _allocation(euros, reference, payment.paid_on)
+        if euros * payment.euros < 0 and sum(own.values()) != euros:
+            return False
+        for invoice, share in own.items():
+            shares[invoice] += share
+    deducts = any(share * payment.euros < 0 for share in shares.values())
+    firms = {invoice.participant_id for invoice in shares}
+    if deducts and (len(firms) > 1 or sum(shares.values()) * payment.euros < 0):
+        return False
+    book([Match(payment=payment, invoice=i, amount=a) for i, a in shares.items() if a], now=now)
+    return True
 
 
 def set_off(
@@ -87,6 +96,19 @@ def settle_incidents(participant_ids: Collection[int], *, now: datetime) -> None
         ):
             incident.settled_at = now
             incident.save(update_fields=["settled_at"])
+
+
+def _allocation(euros: Decimal, reference: str, paid_on: date) -> dict[Invoice, Decimal]:
+    numbers = numbers_in(reference)
+    found = invoices().filter(number__in=numbers, issued_on__lte=paid_on)
+    named = sorted(found, key=lambda invoice: numbers.index(invoice.number))
+    billed = [invoice for invoice in named if invoice.euros > 0]
+    return allocate_with_interest(
+        euros,
+        {invoice: rounded(invoice.balance) for invoice in named},
+        {invoice: unpaid_interest(invoice, paid_on=paid_on) for invoice in billed},
+        excess_to=billed[-1] if billed else None,
+    )
 
 
 def _for_interest(match: Match) -> Decimal:
@@ -179,6 +201,8 @@ def _confirm(
 
 
 def _event(match: Match) -> str:
+    if match.reverses and BankReversal.objects.filter(original=match.payment).exists():
+        return f"reversed by the bank, so the payment of {match.payment.paid_on} was never made"
     if match.reverses:
         return "booked to it in error, and is taken back"
     if match.payment.source == Payment.Source.SET_OFF:

@@ -1,5 +1,6 @@
 """Recording payments, and saying what they were for (Rules C2.3.3 to C2.3.6)."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -103,7 +104,8 @@ def match_payment(
 def undo_match(*, actor: Actor, match: Match, reason: str, now: datetime) -> None:
     """Reverse a match, which returns its money to the unmatched list.
 
-    A set-off goes as a whole, and a payment with the interest that it paid.
+    A set-off goes as a whole, as does a payment that deducts a credit note. Any other match goes
+    with the interest that it paid.
     """
     actor.require_desk(Desk.FINANCE)
     reason = require_reason(reason)
@@ -112,16 +114,22 @@ def undo_match(*, actor: Actor, match: Match, reason: str, now: datetime) -> Non
         if not standing.filter(pk=match.pk).exists():
             raise Conflict("match_undone", "This match is a reversal, or is already reversed.")
         undone = standing
-        if match.payment.source != Payment.Source.SET_OFF:
+        is_netted = len({each.euros > 0 for each in standing}) > 1
+        if match.payment.source != Payment.Source.SET_OFF and not is_netted:
             for_interest = Q(invoice__kind=Invoice.Kind.INTEREST, invoice__corrects=match.invoice)
             undone = standing.filter(Q(pk=match.pk) | for_interest)
-        reversals = [
-            Match(payment=m.payment, invoice=m.invoice, amount=-m.euros, reverses=m, reason=reason)
-            for m in undone
-        ]
-        book(reversals, now=now)
-        for reversal in reversals:
-            _record(actor, "payment.unmatched", reversal, now)
+        take_back(actor, undone, reason=reason, now=now)
+
+
+def take_back(actor: Actor, matches: Iterable[Match], *, reason: str, now: datetime) -> None:
+    """Reverse standing matches. The caller holds the market lock."""
+    reversals = [
+        Match(payment=m.payment, invoice=m.invoice, amount=-m.euros, reverses=m, reason=reason)
+        for m in matches
+    ]
+    book(reversals, now=now)
+    for reversal in reversals:
+        _record(actor, "payment.unmatched", reversal, now)
 
 
 def set_off_invoices(

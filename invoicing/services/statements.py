@@ -1,18 +1,24 @@
 """Importing the bank's statements."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
+from django.db import transaction as database
 from stdnum import iban
 
-from invoicing.files.camt import Transaction, read_statement
-from invoicing.models import BankStatement, BankTransaction, Payment
+from invoicing.files.camt import Statement, Transaction, former_keys, read_statement
+from invoicing.models import BankLine, BankStatement, BankTransaction, Payment
+from invoicing.rules.bank_lines import ENTRY_REFERENCE, KnownLines, contradict
 from invoicing.rules.invoices import same_purpose
-from invoicing.services.balances import match_by_reference
+from invoicing.selectors.payments import payments, unmatched_payments
+from invoicing.services.balances import match_by_reference, match_by_shares
+from invoicing.services.reversals import original_of, reverse
 from market.actors import Actor, Desk
 from market.locks import market_lock
 from market.raw_files import file_error, printable
+from market.rules.money import euro_text
 from market.rules.periods import day_of
 from market.selectors import interconnector
 from market.services import audit
@@ -24,59 +30,205 @@ _NAME_LENGTH = 250
 
 @dataclass
 class Imported:
+    # A reversal and its original count as matched: neither is left to be matched.
     matched: int = 0
     unmatched: int = 0
     already_booked: int = 0
     warnings: tuple[str, ...] = ()
 
 
+@dataclass
+class StatementPreview:
+    warnings: Sequence[str]
+    # Each transaction, and what would become of it.
+    outcomes: Sequence[tuple[Transaction, str]]
+
+
 def import_statement(*, actor: Actor, content: bytes, name: str, now: datetime) -> Imported:
     """Book a camt.053 file, all or nothing. What is already booked, by file or by hand, is not."""
-    actor.require_desk(Desk.FINANCE)
-    name = printable(name)[:_NAME_LENGTH]
-    read = read_statement(content, name=name)
-    own_account = iban.compact(interconnector().iban)
-    for transaction in read.transactions:
-        if own_account and transaction.account != own_account:
-            cause = f"this is account {transaction.account}, but invoices name {own_account}."
-            raise file_error(transaction.place, cause, code="other_account")
-        if transaction.booked_on > day_of(now):
-            cause = f"the booking date {transaction.booked_on} is in the future."
-            raise file_error(transaction.place, cause, code="future_payment")
-
-    result = Imported(warnings=read.warnings)
+    read = _read(actor, content, name, now)
     with market_lock():
-        statement = BankStatement.objects.create(
-            name=name,
-            sha256=hashlib.sha256(content).hexdigest(),
-            imported_at=now,
-            imported_by=actor.name,
+        done = _import(actor, read, content, name, now)
+        new = [payment.pk for _, payment in done.booked if payment]
+        unmatched = unmatched_payments().filter(pk__in=new).count()
+        result = Imported(
+            matched=len(new) - unmatched,
+            unmatched=unmatched,
+            already_booked=len(done.booked) - len(new),
+            warnings=tuple(dict.fromkeys(done.warnings)),
         )
-        keys = [transaction.key for transaction in read.transactions]
-        known = set(BankTransaction.objects.filter(key__in=keys).values_list("key", flat=True))
-        for transaction in read.transactions:
-            if transaction.key in known:
-                result.already_booked += 1
-                continue
-            known.add(transaction.key)
-            if payment := _entered_by_hand(transaction):
-                result.already_booked += 1
-            elif match_by_reference(payment := _payment(transaction, now), now=now):
-                result.unmatched += 1
-            else:
-                result.matched += 1
-            BankTransaction.objects.create(
-                key=transaction.key, payment=payment, statement=statement
-            )
         audit.record(
             actor=actor,
             action="statement.imported",
-            subject=statement,
+            subject=done.statement,
             now=now,
-            sha256=statement.sha256,
+            sha256=done.statement.sha256,
             outcome=vars(result),
         )
     return result
+
+
+def preview_statement(
+    *, actor: Actor, content: bytes, name: str, now: datetime
+) -> StatementPreview:
+    """Return what an import would do. It is the import's own code, rolled back."""
+    read = _read(actor, content, name, now)
+    with market_lock():
+        done = _import(actor, read, content, name, now)
+        outcomes = [(each, _outcome(payment)) for each, payment in done.booked]
+        database.set_rollback(True)
+    return StatementPreview(tuple(dict.fromkeys(done.warnings)), outcomes)
+
+
+def _read(actor: Actor, content: bytes, name: str, now: datetime) -> Statement:
+    actor.require_desk(Desk.FINANCE)
+    account = iban.compact(interconnector().iban)
+    read = read_statement(content, name=name[:_NAME_LENGTH], account=account)
+    for transaction in read.transactions:
+        if transaction.booked_on > day_of(now):
+            cause = f"the booking date {transaction.booked_on} is in the future."
+            raise file_error(transaction.place, cause, code="future_payment")
+    return read
+
+
+def _import(actor: Actor, read: Statement, content: bytes, name: str, now: datetime) -> "_Import":
+    statement = BankStatement.objects.create(
+        name=printable(name)[:_NAME_LENGTH],
+        sha256=hashlib.sha256(content).hexdigest(),
+        imported_at=now,
+        imported_by=actor.name,
+    )
+    job = _Import(actor, statement, now, list(read.warnings))
+    job.run(read.transactions)
+    return job
+
+
+@dataclass
+class _Import:
+    actor: Actor
+    statement: BankStatement
+    now: datetime
+    warnings: list[str]
+    # Each transaction, with its payment if that is new.
+    booked: list[tuple[Transaction, Payment | None]] = field(default_factory=list)
+
+    def run(self, transactions: Sequence[Transaction]) -> None:
+        ordered = sorted(transactions, key=lambda each: each.booked_on)
+        stored = BankLine.objects.filter(booked_on__in={each.booked_on for each in ordered})
+        twins = KnownLines(row.line for row in stored).twins(ordered)
+        waiting = []
+        for index, (each, twin) in enumerate(zip(ordered, twins, strict=True)):
+            if twin or self._was_booked_by_first_release(each):
+                self.booked.append((each, None))
+                continue
+            payment = self._book(each)
+            if each.is_reversal and (
+                _comes_too_soon(each, ordered[index + 1 :]) or not self._reverse(each, payment)
+            ):
+                waiting.append((each, payment))
+        for each, payment in waiting:
+            if not self._reverse(each, payment):
+                self._warn(
+                    each,
+                    "reverses a payment, but which one cannot be told. It is left unmatched: undo "
+                    "that payment's matches, and set both aside.",
+                )
+        self._follow_earlier_reversals()
+
+    def _book(self, each: Transaction) -> Payment:
+        by_hand = _entered_by_hand(each)
+        payment = by_hand or Payment.objects.create(
+            amount=each.amount,
+            paid_on=each.paid_on,
+            reference=each.reference,
+            counterparty=each.counterparty,
+            counterparty_iban=each.counterparty_iban,
+            recorded_at=self.now,
+        )
+        self.booked.append((each, None if by_hand else payment))
+        key = hashlib.sha256(f"payment {payment.pk}".encode()).hexdigest()
+        row = BankTransaction.objects.create(key=key, payment=payment, statement=self.statement)
+        BankLine.of(each, row).save()
+        if by_hand or each.is_reversal or not each.is_clear:
+            return payment
+        if not each.shares:
+            match_by_reference(payment, now=self.now)
+        elif not match_by_shares(payment, each.shares, now=self.now):
+            self._warn(
+                each, "deducts a document that is not open for that sum, and is left unmatched."
+            )
+        return payment
+
+    def _was_booked_by_first_release(self, each: Transaction) -> bool:
+        """Release 0.1.0 kept only a key. The first payment to fit it is noted as its owner."""
+        if (row := _former_row(each)) is None:
+            return False
+        if (payment := row.payment).euros != each.amount:
+            self._warn(
+                each,
+                f"is already booked, as part of {payment}. Check which invoices that pays.",
+            )
+        elif each.is_reversal:
+            self._warn(
+                each,
+                "is a reversal, but is already booked as an ordinary payment. Undo the matches of "
+                "the payment that it reverses, and set both aside.",
+            )
+        elif each.identifiers.keys() - {ENTRY_REFERENCE} and (
+            row.statement.sha256 != self.statement.sha256
+        ):
+            self._warn(
+                each,
+                f"is taken for the payment booked from {row.statement}, whose references were not "
+                "kept. Import that file again, so that a second such payment is found.",
+            )
+        BankLine.of(each, row).save()
+        return True
+
+    def _reverse(self, each: Transaction, payment: Payment) -> bool:
+        if payment.matches.filter(reverses=None, reversal=None).exists():
+            self._warn(each, "is a reversal that was entered and matched by hand. That stands.")
+            return True
+        original = original_of(each, each.counterparty)
+        # Of several firms' money, only the very same entry can be taken back.
+        if original is None or not (each.is_clear or original.reference == each.reference):
+            return False
+        reverse(actor=self.actor, original=original, by=payment, now=self.now)
+        return True
+
+    def _follow_earlier_reversals(self) -> None:
+        """Statements may be imported in any order, so a reversal can wait for its original."""
+        new = {payment for _, payment in self.booked if payment}
+        rows = BankLine.objects.filter(
+            is_reversal=True,
+            transaction__payment__in=unmatched_payments().filter(matches=None),
+        ).exclude(transaction__statement=self.statement)
+        for row in rows.select_related("transaction__payment"):
+            payment = row.transaction.payment
+            original = original_of(row.line, payment.counterparty)
+            if original and original in new and original.euros == -payment.euros:
+                reverse(actor=self.actor, original=original, by=payment, now=self.now)
+
+    def _warn(self, each: Transaction, text: str) -> None:
+        self.warnings.append(f"{each.place}: {euro_text(each.amount)} {text}")
+
+
+def _former_row(each: Transaction) -> BankTransaction | None:
+    for key in former_keys(each.former_identity):
+        if (row := BankTransaction.objects.filter(key=key).first()) is None:
+            break
+        euros = row.payment.euros
+        # An entry that was booked as one lump is owned by all of its parts.
+        is_free = sum(line.amount for line in row.lines.all()) != euros
+        if is_free and (euros != each.amount or not contradict(row.payment.reference, "", each)):
+            return row
+    return None
+
+
+def _comes_too_soon(reversal: Transaction, later: Sequence[Transaction]) -> bool:
+    """Whether a bank that lists the newest first has yet to give the payment itself."""
+    references = reversal.bank_references
+    return any(t.amount == -reversal.amount and t.bank_references & references for t in later)
 
 
 def _entered_by_hand(transaction: Transaction) -> Payment | None:
@@ -87,16 +239,37 @@ def _entered_by_hand(transaction: Transaction) -> Payment | None:
         amount=transaction.amount,
         paid_on__range=(day - _DATE_TOLERANCE, day + _DATE_TOLERANCE),
     )
-    same = (p for p in candidates if same_purpose(p.reference, transaction.reference))
+    # Money that arrives from the day of a reversal is sent anew.
+    sent_anew = candidates.exclude(paid_on=day).filter(
+        reversal__payment__bank_transaction__lines__booked_on__lte=transaction.booked_on
+    )
+    same = (
+        payment
+        for payment in candidates.exclude(pk__in=sent_anew)
+        if same_purpose(payment.reference, transaction.reference)
+    )
     return min(same, key=lambda payment: abs(payment.paid_on - day), default=None)
 
 
-def _payment(transaction: Transaction, now: datetime) -> Payment:
-    return Payment.objects.create(
-        amount=transaction.amount,
-        paid_on=transaction.paid_on,
-        reference=transaction.reference,
-        counterparty=transaction.counterparty,
-        counterparty_iban=transaction.counterparty_iban,
-        recorded_at=now,
-    )
+def _outcome(new: Payment | None) -> str:
+    if new is None:
+        return "Already booked"
+    payment = payments().get(pk=new.pk)
+    if hasattr(payment, "reverses"):
+        return f"Reverses {payment.reverses.original}"
+    if hasattr(payment, "reversal"):
+        return "Reversed"
+    parts = [
+        f"{euro_text(match.euros)} for "
+        # An invoice for interest gets its number when it is issued.
+        + (
+            "interest"
+            if match.invoice.kind == match.invoice.Kind.INTEREST
+            else match.invoice.number
+        )
+        for match in payment.matches.all()
+        if match.invoice
+    ]
+    if payment.unmatched:
+        parts.append(f"{euro_text(payment.unmatched)} unmatched")
+    return "; ".join(parts)

@@ -39,6 +39,7 @@ class Preview:
 
     notes: Sequence[str] = ()
     tables: Sequence[Table] = ()
+    warnings: Sequence[str] = ()
 
 
 def admin_url(model: type[Model], page: str, *args: int | str) -> str:

@@ -1,19 +1,16 @@
 from collections.abc import Sequence
 
-from invoicing.files.camt import Transaction, read_statement
+from invoicing.files.camt import Transaction, combined, read_statement
 from market.listings import Listing
+from market.rules.money import euro_text
 from midsea.read.contents import Contents, read_each
 
-_COLUMNS = ["Day", "Amount (EUR)", "Party", "Reference", "Reversal"]
+_COLUMNS = ["Day", "Amount (EUR)", "Party", "Reference", "Note"]
 
 
 def read(paths: Sequence[str]) -> Contents:
-    statements = read_each(paths, lambda content, name: read_statement(content, name=name))
-    # Statements overlap, and the platform books a transaction the first time that it sees it.
-    once: dict[str, Transaction] = {}
-    for statement in statements:
-        for transaction in statement.transactions:
-            once.setdefault(transaction.key, transaction)
+    whole = combined(read_each(paths, lambda content, name: read_statement(content, name=name)))
+    transactions = whole.transactions
     records = [
         {
             "day": each.paid_on.isoformat(),
@@ -21,22 +18,21 @@ def read(paths: Sequence[str]) -> Contents:
             "party": each.counterparty,
             "reference": each.reference,
             "reversal": each.is_reversal,
-            "account": each.account,
         }
-        for each in once.values()
+        for each in transactions
     ]
     listings = [
         Listing(
             f"Payments on {account}",
             _COLUMNS,
-            [_row(each) for each in once.values() if each.account == account],
+            [_row(each) for each in transactions if each.account == account],
         )
-        for account in dict.fromkeys(each.account for each in once.values())
+        for account in dict.fromkeys(each.account for each in transactions)
     ]
-    warnings = dict.fromkeys(warning for each in statements for warning in each.warnings)
-    return Contents(records, listings, list(warnings))
+    return Contents(records, listings, list(whole.warnings))
 
 
 def _row(each: Transaction) -> list[object]:
-    reversal = "yes" if each.is_reversal else ""
-    return [each.paid_on, each.amount, each.counterparty, each.reference, reversal]
+    notes = [f"{euro_text(euros)} for {name}" for name, euros in each.shares.items()]
+    notes += ["Reversal"] * each.is_reversal + ["To be matched by hand"] * (not each.is_clear)
+    return [each.paid_on, each.amount, each.counterparty, each.reference, "; ".join(notes)]

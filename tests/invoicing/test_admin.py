@@ -10,6 +10,7 @@ from market import clock
 from market.actors import Desk
 from market.backoffice.actions import admin_url
 from tests.factories import at, make_staff
+from tests.invoicing import camt
 from tests.invoicing.books import advance, book, pay
 from tests.invoicing.test_statements import MARCH
 
@@ -60,6 +61,19 @@ def test_finance_imports_a_statement_and_clears_the_unmatched_list(issued, desk,
     assert balance_of(issued[0]) == 0
     desk(Match.objects.get(payment=stray, invoice=issued[0]), "undo", **WHY)
     assert str(balance_of(issued[0])) == "9.50"
+
+
+def test_a_statement_is_shown_with_its_warnings_before_it_is_booked(issued, desk):
+    batch = camt.entry(1195, camt.detail("Alder", camt.FIRST, 1210, camt.charge(15)))
+    page = desk(Payment, "import", do="check", file=SimpleUploadedFile("m.xml", camt.camt(batch)))
+    assert "the bank charged €15.00" in page.text
+    assert "€1,195.00 for IC-2027-000001" in page.text
+    assert not Payment.objects.exists()
+    confirmed = {"held": page.context["form"]["held"].value(), "previewed": page.context["digest"]}
+    assert "differs from the last" in desk(Payment, "import", **confirmed | {"previewed": "x"}).text
+    assert "1 matched, 0 unmatched" in desk(Payment, "import", **confirmed).text
+    assert "confirmed already" in desk(Payment, "import", **confirmed).text
+    assert balance_of(issued[0]) == 15
 
 
 def test_finance_corrects_reissues_and_decides_disputes(issued, desk):

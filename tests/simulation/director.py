@@ -39,6 +39,7 @@ _SEQUELS = {
     "guarantee": ["receive_guarantee"],
     "receive_guarantee": ["accept_guarantee"],
     "payment": ["match", "set_aside"],
+    "statement": ["bank_reversal"],
     "undo_match": ["match", "set_off"],
     "adjust_invoice": ["set_off", "pay"],
     "timetable": ["withdraw_timetable"],

@@ -60,6 +60,8 @@ events:
   - {at: 2027-03-04 10:00, do: statement, who: Alder, invoice: 2027-03}
   - {id: stray, at: 2027-03-04 10:00, do: payment, amount: 25}
   - {at: 2027-03-04 10:00, do: set_aside, payment: stray}
+  - {id: recalled, at: 2027-03-04 10:00, do: statement, who: Birch, invoice: 2027-03, amount: 70}
+  - {at: 2027-03-04 10:00, do: bank_reversal, payment: recalled}
   - {id: refund, at: 2027-03-04 10:00, do: adjust_invoice, who: Alder, invoice: 2027-03,
      lines: {1: 2000}}
   - {id: first, <<: *dispute}

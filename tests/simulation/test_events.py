@@ -48,6 +48,8 @@ WITHOUT_AN_EVENT = {
         "return_cuts.pass_on_return_cuts",
         "termination.settle_leaver",
         "termination.settle_leavers",
+        "payments.take_back",
+        "reversals.reverse",
         "audit.record",
     ],
     "It decides who may act, and moves nothing": [
@@ -63,6 +65,7 @@ WITHOUT_AN_EVENT = {
         "notices",
         "webhooks",
         "runs.preview_run",
+        "statements.preview_statement",
         "standing.demand_remedy",
         "standing.close_demand",
         "thresholds.set_bid_thresholds",

@@ -4,7 +4,8 @@ from datetime import date
 from decimal import Decimal
 from xml.sax.saxutils import escape
 
-from invoicing.models import BankTransaction, Invoice, Match, Payment, PaymentIncident
+from invoicing.models import BankLine, BankTransaction, Invoice, Match, Payment, PaymentIncident
+from invoicing.rules.bank_lines import ENTRY_REFERENCE
 from invoicing.selectors.invoices import balance_of
 from invoicing.selectors.payments import unmatched_of
 from invoicing.services import incidents, payments, statements
@@ -17,14 +18,15 @@ from midsea.play.stage import STAFF, Stage, Values
 
 _PAID_ON: Shape = {"paid_on": Default(f.day)}
 _AMOUNT: Shape = {"amount": Default(f.decimal)}
-_PAYMENTS = ("pay", "payment", "statement", "collect")
+_PAYMENTS = ("pay", "payment", "statement", "bank_reversal", "collect")
 
 _STATEMENT = """\
 <Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02"><BkToCstmrStmt><Stmt>
 <Acct><Id><IBAN>{account}</IBAN></Id></Acct>
-<Ntry><Amt Ccy="EUR">{euros:f}</Amt><CdtDbtInd>{side}</CdtDbtInd><Sts>BOOK</Sts>
+<Ntry><Amt Ccy="EUR">{euros:f}</Amt><CdtDbtInd>{side}</CdtDbtInd>
+<RvslInd>{is_reversal}</RvslInd><Sts>BOOK</Sts>
 <BookgDt><Dt>{day}</Dt></BookgDt><AcctSvcrRef>{mark}</AcctSvcrRef>
-<AddtlNtryInf>{number}</AddtlNtryInf></Ntry>
+<AddtlNtryInf>{text}</AddtlNtryInf></Ntry>
 </Stmt></BkToCstmrStmt></Document>"""
 
 
@@ -65,14 +67,38 @@ def _payment(stage: Stage, e: Values) -> object:
 @event("statement", INVOICE, _AMOUNT, _PAID_ON, bank_reference=Default(f.text))
 def _statement(stage: Stage, e: Values) -> object:
     named = stage.invoice(e["who"], e["invoice"])
-    amount = _signed(named, e["amount"])
+    amount, mark = _signed(named, e["amount"]), e["bank_reference"] or stage.reference
+    return _imported(stage, amount, _paid_on(stage, e), mark, named.number)
+
+
+@event("bank_reversal", payment=IdOf("pay", "payment", "statement"))
+def _bank_reversal(stage: Stage, e: Values) -> object:
+    if (original := stage.outcome_of(e["payment"])) is None:
+        raise NotFound("no_payment", "That statement booked nothing.")
+    # The bank quotes its own reference, if it gave one.
+    line = BankLine.objects.filter(transaction__payment=original).first()
+    mark = line.identifiers.get(ENTRY_REFERENCE) if line else None
+    return _imported(
+        stage,
+        -original.euros,
+        stage.today,
+        mark or stage.reference,
+        original.reference,
+        is_reversal=True,
+    )
+
+
+def _imported(
+    stage: Stage, amount: Decimal, day: date, mark: str, text: str, *, is_reversal: bool = False
+) -> Payment | None:
     content = _STATEMENT.format(
         account=escape(interconnector().iban or "EXAMPLE"),
         euros=abs(amount),
         side="DBIT" if amount < 0 else "CRDT",
-        day=_paid_on(stage, e),
-        mark=escape(e["bank_reference"] or stage.reference),
-        number=named.number,
+        is_reversal=str(is_reversal).lower(),
+        day=day,
+        mark=escape(mark),
+        text=escape(text),
     )
     before = BankTransaction.objects.count()
     statements.import_statement(

@@ -15,6 +15,7 @@ def check(books: Books) -> Iterator[str]:
         for fault in _payment_faults(books, payment, matches[payment.id]):
             yield f"Payment {payment.id} of {payment.paid_on} ({payment.reference}): {fault}."
     yield from _match_faults(books)
+    yield from _reversal_faults(books, matches)
     yield from _call_faults(books)
     yield from _unpaid_faults(books)
 
@@ -41,7 +42,11 @@ def _payment_faults(books: Books, payment: Row, matches: list[Row]) -> Iterator[
     if payment.source != "set_off":
         if not min(payment.amount, 0) <= matched <= max(payment.amount, 0):
             yield f"{in_euros(matched)} is matched, of {in_euros(payment.amount)}"
-        if any(m.amount * payment.amount < 0 and not m.reverses_id for m in matches):
+        # A payment may deduct a credit note from the invoices that it pays at the same time.
+        made = [match for match in matches if not match.reverses_id]
+        paying = {m.matched_at for m in made if m.invoice_id and m.amount * payment.amount > 0}
+        against = [match for match in made if match.amount * payment.amount < 0]
+        if any(not match.invoice_id or match.matched_at not in paying for match in against):
             yield "a match goes the other way than the money"
         return
     if matched or payment.amount or not matches:
@@ -69,6 +74,24 @@ def _match_faults(books: Books) -> Iterator[str]:
             yield f"{what} reverses nothing."
         elif (undone.payment_id, undone.invoice_id, undone.amount, undone.reverses_id) != mirror:
             yield f"{what} does not mirror match {undone.id} of {in_euros(undone.amount)}."
+
+
+def _reversal_faults(books: Books, matches: dict[int, list[Row]]) -> Iterator[str]:
+    """A payment that the bank reverses was never made, so neither half pays anything."""
+    for pair in rows("invoicing.BankReversal", "id", "original_id", "payment_id"):
+        original, back = books.payments.get(pair.original_id), books.payments.get(pair.payment_id)
+        if not original or not back:
+            yield f"Bank reversal {pair.id} has lost a payment."
+            continue
+        what = f"Payment {original.id} of {original.paid_on} is reversed by the bank"
+        if original.amount != -back.amount or {original.source, back.source} != {"bank"}:
+            yield f"{what}, but {in_euros(back.amount)} does not undo {in_euros(original.amount)}."
+        both = [*matches[original.id], *matches[back.id]]
+        for invoice_id, own in grouped(both, "invoice_id").items():
+            if paid := total(own):
+                invoice = books.invoices.get(invoice_id)
+                name = books.name(invoice) if invoice else "other business"
+                yield f"{what}, but still pays {in_euros(paid)} of {name}."
 
 
 def _call_faults(books: Books) -> Iterator[str]:

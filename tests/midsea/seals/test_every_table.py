@@ -29,6 +29,7 @@ from participants.services.changes import Change
 from participants.services.incidents import require_restoration
 from settlement_rules.services.income import share_closed_months
 from tests.factories import ACCOUNTANT, acting_for
+from tests.invoicing import camt
 from tests.invoicing.test_statements import MARCH
 from tests.markets import DAY_AHEAD, LONG_TERM, Market
 from tests.midsea.seals.damage import (
@@ -69,6 +70,9 @@ def market(db):
     finance = {"actor": ACCOUNTANT, "now": market.now}
     runs.run_invoices(**finance, month=date(2027, 3, 1))
     statements.import_statement(**finance, content=MARCH.encode(), name="march.xml")
+    recalled = camt.entry(7, ref="R"), camt.entry(-7, ref="R", more=camt.REVERSED)
+    content = camt.file(camt.statement(*recalled, account="NL20TEST0000000001"))
+    statements.import_statement(**finance, content=content, name="recall.xml")
     finance["reason"] = "Agreed"
     payments.set_reference_rate(**finance, valid_from=date(2027, 4, 1), percent=Decimal("2.5"))
     fees.announce_fee(**finance, name="Entry", amount=Decimal(50), valid_from=date(2027, 9, 1))

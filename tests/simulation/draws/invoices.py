@@ -45,6 +45,12 @@ def payment(w):
     return {"amount": w.euros(5000) * w.one_of(1, 1, -1)}
 
 
+@draws("bank_reversal", books=1.2)
+def bank_reversal(w):
+    standing = Payment.objects.filter(source="bank", reversal=None, reverses=None)
+    return {"payment": w.pick_made(standing.exclude(bank_transaction__lines__is_reversal=True))[1]}
+
+
 @draws("set_aside", books=0.7)
 def set_aside(w):
     unmatched = [each for each in Payment.objects.all() if w.id_of(each) and unmatched_of(each)]
