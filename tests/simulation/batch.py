@@ -36,6 +36,7 @@ class Case:
 class Tally:
     runs: int = 0
     pairs: int = 0
+    mirrored: int = 0
     market_days: int = 0
     accepted: Counter = field(default_factory=Counter)
     refused: Counter = field(default_factory=Counter)
@@ -58,7 +59,8 @@ class Tally:
             [
                 *(f"{name:32}{accepted:>10}{refused:>10}" for name, accepted, refused in rows),
                 f"{self.market_days:,} market days in {self.runs} runs, {self.pairs} of them "
-                f"paired: {len(self.cases)} failures, {len(self.smallest_cases())} distinct.",
+                f"paired and {self.mirrored} mirrored: {len(self.cases)} failures, "
+                f"{len(self.smallest_cases())} distinct.",
             ]
         )
 
@@ -72,6 +74,7 @@ def try_seed(seed, *, paired=False, short=False):
         failures += _disagreements(run.script, outcome)
     refused = tuple(run.stage.reasons)
     tally = Tally(runs=1, pairs=int(bool(outcome)), market_days=run.market_days)
+    tally.mirrored = int(bool(outcome and not outcome.has_tied_exclusion))
     for event in run.script.events:
         (tally.refused if event["id"] in refused else tally.accepted)[event["do"]] += 1
     for failure, tellings in failures:
@@ -107,7 +110,10 @@ def shrunk(case, seconds):
             seen.update((failure, failure) for failure in failures)
             return case.failure in failures
 
-        script = shrink(case.script, fails, seconds=seconds, refused=case.refused)
+        def refused():
+            return replayer.stage.reasons if replayer.stage else case.refused
+
+        script = shrink(case.script, fails, seconds=seconds, refused=refused)
     failure = seen.get(case.failure, case.failure)
     return Case(f"{case.name}.shrunk", failure, script, tellings=case.tellings)
 

@@ -166,11 +166,11 @@ def _megawatts():
 
 
 def _has_tied_exclusion():
-    """Whether a bid was excluded for credit beside its equal in an auction of the same pool."""
+    """Whether a bid was excluded for credit beside its equal in the other direction of its pool."""
     for allocation in Allocation.objects.exclude(excluded_rows=[]).select_related("auction"):
         pooled = BidSet.objects.filter(
             participant=allocation.participant_id, auction__closes_at=allocation.auction.closes_at
-        ).exclude(auction=allocation.auction)
+        ).exclude(auction__direction=allocation.auction.direction_id)
         excluded = {bid.price for bid in allocation.excluded}
         if any(bid.price in excluded for bid_set in pooled for bid in bid_set.bids):
             return True

@@ -16,11 +16,14 @@ class _OutOfTime(Exception):
     pass
 
 
-def shrink(script, fails, *, seconds, refused=()):
-    """Return the smallest script found in this much processor time for which `fails` is true."""
-    shrinker = _Shrinker(script, fails, time.process_time() + seconds)
+def shrink(script, fails, *, seconds, refused):
+    """Return the smallest script found in this much processor time for which `fails` is true.
+
+    `refused` returns the ids of the events that were refused in the last script played.
+    """
+    shrinker = _Shrinker(script, fails, refused, time.process_time() + seconds)
     try:
-        shrinker.attempt(script.without(refused))
+        shrinker.drop_refused()
         before = None
         while before != shrinker.best:
             before = shrinker.best
@@ -34,7 +37,8 @@ def shrink(script, fails, *, seconds, refused=()):
 
 
 class _Shrinker:
-    def __init__(self, script, fails, deadline):
+    def __init__(self, script, fails, refused, deadline):
+        self._refused = refused
         self.best, self._fails, self._deadline = script, fails, deadline
         self._tried = {script.text()}
 
@@ -47,6 +51,9 @@ class _Shrinker:
         if failed := self._fails(script):
             self.best = script
         return failed
+
+    def drop_refused(self):
+        self.attempt(self.best.without(set(self._refused())))
 
     def end_sooner(self):
         """Bisect over the events' instants and the days between them."""
@@ -71,6 +78,7 @@ class _Shrinker:
         while groups := [g for g in _groups(self.best) if not any(each <= g for each in needed)]:
             group = max(groups, key=len)
             if self.attempt(self.best.without(group)):
+                self.drop_refused()
                 left = {event["id"] for event in self.best.events}
                 needed = [each & left for each in needed if each & left]
                 self.start_later()
@@ -94,10 +102,14 @@ class _Shrinker:
 def _groups(script):
     """Return the ids of events that have something in common, and then of each, latest first."""
     groups = defaultdict(set)
+    last_day = next(filter(None, map(_day_concerned, reversed(script.events))), None)
     for position, event in enumerate(reversed(script.events)):
         subject = EVENTS[event["do"]].perform.__module__
         day = _day_concerned(event)
         features = [subject, event["do"], (subject, day), event.get("who"), event.get("auction")]
+        # Old events, and those for other days than the last, are the likeliest to be idle.
+        features += [("older", n) for n in (2, 8) if event["at"] < script.until - DAY * n]
+        features += ["another day"] if day not in (None, last_day) else []
         # Runs of 1, 4, 16 and 64 neighbours.
         features += [(size, position // size) for size in (1, 4, 16, 64)]
         features += [day, "no day" if day is None and "auctions" not in subject else None]

@@ -48,6 +48,7 @@ WITHOUT_AN_EVENT = {
         "return_cuts.pass_on_return_cuts",
         "termination.settle_leaver",
         "termination.settle_leavers",
+        "capability.fit_to_capability",
         "audit.record",
     ],
     "It decides who may act, and moves nothing": [

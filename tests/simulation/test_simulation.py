@@ -62,7 +62,7 @@ def test_a_seeded_market_around_a_clock_change_ends_without_a_failure(
 
     assert [f"{case.failure} See {case.write(tmp_path)}" for case in tally.cases] == []
     # A market in which little happened would prove nothing.
-    assert (tally.market_days >= 28, tally.pairs) == (True, paired)
+    assert (tally.market_days >= 28, tally.pairs, tally.mirrored) == (True, paired, paired)
     assert len(tally.accepted) > len(EVENTS) // 3
     assert tally.accepted.total() > 4 * tally.refused.total()
     assert all(tally.accepted[name] for name in ("bid", "nominate", "capability"))

@@ -68,6 +68,8 @@ class World:
         )
         self._first_hour = rng.choice([1, 2, 2, 7, 8, -3])
         self.main_direction = rng.choice(DIRECTIONS)
+        # A run with ties between the directions cannot be mirrored, so few have them.
+        self._spread_cents = 0 if seed % 5 == 4 else 2
         self.form = rng.choice([*[Form.BASE] * 5, Form.OFF_PEAK])
         if self._first_hour in (7, 8) and self.chance(0.3):
             self.form = Form.PEAK
@@ -157,9 +159,10 @@ class World:
             return most + 1
         return max(self.one_of(most, most, most // 2, self.random.randint(0, max(most, 0))), 1)
 
-    def price(self):
+    def price(self, direction=None):
         # Few prices, so that there are ties.
-        return Decimal(self.one_of(0, 1, 101, 250, 250, 333, 707, 1999)) / 100
+        cents = self.one_of(0, 1, 101, 250, 250, 333, 707, 1999)
+        return Decimal(cents + (self._spread_cents if direction == DIRECTIONS[1] else 0)) / 100
 
     def euros(self, most):
         return Decimal(self.random.randint(1, max(int(most * 100), 1))) / 100

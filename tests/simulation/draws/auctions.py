@@ -26,8 +26,8 @@ def busy_auctions(w, auctions=Auction.objects):
     return auctions.filter(overlapping(w.busy_period()) | Q(timescale=Timescale.LONG_TERM))
 
 
-def _bids(w, most_mw, hours=None):
-    prices = dict.fromkeys(w.price() for _ in range(w.one_of(1, 2, 2, 3)))
+def _bids(w, direction, most_mw, hours=None):
+    prices = dict.fromkeys(w.price(direction) for _ in range(w.one_of(1, 2, 2, 3)))
     return [
         {"price": price, "mw": w.mw(most_mw // len(prices)), "hours": hours} for price in prices
     ]
@@ -38,12 +38,12 @@ def bid(w, auction=None, who=None):
     auction = auction or w.pick(busy_auctions(w, open_auctions(w.now)))
     offer = auction.offer
     if auction.is_long_term:
-        bids = _bids(w, max(offer.values()))
+        bids = _bids(w, auction.direction_id, max(offer.values()))
     else:
         hours = [hour for hour in w.busy_hours() if offer.get(hour)]
         first = w.pick(hours)
         hours = [hour for hour in hours if hour == first or w.chance(0.8)]
-        bids = _bids(w, min(offer[hour] for hour in hours), hours)
+        bids = _bids(w, auction.direction_id, min(offer[hour] for hour in hours), hours)
     return {
         "who": who or w.firm(),
         "auction": auction.code,
@@ -67,12 +67,13 @@ def default_bid(w):
             "direction": old.direction_id,
             "bids": [],
         }
-    fields = {"who": w.firm(), "timescale": w.pick(Timescale), "direction": w.direction()}
+    direction = w.direction()
+    fields = {"who": w.firm(), "timescale": w.pick(Timescale), "direction": direction}
     if fields["timescale"] is Timescale.LONG_TERM:
         product = w.one_of(Product.MONTHLY, Product.WEEKLY, Product.WEEKEND)
-        return fields | {"product": product, "form": w.form, "bids": _bids(w, 300)}
+        return fields | {"product": product, "form": w.form, "bids": _bids(w, direction, 300)}
     w.pick(day for day in w.busy_days if w.today < day <= w.today + DAY * 2)
-    return fields | {"bids": _bids(w, 900, [min(hour, 24) for hour in w.busy_hours()])}
+    return fields | {"bids": _bids(w, direction, 900, [min(hour, 24) for hour in w.busy_hours()])}
 
 
 def _products(w, earliest):
