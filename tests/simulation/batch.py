@@ -9,7 +9,7 @@ from tests.simulation import pairs
 from tests.simulation.director import simulate
 from tests.simulation.scripts import Script
 from tests.simulation.shrinking import shrink
-from tests.simulation.trials import Failure, Replayer, scratch
+from tests.simulation.trials import Failure, Player, Replayer, scratch
 
 
 @dataclass(frozen=True)
@@ -86,16 +86,15 @@ def try_seed(seed, *, paired=False, short=False):
 
 def _disagreements(script, outcome):
     """Try all tellings in one run and, only if that differs, each alone to see which does."""
-    with scratch():
-        replayer = Replayer()
 
-        def found(*names):
-            differing = pairs.disagreements(replayer, script, names, outcome=outcome)
-            return [(failure, names) for failure in differing]
+    def found(*names):
+        with scratch():
+            differing = pairs.disagreements(Player(), script, names, outcome=outcome)
+        return [(failure, names) for failure in differing]
 
-        together = found(*pairs.TELLINGS)
-        alone = (found(name) for name in pairs.TELLINGS if together)
-        return next(filter(None, alone), together)
+    together = found(*pairs.TELLINGS)
+    alone = (found(name) for name in pairs.TELLINGS if together)
+    return next(filter(None, alone), together)
 
 
 def shrunk(case, seconds):

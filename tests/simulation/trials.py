@@ -55,6 +55,18 @@ def forget_commit_hooks():
     connection.run_on_commit.clear()
 
 
+class Player:
+    """Plays one script within `scratch`. Under an open savepoint SQLite takes twice as long."""
+
+    def play(self, script):
+        stage = player.set_stage(script.keeping(()).scenario())
+        for event in script.events:
+            player.perform(stage, values_of(event))
+            forget_commit_hooks()
+        player.advance(stage, script.until)
+        return stage
+
+
 class Replayer:
     """Plays script after script within `scratch`, each from the last midnight that they share."""
 
