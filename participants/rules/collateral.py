@@ -14,10 +14,10 @@ _LARGEST_SUM = Decimal(10**12)
 _DAYS_IN_YEAR = 360
 
 
-def require_sum(amount: Decimal) -> None:
+def require_sum(amount: Decimal, *, field: str = "amount") -> None:
     if not (amount.is_finite() and 0 < amount <= _LARGEST_SUM and amount == rounded(amount)):
         message = f"Give a sum in cents, above zero and at most {euro_text(_LARGEST_SUM)}."
-        raise InputError("invalid_amount", message, field="amount")
+        raise InputError("invalid_amount", message, field=field)
 
 
 def interest_for(

@@ -77,6 +77,8 @@ def book_interest(
         raise InputError("invalid_rate", message, field="percent")
     if deductions < 0:
         raise InputError("invalid_amount", "Give zero or more.", field="deductions")
+    if deductions:
+        require_sum(deductions, field="deductions")
     what = f"Interest on collateral for {month:%B %Y} at {percent}%"
     change = Change(actor, participant.pk, now, f"{what}. {require_reason(reason)}")
     cause = f"collateral interest {month:%Y-%m}"
