@@ -50,6 +50,7 @@ WITHOUT_AN_EVENT = {
         "termination.settle_leavers",
         "payments.take_back",
         "reversals.reverse",
+        "capability.fit_to_capability",
         "audit.record",
     ],
     "It decides who may act, and moves nothing": [
