@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from invoicing.models import Match, PaymentIncident
+from invoicing.models import Match, Payment, PaymentIncident
 from invoicing.selectors.interest import owed_with_interest
 from invoicing.selectors.invoices import document_in_force, invoices, open_invoices
 from invoicing.services import corrections, disputes, incidents, payments
@@ -17,6 +17,7 @@ from market.rules.periods import day_of, month_of
 from midsea.verification import books
 from participants.services.organisations import set_tax_rate
 from tests.factories import ACCOUNTANT, at, make_participant
+from tests.invoicing import camt
 from tests.invoicing.books import advance, book
 
 
@@ -72,6 +73,12 @@ class Finance:
     def undo(self):
         payments.undo_match(match=self.any(Match.objects.all()), **self.by)
 
+    def reverse(self):
+        paid = self.any(Payment.objects.filter(source="bank", reversal=None, reverses=None))
+        named, today = camt.detail(text=paid.reference), str(day_of(self.now))
+        back = camt.entry(-paid.euros, named, ref=f"R{paid.pk}", day=today, more=camt.REVERSED)
+        camt.load(camt.camt(back), self.now.isoformat())
+
     def set_off(self):
         credit = self.any(open_invoices().filter(balance__lt=0))
         payments.set_off_invoices(invoice=self.any(invoices()), against=credit, **self.by)
@@ -103,7 +110,7 @@ class Finance:
 ACTIONS = [
     *["wait"] * 6,
     *["pay"] * 4,
-    *["invoice", "set_off"] * 2,
+    *["invoice", "set_off", "reverse"] * 2,
     *["send_back", "undo", "adjust", "uphold", "reissue", "collect", "set_rate"],
 ]
 
