@@ -6,6 +6,7 @@ from xml.sax.saxutils import escape
 
 from invoicing.models import BankLine, BankTransaction, Invoice, Match, Payment, PaymentIncident
 from invoicing.rules.bank_lines import ENTRY_REFERENCE
+from invoicing.selectors.interest import owed_with_interest
 from invoicing.selectors.invoices import balance_of
 from invoicing.selectors.payments import unmatched_of
 from invoicing.services import incidents, payments, statements
@@ -18,6 +19,7 @@ from midsea.play.stage import STAFF, Stage, Values
 
 _PAID_ON: Shape = {"paid_on": Default(f.day)}
 _AMOUNT: Shape = {"amount": Default(f.decimal)}
+_SUM: Shape = {**_AMOUNT, "with_interest": Default(f.flag, False)}
 _PAYMENTS = ("pay", "payment", "statement", "bank_reversal", "collect")
 
 _STATEMENT = """\
@@ -30,11 +32,14 @@ _STATEMENT = """\
 </Stmt></BkToCstmrStmt></Document>"""
 
 
-def _signed(named: Invoice, amount: Decimal | None) -> Decimal:
+def _signed(stage: Stage, e: Values, named: Invoice) -> Decimal:
     """Return what the operator receives. The amount of a credit note is paid out."""
-    if amount is None:
-        return balance_of(named)
-    return -amount if named.is_credit_note else amount
+    amount: Decimal | None = e["amount"]
+    if amount is not None:
+        return -amount if named.is_credit_note else amount
+    if e["with_interest"] and not named.is_credit_note:
+        return owed_with_interest(named, paid_on=_paid_on(stage, e))
+    return balance_of(named)
 
 
 def _paid_on(stage: Stage, e: Values) -> date:
@@ -42,12 +47,12 @@ def _paid_on(stage: Stage, e: Values) -> date:
     return day
 
 
-@event("pay", INVOICE, _AMOUNT, _PAID_ON)
+@event("pay", INVOICE, _SUM, _PAID_ON)
 def _pay(stage: Stage, e: Values) -> object:
     named = stage.invoice(e["who"], e["invoice"])
     return payments.record_payment(
         **stage.staff(e),
-        amount=_signed(named, e["amount"]),
+        amount=_signed(stage, e, named),
         paid_on=_paid_on(stage, e),
         reference=f"{stage.reference} for {named.number}",
         counterparty=e["who"],
@@ -64,10 +69,10 @@ def _payment(stage: Stage, e: Values) -> object:
     )
 
 
-@event("statement", INVOICE, _AMOUNT, _PAID_ON, bank_reference=Default(f.text))
+@event("statement", INVOICE, _SUM, _PAID_ON, bank_reference=Default(f.text))
 def _statement(stage: Stage, e: Values) -> object:
     named = stage.invoice(e["who"], e["invoice"])
-    amount, mark = _signed(named, e["amount"]), e["bank_reference"] or stage.reference
+    amount, mark = _signed(stage, e, named), e["bank_reference"] or stage.reference
     return _imported(stage, amount, _paid_on(stage, e), mark, named.number)
 
 

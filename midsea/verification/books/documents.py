@@ -70,7 +70,8 @@ def _rate_faults(books: Books, invoice: Row) -> Iterator[str]:
     else:
         firm, history = invoice.participant_id, books.history
         moment = history.moment(firm, books.issued_at(invoice))
-        rates = [history.tax_percent(firm, invoice.issued_on, before=id_) for id_ in moment]
+        ids = range(int(moment.earliest), int(moment.latest) + 1)
+        rates = [history.tax_percent(firm, invoice.issued_on, before=id_) for id_ in ids]
     if invoice.tax_percent not in rates and None not in rates:
         yield f"it is taxed at {invoice.tax_percent}%, and the rate was {rates[-1]}%"
 

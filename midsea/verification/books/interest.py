@@ -110,7 +110,10 @@ class _Account:
         for debt in self.debts:
             # The operator cannot give itself more time for a refund.
             if debt.sign == sign and (sign > 0 or not debt.document):
-                debt.respites.append((replacement.issued_on, replacement.due_on))
+                # The new due date can also be the earlier one.
+                debt.due_on = min(debt.due_on, due_on := replacement.due_on)
+                debt.respites = [(since, min(until, due_on)) for since, until in debt.respites]
+                debt.respites.append((replacement.issued_on, due_on))
         change = replacement.total + cancellation.total
         self.bill(
             change, (replacement if change * replacement.total > 0 else cancellation).due_on, 0

@@ -1,7 +1,6 @@
 from decimal import Decimal
 
 from invoicing.models import Dispute, Fee, InvoiceRun, Match, Payment
-from invoicing.selectors.interest import owed_with_interest
 from invoicing.selectors.invoices import (
     adjusted_amounts,
     document_in_force,
@@ -31,10 +30,11 @@ def pay(w):
     invoice = w.pick(open_invoices())
     part = rounded(abs(invoice.balance) / w.one_of(2, 3))
     amount = w.one_of(None, None, None, part, part, w.euros(abs(invoice.balance) + 500))
-    if invoice.balance > 0 and w.today > invoice.due_on and w.chance(0.4):
-        amount = owed_with_interest(invoice, paid_on=w.today)
+    # Not as a figure, which would fall short in a twin whose invoice is rounded a cent higher.
+    in_full = invoice.balance > 0 and w.today > invoice.due_on and w.chance(0.4)
+    euros = {"with_interest": True} if in_full else {"amount": amount}
     paid_on = max(w.today - DAY * w.one_of(1, 3), invoice.issued_on)
-    return _named(w, invoice) | {"amount": amount, "paid_on": w.maybe(0.25, paid_on)}
+    return _named(w, invoice) | euros | {"paid_on": w.maybe(0.25, paid_on)}
 
 
 draws("statement", books=2)(pay)
