@@ -70,7 +70,8 @@ class _Part:
 
     def late_days(self, until: date) -> tuple[date, ...]:
         since = self.due_on or until
-        return (*self.overdue, *(since + DAY * (n + 1) for n in range((until - since).days)))
+        earlier = (day for day in self.overdue if day <= until)
+        return (*earlier, *(since + DAY * (n + 1) for n in range((until - since).days)))
 
 
 def interest_percent(day: date, reference_rates: Mapping[date, Decimal]) -> Decimal:
@@ -131,8 +132,11 @@ def _bill(parts: list[_Part], billed: Billed) -> None:
 
 
 def _postpone(parts: list[_Part], postponed: Postponed) -> None:
-    """The days that were late stay late. A refund gets no new due date."""
-    for part in _open(parts):
+    """The days that were late stay late. A refund gets no new due date.
+
+    What is paid gets it too, in case that payment is sent back.
+    """
+    for part in (part for part in parts if part.due_on):
         if (part.amount < 0 and not part.debt) if postponed.is_credit_note else part.amount > 0:
             part.overdue, part.due_on = part.late_days(postponed.day), postponed.due_on
 

@@ -1,12 +1,20 @@
 from datetime import date
 from decimal import Decimal as D
+from functools import partial
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from invoicing.rules.income import apply_cap, monthly_cap
-from invoicing.rules.interest import interest_percent, late_interest
+from invoicing.rules.interest import (
+    Billed,
+    Paid,
+    Postponed,
+    interest_of,
+    interest_percent,
+    late_interest,
+)
 from invoicing.rules.invoices import numbers_in, tax_wording
 from invoicing.rules.payments import age_band, allocate
 from market.rules.money import from_cents
@@ -129,3 +137,16 @@ def test_capped_claims_add_up_to_the_cap_and_none_grows(claims, cap):
     claimed = sum(euros for own in claims.values() for euros in own.values())
     assert sum(euros for own in paid.values() for euros in own.values()) == min(claimed, cap)
     assert all(0 <= paid[name][key] <= own[key] for name, own in claims.items() for key in own)
+
+
+def test_a_payment_sent_back_after_a_reissue_is_late_from_the_new_due_date():
+    euros, march = D(365_000), partial(date, 2027, 3)
+    events = [
+        Billed(march(5), euros, march(12)),
+        Paid(march(8), euros),
+        Postponed(march(10), march(17), is_credit_note=False),
+        Paid(march(18), -euros),
+        Paid(march(22), euros),
+    ]
+    # Five days at 8%.
+    assert interest_of(events, {}).charged == 400
