@@ -33,7 +33,7 @@ def read_bid_document(root: Node, sets: BidSets) -> list[Draft[FiledBids]]:
     root.expect([codes.DocumentType.BID], "type", code="wrong_document")
     interval = read_interval(root.required("period.timeInterval"))
     seen: set[tuple[Auction, str]] = set()
-    counts: Counter[Auction] = Counter()
+    bid_count = 0
     series_counts: Counter[Auction] = Counter()
     for series in root.each("Bid_TimeSeries"):
         bands = read_series(series, _point, within=interval)
@@ -52,11 +52,8 @@ def read_bid_document(root: Node, sets: BidSets) -> list[Draft[FiledBids]]:
         seen.add((auction, mrid))
         for entry in _entries(series, auction, bands) if bands else ():
             sets.add(auction, entry, series.place)
-            counts[auction] += bool(entry.mw)
-        if counts[auction] > MAX_BIDS:
-            cause = f"a set holds at most {MAX_BIDS:,} bids, and {auction} has more."
-            raise file_error(series.place, cause, code="too_many_bids")
-        if counts.total() > _MAX_DOCUMENT_BIDS:
+            bid_count += bool(entry.mw)
+        if bid_count > _MAX_DOCUMENT_BIDS:
             cause = f"the document holds more than the limit of {_MAX_DOCUMENT_BIDS:,} bids."
             raise file_error(series.place, cause, code="file_too_large")
     return sets.drafts(root.file)

@@ -56,9 +56,11 @@ class BidSets:
     def add(self, auction: Auction, entry: BidEntry, place: str) -> None:
         """Note a bid. One of 0 MW is none, but its auction's set is still replaced."""
         bids = self._bids.setdefault(auction, [])
-        # One over the limit is enough to be refused.
-        if entry.mw and len(bids) <= MAX_BIDS:
+        if entry.mw:
             bids.append((entry, place))
+        if len(bids) > MAX_BIDS:
+            cause = f"a set holds at most {MAX_BIDS:,} bids, and {auction} has more."
+            raise file_error(place, cause, code="too_many_bids")
 
     def drafts(self, file: str) -> list[Draft[FiledBids]]:
         if self.only and self._auctions and self.only.code not in self._auctions:

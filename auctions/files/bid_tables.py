@@ -1,22 +1,20 @@
 """Bids as a table: reading one, and writing a template or a participant's own set."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import chain
 
 from auctions.files.bid_sets import BidSets, FiledBids
 from auctions.files.columns import AUCTION, DAY, DIRECTION, HOUR, MW, PRICE, direction_code
-from auctions.files.hour_columns import (
-    END,
-    START,
-    number_in,
+from auctions.files.hour_columns import START, number_in, require_end, require_hourly_rows
+from auctions.files.pooling import (
+    refuse_other_direction,
     refuse_pooled_auctions,
+    refuse_pooled_columns,
     refuse_pooled_hours,
-    require_end,
 )
 from auctions.models import Auction
-from auctions.rules.bids import MAX_BIDS, BidEntry
+from auctions.rules.bids import BidEntry
 from auctions.selectors.bids import current_bid_set
 from market.downloads import Download
 from market.drafts import Reading
@@ -24,6 +22,7 @@ from market.raw_files import file_error
 from market.rules.money import ZERO
 from market.rules.periods import local_text
 from market.tables import CellError, Row, Table, TableFormat, scan_table
+from market.tables.lengths import END
 
 
 def scan_bid_table(content: bytes, name: str) -> Table:
@@ -35,12 +34,8 @@ def read_bid_table(content: bytes, name: str, sets: BidSets) -> Reading[FiledBid
     table = scan_bid_table(content, name)
     if not (sets.only or table.has(AUCTION)):
         raise file_error(table.name, "there is no column 'auction'.", code="missing_column")
-    counts: Counter[str | None] = Counter()
+    refuse_pooled_columns(table)
     for row in chain(table, table.faulty_rows):
-        counts[row.get(AUCTION)] += sum(bool(row.get(mw)) for _, mw in table.sets)
-        if counts[row.get(AUCTION)] > MAX_BIDS:
-            cause = f"a set holds at most {MAX_BIDS:,} bids, and this is one more."
-            raise file_error(table.place(row.number), cause, code="too_many_bids")
         if row.unread or any(row.get(each) is not None for pair in table.sets for each in pair):
             _read_row(table, row, sets)
     if table.ignored:
@@ -48,7 +43,11 @@ def read_bid_table(content: bytes, name: str, sets: BidSets) -> Reading[FiledBid
         refuse_pooled_hours(table, hours.get, has_hours=table.has(HOUR))
     if not table.has(AUCTION):
         refuse_pooled_auctions(table)
-    return Reading(sets.drafts(table.name), table.faults, table.warnings)
+    if table.has(HOUR):
+        require_hourly_rows(table)
+    drafts = sets.drafts(table.name)
+    refuse_other_direction(table, (each.content.auction.direction_id for each in drafts))
+    return Reading(drafts, table.faults, table.warnings)
 
 
 def bid_template(auction: Auction, table_format: TableFormat) -> Download:

@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 
 from auctions.files import columns
 from auctions.files.columns import MW, OFFERED, PARTICIPANT, PRICE, RESERVE_PRICE
-from auctions.files.hour_columns import (
-    END,
+from auctions.files.hour_columns import require_contract_date, require_end, require_hourly_rows
+from auctions.files.pooling import (
     refuse_pooled_auctions,
+    refuse_pooled_columns,
     refuse_pooled_hours,
-    require_contract_date,
-    require_end,
 )
 from market import tables
 from market.raw_files import MIB, file_error, quoted
 from market.rules.money import to_cents
 from market.rules.periods import day_of, hour_number
 from market.tables import Cell, CellError, Context, Hour, Table
+from market.tables.lengths import END
 from market.tables.spans import Span
 
 _LIMITS = tables.Limits(file_bytes=200 * MIB, rows=2_000_000, unpacked_bytes=500 * MIB)
@@ -73,7 +73,11 @@ def read_auction(bids_path: str, offered: Offer | str) -> FiledAuction:
     bids = tables.scan_table(
         bids_path, [*_WHEN, PARTICIPANT, PRICE, MW], limits=_LIMITS, repeated=[PRICE, MW]
     )
+    refuse_pooled_columns(bids)
     read.append(bids)
+    for table in read:
+        if table.has(_HOUR):
+            require_hourly_rows(table)
     day = _one_auctions_day(read)
     offers = _offers(read[0], day) if isinstance(offered, str) else {}
     books = _books(bids, day, offers)

@@ -18,6 +18,7 @@ _HOUR_ALIASES = (
 )
 _HOUR_FALLBACKS = (
     *("product hour", "delivery hour", "stunde", "heure", "uhrzeit", "tijd"),
+    *("hour no", "hour nr"),
     *("mtu", "time interval", "interval"),
 )
 _DAY_ALIASES = ("date", "contract day", "delivery day", "delivery date", "datum")

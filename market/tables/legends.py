@@ -43,6 +43,8 @@ _ENDING = re.compile(r"end(?:ing|s|e)?|eind(?:e|tijd)?|until")
 _DRESSED = re.compile(r"[^-+0-9.,' ]")
 _RESOLUTION = re.compile(r"(?i)PT(?:15|30)M|(?:15|30) ?min(?:utes)?")
 _DIGITS = re.compile(r"[0-9]+")
+_PAIR = r"\b(?:EUR ?/ ?(?!.WH)[A-Z]{3}|[A-Z]{3} ?/ ?EUR)\b"
+_EXCHANGE_RATE = re.compile(rf"{_PAIR}\W*(?i:rate|fx|[01][.,][0-9])|\b(?i:rate|fx)\W*{_PAIR}")
 _KRONER = re.compile(r"(?i)dkk|kr(?:oner?|\.)?")
 
 
@@ -58,9 +60,11 @@ _SIDE_HEADINGS = {
     _Side.ZONE: re.compile(
         r"time ?zone|tijd ?zone|zeit ?zone|fuseau|\btz\b|^(?:utc |gmt )?offset$"
     ),
-    _Side.CURRENCY: re.compile(r"currency|valuta|währung|waehrung|devise|munt|\b(?:ccy|curr?)\b"),
+    _Side.CURRENCY: re.compile(r"currency|valuta|währung|waehrung|devise|munt|\bccy\b|\bcurr?$"),
     _Side.UNIT: re.compile(r"units?\b|eenheid|einheit|unité|\buom\b"),
 }
+# A "currency rate" or a "unit cost" is a figure of its own.
+_NO_SIDE = re.compile(r"\b(?:rate|cost)\b")
 
 
 class Legend:
@@ -122,6 +126,9 @@ class Legend:
 
     def _read_unit(self, heading: Heading, side: _Side, text: str, where: str) -> None:
         said = units_in(text)
+        if side is _Side.UNIT and said.others:
+            # It may be the name of a plant or a desk.
+            said = said._replace(currencies=units_in(text, is_prose=True).currencies)
         if side is _Side.CURRENCY and not said.currencies:
             said = said._replace(currencies=frozenset([text]))
         if not (said.is_unit or said.is_scaled or said.is_part_of_hour):
@@ -136,14 +143,17 @@ class Legend:
                 raise CellError(cause)
 
     def _titles(self) -> Iterator[tuple[int, str]]:
+        if tab := self._header.sheet.title:
+            yield self._header.number, f"sheet {tab}"[:_MAX_LENGTH]
         for number, cells in self._header.titles:
             text = " ".join(tidied(cell) for cell in cells[:_MAX_COLUMNS] if isinstance(cell, str))
             yield number, " ".join(text.split())[:_MAX_LENGTH]
 
     def _title(self, number: int, text: str) -> Clock | None:
         """Check a title's units against the columns whose headings give none; return its zone."""
+        in_title = units_in(_EXCHANGE_RATE.sub(" ", text), is_prose=True)
         for column, unit in self._measured.items():
-            said, heading = units_in(text, is_prose=True).about(unit), self._headings[column].text
+            said, heading = in_title.about(unit), self._headings[column].text
             own = units_in(heading, but=column.name)
             if own.currencies:
                 said = said._replace(currencies=frozenset())
@@ -205,6 +215,8 @@ class Legend:
     def _side(self, heading: Heading, cells: list[str]) -> _Side | None:
         words = " ".join(words_of(heading.name))
         side = next((s for s, form in _SIDE_HEADINGS.items() if form.search(words)), None)
+        if _NO_SIDE.search(words):
+            side = None
         if side is None and cells:
             if all(map(self._is_unit, cells)):
                 side = _Side.UNIT

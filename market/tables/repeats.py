@@ -21,6 +21,8 @@ _NUMBER = re.compile(
     r"[0-9]{1,3}|[a-z]|x[ivx]+|extra|additional|further|next|other|alt(?:ernative)?"
 )
 _FILLERS = {"bid", "bod", "step", "level", "tier", "tranche", "block", "no", "nr", "in", "per"}
+# "Price H1", "price D-1" and "price Q1" are for another time, and no further bids.
+_PERIODS = frozenset("hdwmqyt")
 _ORDINAL_ENDING = re.compile(r"(?<=[0-9])(?:st|nd|rd|th|e)\b")
 
 _Numbered = list[tuple[str, Heading]]
@@ -34,6 +36,10 @@ def find_repeats(
     free = [each for each in headings if each not in taken]
     numbered = [_numbered(column, free, found.get(column, [])) for column in repeated]
     if not all(numbered) or not any(len(each) > 1 or each[0][0] for each in numbered):
+        return [], None
+    # Neither are "price (today)" and "price (yesterday)" two bids.
+    remarks = ({units_in(h.remark.lower()).others for n, h in each if not n} for each in numbered)
+    if any(len(each) > 1 for each in remarks):
         return [], None
     by_number = [sorted(each, key=lambda pair: pair[0]) for each in numbered]
     if len({tuple(number for number, _ in each) for each in by_number}) == 1:
@@ -82,7 +88,6 @@ def _number(heading: str, names: set[str]) -> str | None:
         for word in words
         if word not in _FILLERS and (len(word) == 1 or not units_in(word).is_unit)
     ]
-    # "Price H1" is for an hour, and no further bid.
-    if len(numbers) > 1 and "h" in numbers:
+    if len(numbers) > 1 and not _PERIODS.isdisjoint(numbers):
         return None
     return " ".join(numbers) if all(map(_NUMBER.fullmatch, numbers)) else None

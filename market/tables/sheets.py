@@ -25,6 +25,8 @@ class Sheet:
     rows: Callable[[], Iterator[tuple[int, RawRow]]]
     separator: str | None = None
     layout: Layout = field(default_factory=Layout)
+    # The name on a worksheet's tab.
+    title: str = ""
 
 
 def text_sheets(content: bytes, name: str, limits: Limits) -> list[Sheet]:

@@ -69,14 +69,14 @@ class Span(NamedTuple):
             return (either or found)[:1]
         return found
 
-    def is_an_hour_after(self, earlier: datetime) -> bool:
-        """Return whether this time, taken as an end, can close the hour that starts then."""
+    def comes_after(self, earlier: datetime, by: timedelta) -> bool:
+        """Return whether this time, taken as an end, can close so long a time from then."""
         clock = replace(self.start.clock, fold=None)
         on_the_wall = earlier.astimezone(clock.zones[0]).replace(tzinfo=None)
         walls = [self.start.wall(on_the_wall.date() + DAY * days) for days in (0, 1)]
         lengths = [wall - on_the_wall for wall in walls]
         lengths += (at - earlier for wall in walls for at in clock.instants(wall))
-        return any(MTU - _MINUTE <= length <= MTU for length in lengths)
+        return any(by - _MINUTE <= length <= by for length in lengths)
 
     def starts_at(self, day: date) -> datetime:
         found, wall = self.starts(day), self.start.wall(day)

@@ -13,6 +13,7 @@ from market.tables.headers import Header
 _T = TypeVar("_T")
 
 _NAMES_LISTED = 50
+_LONGEST_LABEL = 100
 
 
 @dataclass(slots=True)
@@ -79,6 +80,11 @@ class Table:
             return place
         letters = column_letters(self.headings[column].index)
         return f"{place}, cell {letters}{row_number} ({column.name})"
+
+    def above(self, heading: Heading) -> str:
+        """Return what stands over a heading, in the last row of the titles."""
+        cells = self._header.titles[-1][1] if self._header.titles else ()
+        return str(cells[heading.index])[:_LONGEST_LABEL] if heading.index < len(cells) else ""
 
     def cells_under(self, heading: Heading) -> Iterator[tuple[int, str]]:
         """Yield what the sound rows have in any column, as text, unless that is nothing."""

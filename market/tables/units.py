@@ -13,6 +13,10 @@ _CODES = (
 )
 # As words in lower case, these mean something else.
 _CAPITAL_CODES = {"TRY", "BAM", "GEL", "MAD", "SAR"}
+_FIRST_NAMES = {"Ron", "Aud"}
+# Unlike Pound and Sterling, these are nobody's name.
+_PLURALS = {"pounds", "dollars", "francs", "kroner", "pence", "cents"}
+_ABOUT_MONEY = re.compile(r"(?i)prices?|prijs|prijzen|preise?|amounts?|currency|ccy|valuta|währung")
 _CURRENCY_NAMES = (
     "pound pounds sterling stg pond pfund pence penny p dollar dollars franc francs franken zloty "
     "lei ft zł forint kč yen cent cents ct cts c eurocent eurocents ect"
@@ -138,17 +142,19 @@ def units_in(text: str, *, but: str = "", is_prose: bool = False) -> Said:
     for index, as_written in enumerate(written, start=1):
         before, word, *after = words[index - 1 : index + 4]
         is_per = before in ("/", "per")
-        stands_out = not is_prose or before in ("in", ":", "(", "[") or after[0] in ("/", "per")
-        is_plain_word = as_written.islower() and len(word) > len("cent")
-        if word in ("c", "k", "p") and not (after[0] in ("/", "per", "€") or before in ("in", "€")):
+        is_alone = before in (":", "(", "[") and after[0] in ("", ")", "]", ",", ";")
+        stands_out = not is_prose or is_alone or before == "in" or after[0] in ("/", "per")
+        is_money = word in _CURRENCIES and _means_money(written, index - 1)
+        is_rate = after[0] in ("/", "per") and _MEASURE.fullmatch(after[1])
+        if word in ("c", "k", "p") and not (is_rate or after[0] == "€" or before in ("in", "€")):
             # A lone letter may only number a column.
             if (before, word) == ("(", "p"):
                 currencies.add(word)
             others.append(word)
-        elif currency := _currency(as_written, stands_out=stands_out or is_plain_word):
+        elif currency := _currency(as_written, stands_out=stands_out or is_money):
             currencies.add(currency)
             is_scaled |= before in ("k", "m") or after[0] in ("k", "m")
-        elif measure := _measure(word, after, stands_out=stands_out):
+        elif measure := _measure(as_written, after, stands_out=stands_out):
             if is_per or _currency(before):
                 price_measures.add(measure)
                 # Whatever stands in "(.../MWh)" is a currency.
@@ -177,17 +183,32 @@ def units_in(text: str, *, but: str = "", is_prose: bool = False) -> Said:
     )
 
 
+def _means_money(written: list[str], at: int) -> bool:
+    """Tell "Sterling prices" and "Currency: Swiss Franc" from "Prices of Pound Energy"."""
+    word, following = written[at], "".join(written[at + 1 : at + 2])
+    if word.lower() in _PLURALS or (word.islower() and len(word) > len("cent")):
+        return True
+    earlier = [each for each in written[max(at - 3, 0) : at] if each != ":"]
+    if any(map(_ABOUT_MONEY.fullmatch, [*earlier[-1:], following])):
+        return True
+    name_goes_on = following[:1].isupper() and not _currency(following)
+    return not name_goes_on and any(map(_ABOUT_MONEY.fullmatch, earlier))
+
+
 def _currency(written: str, *, stands_out: bool = True) -> str | None:
     word = written.lower()
+    if written in _FIRST_NAMES:
+        return None
     if written in _CAPITAL_CODES or (len(word) == 1 and unicodedata.category(word) == "Sc"):
         return _CURRENCIES.get(word, word)
     return _CURRENCIES.get(word) if stands_out or word in ("eur", *_CODES.split()) else None
 
 
-def _measure(word: str, after: list[str], *, stands_out: bool) -> str | None:
-    found = _MEASURE.fullmatch("mw" if word == "maw" else word)
+def _measure(written: str, after: list[str], *, stands_out: bool) -> str | None:
+    found = _MEASURE.fullmatch("mw" if written.lower() == "maw" else written.lower())
     # "KW 49" is a German week, and a lone W an initial.
-    if not found or (not stands_out and (not found["size"] or after[0].isdecimal())):
+    is_week = written in ("KW", "Kw", "kw") and after[0].isdecimal()
+    if not found or (not stands_out and (not found["size"] or is_week)):
         return None
     if found["size"] not in ("m", "mega"):
         return "other"

@@ -60,4 +60,4 @@ def _sheets(package: Package) -> Iterator[Sheet]:
         sheet = Worksheet(package, path, cells)
         list(islice(sheet.rows(), _FIRST_ROWS))
         place = f"{package.name}, sheet {quoted(title)}" if len(visible) > 1 else package.name
-        yield Sheet(place, sheet.rows, layout=sheet.layout)
+        yield Sheet(place, sheet.rows, layout=sheet.layout, title=title)

@@ -8,13 +8,15 @@ from datetime import date, datetime
 from itertools import chain
 
 from auctions.files.columns import DAY, DIRECTION, HOUR, MW, direction_code
-from auctions.files.hour_columns import END, START, number_in
+from auctions.files.hour_columns import START, number_in, require_hourly_rows
+from auctions.files.pooling import refuse_other_direction
 from market import tables
 from market.drafts import Draft, Reading
 from market.raw_files import file_error, quoted
 from market.rules.periods import day_of
 from market.rules.terms import Timescale
 from market.tables import Cell, CellError, Column, Context, Row, Table
+from market.tables.lengths import END
 from nominations.files.filed import MAX_NOMINATIONS, FiledNomination, Setting, Subject
 
 _TIMESCALES = {
@@ -68,6 +70,8 @@ def read_nomination_table(
         if len(rows) > MAX_NOMINATIONS:
             cause = f"the file holds more than the limit of {MAX_NOMINATIONS} nominations."
             raise file_error(table.name, cause, code="file_too_large")
+    require_hourly_rows(table)
+    refuse_other_direction(table, (subject.direction for subject in rows))
     drafts = [
         Draft(
             FiledNomination(subject, {hour: mw for hour, (_, mw) in hours.items()}),

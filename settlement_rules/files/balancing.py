@@ -13,6 +13,8 @@ from market.raw_files import quoted
 from market.rules.money import Exact
 from market.rules.periods import MTU, day_of
 from market.tables import Column, Row, Table, units
+from market.tables.lengths import END, refuse_other_lengths
+from market.tables.spans import Span
 from settlement_rules.files import netting, reading
 from settlement_rules.files.keys import KEYS, read_keys
 from settlement_rules.files.periods import TIMED_PERIOD, label_of
@@ -70,6 +72,7 @@ _KIND = Column("kind", reading.one_of(Selected))
 _MWH = Column("mwh", reading.quantity, unit=units.MWH)
 _IMPACT = Column("impact", reading.quantity)
 _WHEN = (TIMED_PERIOD, _PRODUCT)
+_GIVE_SECONDS = "Give the exchange's length under 'seconds'."
 
 _When = tuple[str, Product]
 
@@ -138,14 +141,18 @@ class _Tables:
                 yield Line(party, component, product.value, amount, details)
 
     def _read_exchanges(self, reader: reading.Reader) -> dict[_When, list[Exchange]]:
-        columns = (*_WHEN, FROM, TO, _MW, _SECONDS, _TOTAL_MWH, LOSS_FACTOR)
+        columns = (*_WHEN, FROM, TO, _MW, _SECONDS, _TOTAL_MWH, LOSS_FACTOR, END)
         table = reader.read(_EXCHANGES, columns)
         exchanges: dict[_When, list[Exchange]] = defaultdict(list)
+        assumed: dict[int, timedelta] = {}
         for rows in reading.grouped(table, _WHEN, [FROM, TO]).values():
             for (source, sink), row in rows.items():
                 with reading.faults_at(table, row):
                     _require_one_row_each_way(row, rows.get((sink, source)))
                     seconds = _seconds(row, reader.length_of(row[TIMED_PERIOD]))
+                    if row.get(_SECONDS) is None and row[_PRODUCT] is not Product.MFRR_DIRECT:
+                        assumed[row.number] = timedelta(seconds=int(seconds))
+                    _compare_end(table, row, assumed.get(row.number))
                     if seconds != MTU.seconds:
                         table.require_hour(row.number)
                     for label, exchange in _exchanged(row, seconds):
@@ -153,6 +160,7 @@ class _Tables:
                         self._require_prices(table, row, when, source, sink)
                         exchanges[when].append(exchange)
                         self._places.setdefault(when, (table, row))
+        refuse_other_lengths(table, assumed.get, _GIVE_SECONDS)
         table.raise_faults()
         return exchanges
 
@@ -197,6 +205,16 @@ def _require_one_row_each_way(row: Row, reverse: Row | None) -> None:
     require_two_zones(row[FROM], row[TO])
     if reverse and reverse.number < row.number and row[_MW] * reverse[_MW] < 0:
         raise InputError("duplicate_row", f"Duplicate of row {reverse.number}, which flows alike.")
+
+
+def _compare_end(table: Table, row: Row, assumed: timedelta | None) -> None:
+    end = row.get(END)
+    if assumed and isinstance(end, Span):
+        if not end.comes_after(datetime.fromisoformat(row[TIMED_PERIOD]), assumed):
+            cause = f"this is not {assumed.seconds} seconds after the start. {_GIVE_SECONDS}"
+            table.add_fault(row.number, END, cause)
+    elif end is not None:
+        table.warn_once(END, f"column {quoted(table.headings[END].text)} is ignored.")
 
 
 def _seconds(row: Row, length: timedelta | None) -> Decimal | int:
