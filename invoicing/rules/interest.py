@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from operator import attrgetter
 from typing import NamedTuple
 
 from invoicing.rules.payments import overlap
@@ -65,6 +66,8 @@ class _Part:
     debt: str
     due_on: date | None = None
     paid_on: date | None = None
+    # Parts that were billed earlier have a lower one, and are paid first.
+    rank: int = 0
     # The days that it was overdue before a reissue.
     overdue: tuple[date, ...] = ()
 
@@ -121,14 +124,14 @@ def interest_of(events: Iterable[Event], reference_rates: Mapping[date, Decimal]
 
 def _bill(parts: list[_Part], billed: Billed) -> None:
     """What a correction takes off an open debt was never owed, so it bears no interest."""
-    rest = billed.amount
+    rest, rank = billed.amount, len(parts)
     for part in _open(parts):
         rest += _take(part, -rest)
     for part in _overpaid(parts):
         if share := _take(part, rest):
-            parts.append(_Part(share, billed.debt, billed.due_on, part.paid_on))
+            parts.append(_Part(share, billed.debt, billed.due_on, part.paid_on, rank))
             rest -= share
-    parts.append(_Part(rest, billed.debt, billed.due_on))
+    parts.append(_Part(rest, billed.debt, billed.due_on, rank=rank))
 
 
 def _postpone(parts: list[_Part], postponed: Postponed) -> None:
@@ -150,7 +153,7 @@ def _pay(parts: list[_Part], paid: Paid) -> None:
             parts.append(replace(part, amount=share, paid_on=paid.day))
             rest -= share
     # A payment that is sent back was never made, so its debt is open again from the due date.
-    for part in parts[::-1]:
+    for part in sorted(parts, key=attrgetter("rank"))[::-1]:
         if part.paid_on and part.debt == paid.debt and (share := _take(part, -rest)):
             parts.append(replace(part, amount=share, paid_on=None))
             rest += share
@@ -164,7 +167,7 @@ def _take(part: _Part, most: Decimal) -> Decimal:
 
 
 def _open(parts: list[_Part]) -> list[_Part]:
-    return [part for part in parts if not part.paid_on]
+    return sorted((part for part in parts if not part.paid_on), key=attrgetter("rank"))
 
 
 def _overpaid(parts: list[_Part]) -> list[_Part]:

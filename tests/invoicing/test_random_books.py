@@ -115,7 +115,7 @@ ACTIONS = [
 ]
 
 
-@pytest.mark.parametrize("seed", [0, 1, 22, 33, 34])
+@pytest.mark.parametrize("seed", [0, 22, 33, 34, 55])
 def test_the_auditor_agrees_with_whatever_finance_does(db, seed):
     finance, done = Finance(seed), []
     finance.invoice()

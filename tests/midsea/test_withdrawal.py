@@ -2,6 +2,8 @@
 
 import pytest
 
+from auctions.rules.products import Reduction
+from auctions.services.amendments import amend_offer
 from invoicing.models import IncomeStatement
 from midsea.standing import terminate_participant
 from midsea.verification import verify
@@ -163,3 +165,11 @@ def test_the_refund_of_a_short_product_lowers_the_cap_of_the_month_it_starts_in(
         market.grant(market.claim("2027-05-02", "2027-05-03"))
     market.invoiced()
     assert IncomeStatement.objects.get(month="2027-04-01").cap.amount == INSTALMENT + 6 * 2400
+
+
+def test_a_cancelled_return_may_lie_in_a_later_reduction_period(market):
+    april = market.announce("APR", "monthly", "2027-04-01", 5)
+    market.give_back("Alder", market.quarter, april, 10)
+    market.leave("2027-02-10 09:00")
+    amend_offer(**market.staff, auction=april, reductions=[Reduction(market.hours(1), 0)])
+    assert market.net() == 0

@@ -43,8 +43,9 @@ class _Stake:
             self.unrecovered += entry.mw * count * price
         elif entry.cause == "returned":
             # While it is on offer, it is taken to earn what it cost.
-            returned, earned = hour.returns[entry.reference], price
-            if returned.status == "auctioned":
+            # A Reduction Period can cover the hours of one that was cancelled before.
+            returned, earned = hour.returns.get(entry.reference), price
+            if returned and returned.status == "auctioned":
                 earned = hour.sales[returned.auction_id].proceeds(returned) / returned.mw
                 self.sold_returns.add(entry.reference)
             self.unrecovered += entry.mw * count * min(price, earned)
