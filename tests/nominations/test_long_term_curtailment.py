@@ -6,6 +6,7 @@ import pytest
 from auctions.models import Return, Transfer
 from invoicing.services.runs import run_invoices
 from market.models import CapabilityChange
+from midsea.verification import verify
 from nominations.models import Curtailment
 from nominations.selectors.curtailment import long_term_claims
 from participants.models import Topic
@@ -246,3 +247,12 @@ def test_a_returner_s_rights_and_return_are_rounded_down_together(market, march)
     market.limit(market.hours(1), 300)
     market.cancel(weekend)
     assert held(market) == (200, 100)
+
+
+def test_a_return_into_another_auction_can_be_lowered_while_a_cut_waits(market, march, on_offer):
+    week = market.announce("WEEK", "weekly", "2027-03-08", offered_mw=0)
+    for mw in (50, 20):
+        market.give_back("Alder", march, week, mw)
+    market.clear(on_offer, Cedar=("2", 200))
+    assert (market.held("Alder"), market.held("Cedar")) == (180, 100)
+    assert not any(verify().values())

@@ -150,8 +150,7 @@ class _History:
                 self._compare_passed_on(source, Counter(), self._due_to_pass_on(source))
 
     def _due_to_pass_on(self, source: int) -> Counter[tuple[Holder, int]]:
-        has_cuts = self.position.return_cut_mw
-        return passed_on(self.position, self.hour.sales[source]) if has_cuts else Counter()
+        return passed_on(self.position, self.hour.sales[source])
 
     def _compare_passed_on(
         self, source: int, lost: Counter[tuple[Holder, int]], due: Counter[tuple[Holder, int]]

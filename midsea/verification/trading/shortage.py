@@ -64,6 +64,8 @@ def passed_on(position: Position, sale: Sale) -> Counter[tuple[Holder, int]]:
     returns = {ref: each for ref, each in hour.returns.items() if each.auction_id == auction.id}
     lost_mw = {reference: position.return_cut_mw[reference] for reference in returns}
     losses: Counter[tuple[Holder, int]] = Counter()
+    if not any(lost_mw.values()):
+        return losses
     if returned_mw := sum(position.returned_mw[reference] for reference in returns):
         won = sale.sold_mw(hour.starts_at)
         quantity_mw = sum(lost_mw.values()) * sale.share_of_returns_sold(returned_mw)
