@@ -38,12 +38,13 @@ def market(db, time_machine):
 
 
 @pytest.fixture
-def transactional_db(django_db_setup, django_db_blocker):
+def transactional_db(request, django_db_setup, django_db_blocker):
     """Let a test really commit, and put the default data back afterwards.
 
     This replaces pytest-django's fixture, which would lose that data and which cannot empty
     append-only tables on SQLite.
     """
+    assert not request.node.get_closest_marker("django_db"), "The mark would empty the database."
     with django_db_blocker.unblock():
         defaults = connection.creation.serialize_db_to_string()
         yield

@@ -24,11 +24,9 @@ from tests.midsea.damage import (
 from tests.midsea.leaving import Leaver
 from tests.midsea.seals.damage import undone, unprotected
 
-pytestmark = pytest.mark.django_db
-
 
 @pytest.fixture
-def notices(subtests):
+def notices(db, subtests):
     """Check that a market is sound, and that a law says these words after each damage."""
 
     def check(damages):
@@ -98,7 +96,7 @@ def test_every_law_is_shown_to_notice_something():
     assert {law for law, _, _ in IN_A_MONTH + IN_A_SHORTAGE + AFTER_LEAVING} == set(Law)
 
 
-def test_changes_that_share_an_instant_are_each_judged_by_what_was_known():
+def test_changes_that_share_an_instant_are_each_judged_by_what_was_known(db):
     market = Market("2027-02-15 09:00")
     market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=401, Birch=200)
     for mw in (500, 300, 1000):
@@ -112,7 +110,7 @@ def test_changes_that_share_an_instant_are_each_judged_by_what_was_known():
     assert not any(verify().values())
 
 
-def test_one_firm_s_returns_into_two_auctions_are_rounded_in_the_order_they_were_made():
+def test_one_firm_s_returns_into_two_auctions_are_rounded_in_the_order_they_were_made(db):
     market = Market("2027-02-15 09:00")
     march = market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=155, Birch=145)
     week = market.announce("WEEK", "weekly", "2027-03-08", 0)
@@ -126,7 +124,7 @@ def test_one_firm_s_returns_into_two_auctions_are_rounded_in_the_order_they_were
     assert not any(verify().values())
 
 
-def test_rights_may_wait_for_a_late_gate_but_not_for_one_that_nothing_will_close():
+def test_rights_may_wait_for_a_late_gate_but_not_for_one_that_nothing_will_close(db):
     market = Market("2027-02-15 09:00")
     market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=10)
     assert not list(trading.CHECKS[Law.GATES]())
@@ -135,7 +133,7 @@ def test_rights_may_wait_for_a_late_gate_but_not_for_one_that_nothing_will_close
     assert finding.endswith("it holds 10 MW, and no step will close the gate.")
 
 
-def test_a_run_of_faulty_hours_is_one_finding_and_a_later_run_is_another():
+def test_a_run_of_faulty_hours_is_one_finding_and_a_later_run_is_another(db):
     market = Market("2027-04-07 09:00", planned=False)
     market.sell("MAY", "monthly", "2027-05-01", price=1, Birch=100)
     for starts, ends, mw in (("01", "02", 99), ("02", "08", 98), ("20", "21", 97)):
@@ -145,7 +143,7 @@ def test_a_run_of_faulty_hours_is_one_finding_and_a_later_run_is_another():
     assert found == ["NL-GB, 2027-05-01 00:00", "NL-GB, 2027-05-20 00:00"]
 
 
-def test_the_trail_is_followed_from_one_batch_to_the_next(monkeypatch):
+def test_the_trail_is_followed_from_one_batch_to_the_next(db, monkeypatch):
     monkeypatch.setattr(trail, "_BATCH", 2)
     Market("2027-02-15 09:00", planned=False).sell("MAR", "weekend", price=2, Alder=4, Birch=2)
     assert not list(trail.chains())

@@ -50,7 +50,7 @@ def test_a_trail_that_has_only_grown_holds_its_checkpoints(alder, kept, tmp_path
 
 def test_a_trail_rewritten_to_fit_a_changed_row_is_caught(alder, kept, capsys):
     with unprotected():
-        CashMovement.objects.update(amount=10**7)
+        CashMovement.objects.update(reference="Another")
         strip_seals()
         upgrade()
         output = fails_only_against(kept, capsys)
