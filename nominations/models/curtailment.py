@@ -74,7 +74,7 @@ class Cut(SealedModel, PeriodModel):
         return Usage(self.period, -self.lost_mw, self.price)
 
 
-class FrozenHour(models.Model):
+class FrozenHour(SealedModel):
     """A curtailed intraday hour, whose entered nominations can no longer change (Rule E3.2.4)."""
 
     direction = models.ForeignKey(Direction, models.PROTECT, related_name="+", db_index=False)

@@ -26,7 +26,7 @@ from market.selectors import directions
 from nominations.models import Curtailment, Cut, FrozenHour, FrozenNomination
 from nominations.rules.curtailment import curtail_pro_rata
 from nominations.selectors.gates import gates_for
-from nominations.selectors.nominations import firm_flows, frozen_nominations
+from nominations.selectors.nominations import firm_flows, frozen_hours, frozen_nominations
 from nominations.selectors.shortage import Shortage, entered_intraday_mw, shortages
 from nominations.services.cuts import record_cuts
 from nominations.services.gate_closure import close_overdue_gates
@@ -220,11 +220,9 @@ def _losses(
 
 
 def _freeze(direction: Direction, intraday: Holdings, short: Mapping[datetime, Shortage]) -> None:
+    known = frozen_hours(direction.code, Period(min(short), max(short) + MTU))
     FrozenHour.objects.bulk_create(
-        (
-            FrozenHour(direction=direction, starts_at=hour, against_flow=shortage.against_flow)
-            for hour, shortage in short.items()
-            if any(hour in hours for hours in intraday.values())
-        ),
-        ignore_conflicts=True,
+        FrozenHour(direction=direction, starts_at=hour, against_flow=shortage.against_flow)
+        for hour, shortage in short.items()
+        if hour not in known and any(hour in hours for hours in intraday.values())
     )

@@ -23,7 +23,7 @@ from market.models import AuditRecord
 from market.selectors import direction_named
 from midsea.verification import seals as checking
 from midsea.verification import trail
-from nominations.models import FrozenNomination
+from nominations.models import FrozenHour, FrozenNomination
 from nominations.services.nominating import set_default_nomination
 from participants.services.changes import Change
 from participants.services.incidents import require_restoration
@@ -97,6 +97,7 @@ def market(db):
         require_restoration(Change(ACCOUNTANT, birch.pk, market.now), restore_to=Decimal(10**9))
         hour = columns_of(market.hours(1))
         ReturnCut.objects.create(returned=Return.objects.get(), lost_mw=1, reference="1", **hour)
+        FrozenHour.objects.create(direction=direction, starts_at=market.now, against_flow=False)
         FrozenNomination.objects.create(
             participant=elm, direction=direction, starts_at=market.now, mw=1, frozen_at=market.now
         )
