@@ -10,11 +10,9 @@ Rows of sealed tables are sealed only if they are written in one of these blocks
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
+from importlib import import_module
 
 from django.db import connection, transaction
-
-from market import seals
-from market.services import audit
 
 # PostgreSQL advisory locks take two keys; a participant's second key is its id.
 _NAMESPACE = 0x4D534541
@@ -45,6 +43,7 @@ def owner_lock(participant_id: int | None) -> AbstractContextManager[None]:
 @contextmanager
 def write_before_locking() -> Iterator[None]:
     """Write large new rows that nobody else touches, and take a lock only to record them."""
+    seals = import_module("market.seals")
     with transaction.atomic(), seals.noting():
         yield
         if seals.any_waiting() and not transaction.get_rollback():
@@ -58,6 +57,8 @@ def _holding(keys: frozenset[int]) -> Iterator[None]:
     covered = _MARKET in held or keys <= held
     if held and not covered:
         raise RuntimeError("Take all locks at once: widening a held lock can deadlock.")
+    # Loaded here, so that this module can be imported before Django is set up.
+    audit = import_module("market.services.audit")
     token = _held.set(held or keys)
     try:
         # A lock's key is also the number of the audit chain that its holder may add to.

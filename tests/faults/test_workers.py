@@ -23,7 +23,6 @@ from tests.faults.market import (
     set_clock,
 )
 from tests.faults.processes import PATIENCE_SECONDS, wait_until
-from tests.invoicing.books import book
 
 # Alder bids 5.00 and Birch 3.00, each for 600 of the 1,000 MW.
 RESULT = (Decimal("3.00"), {"Alder": 600, "Birch": 400})
@@ -112,10 +111,8 @@ def test_a_worker_killed_while_clearing_leaves_nothing_and_another_clears(site, 
     assert inconsistencies() == []
 
 
-def test_a_worker_killed_while_invoicing_leaves_no_invoice_and_no_gap_in_the_numbers(site):
-    book(make_participant("Alder", vat=21), "1800.00")
-    book(make_participant("Birch"), "1200.00")
-    run_market("2027-03-05 08:55", "2027-03-05 08:59:59")
+def test_a_worker_killed_while_invoicing_leaves_no_invoice_and_no_gap_in_the_numbers(site, auction):
+    run_market("2027-02-24 09:10", "2027-03-05 08:59:59")
     set_clock("2027-03-05 09:00")
     # Lines come after the invoices have taken their numbers.
     kill_a_worker_as_it_writes(site, InvoiceLine)
@@ -124,7 +121,7 @@ def test_a_worker_killed_while_invoicing_leaves_no_invoice_and_no_gap_in_the_num
     assert [
         (invoice.sequence, invoice.participant.name, invoice.euros, invoice.lines.count())
         for invoice in Invoice.objects.order_by("sequence")
-    ] == [(1, "Alder", 2178, 1), (2, "Birch", 1200, 1)]
+    ] == [(1, "Alder", 1800, 1), (2, "Birch", 1200, 1)]
     assert inconsistencies() == []
 
 
