@@ -115,15 +115,19 @@ def invoices_by_participant() -> dict[str, dict[str, dict[str, str | date | Deci
     found: dict[str, dict[str, dict[str, str | date | Decimal]]] = defaultdict(dict)
     monthly = Invoice.objects.filter(corrects=None).select_related("participant")
     for invoice in monthly.order_by("sequence"):
-        found[invoice.participant.name][f"{invoice.month:%Y-%m}"] = {
-            "number": invoice.number,
-            "issued": invoice.issued_on,
-            "due": invoice.due_on,
-            "net": invoice.totals.net,
-            "vat": invoice.totals.tax,
-            "total": invoice.euros,
-        }
+        found[invoice.participant.name][f"{invoice.month:%Y-%m}"] = invoice_figures(invoice)
     return dict(found)
+
+
+def invoice_figures(invoice: Invoice) -> dict[str, str | date | Decimal]:
+    return {
+        "number": invoice.number,
+        "issued": invoice.issued_on,
+        "due": invoice.due_on,
+        "net": invoice.totals.net,
+        "vat": invoice.totals.tax,
+        "total": invoice.euros,
+    }
 
 
 def next_run_month(today: date) -> date:

@@ -15,7 +15,7 @@ from auctions.selectors.credit import credit_limits
 from auctions.selectors.results import result_bands
 from auctions.services.bidding import BidCheck
 from invoicing.models import IncomeStatement, Invoice, PaymentIncident
-from invoicing.selectors.invoices import invoices
+from invoicing.selectors.invoices import invoice_figures, invoices
 from market.models import Zone
 from market.rules.money import ZERO, rounded, to_cents
 from market.rules.periods import DAY, Period
@@ -115,15 +115,7 @@ def _invoices(names: Mapping[int, str]) -> dict[str, Any]:
 
 
 def _invoice(invoice: Invoice) -> dict[str, Any]:
-    return {
-        "number": invoice.number,
-        "issued": invoice.issued_on,
-        "due": invoice.due_on,
-        "net": invoice.totals.net,
-        "vat": invoice.totals.tax,
-        "total": invoice.euros,
-        "balance": rounded(invoice.balance),
-    }
+    return invoice_figures(invoice) | {"balance": rounded(invoice.balance)}
 
 
 def _participants(names: Mapping[int, str], now: datetime) -> dict[str, dict[str, Any]]:
