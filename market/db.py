@@ -9,6 +9,7 @@ from django.db.models import F, Q
 from djmoney.models.fields import MoneyField
 
 from market.rules.periods import Period
+from market.rules.time_units import TimeUnit
 
 
 class EuroField(MoneyField):
@@ -47,6 +48,26 @@ class PeriodModel(models.Model):
     @property
     def period(self) -> Period:
         return Period(self.starts_at, self.ends_at)
+
+
+class TimeUnitModel(models.Model):
+    """A row that keeps the time unit in which it was made, whatever the market changes to."""
+
+    mtu_minutes = models.PositiveSmallIntegerField(
+        "time unit", choices=TimeUnit.choices(), default=TimeUnit.HOUR.value
+    )
+
+    class Meta:
+        abstract = True
+
+    @property
+    def unit(self) -> TimeUnit:
+        return TimeUnit(self.mtu_minutes)
+
+
+def known_unit(name: str) -> models.CheckConstraint:
+    minutes = [unit.value for unit in TimeUnit]
+    return models.CheckConstraint(name=f"{name}_unit_known", condition=Q(mtu_minutes__in=minutes))
 
 
 _REFUSE_CHANGE = (

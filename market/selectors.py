@@ -23,13 +23,16 @@ from market.models import (
     Step,
     Timetable,
     TimetableChange,
+    TimeUnitChange,
     Zone,
 )
 from market.rules.business_days import BusinessCalendar
-from market.rules.capability import hourly_capability
+from market.rules.capability import lowest_capability
 from market.rules.periods import Period
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.rules.timetable import Times
+from market.rules.unit_calendar import UnitCalendar, UnitChange
 from market.rules.written_times import (
     LATE_GATE_FIELDS,
     SCHEDULE_2_FIELDS,
@@ -109,12 +112,25 @@ def _holiday_regions() -> QuerySet[Zone, str]:
     return Zone.objects.exclude(holidays="").values_list("holidays", flat=True)
 
 
-def capability_mw(direction: Direction, period: Period) -> dict[datetime, int]:
+def capability_mw(
+    direction: Direction, period: Period, unit: TimeUnit = TimeUnit.HOUR
+) -> dict[datetime, int]:
     changes = CapabilityChange.objects.filter(overlapping(period), direction=direction).order_by(
         "id"
     )
-    return hourly_capability(
-        direction.rating_mw, [(change.period, change.capability_mw) for change in changes], period
+    return lowest_capability(
+        direction.rating_mw,
+        [(change.period, change.capability_mw) for change in changes],
+        period,
+        unit,
+    )
+
+
+def unit_calendar() -> UnitCalendar:
+    """Return every timescale's units. An auction, gate or nomination has its own copy."""
+    rows = TimeUnitChange.objects.values_list("timescale", "valid_from", "mtu_minutes")
+    return UnitCalendar(
+        [UnitChange(Timescale(scale), day, TimeUnit(minutes)) for scale, day, minutes in rows]
     )
 
 

@@ -111,7 +111,7 @@ def _specify(auction: Auction, now: datetime) -> None:
     left = (
         None
         if auction.is_long_term
-        else capacity_left(auction.direction, timescale, auction.period)
+        else capacity_left(auction.direction, timescale, auction.period, auction.unit)
     )
     publish_final_specification(auction, available_mw=left)
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from lxml import etree
 from openpyxl import Workbook
 
-from market.rules.periods import MTU
+from market.rules.periods import HOUR
 
 GB, NL, OPERATOR_EIC = "10YGB----------A", "10YNL----------L", "10X1001A1001A58S"
 
@@ -94,7 +94,7 @@ def hourly(content, name="quantity"):
         start = datetime.fromisoformat(period.findtext("{*}timeInterval/{*}start"))
         for point in period.iter("{*}Point"):
             position = int(point.findtext("{*}position"))
-            values[start + MTU * (position - 1)] = point.findtext(f"{{*}}{name}")
+            values[start + HOUR * (position - 1)] = point.findtext(f"{{*}}{name}")
     return values
 
 

@@ -7,15 +7,17 @@ from decimal import Decimal
 import pytest
 
 from auctions.models import Auction
-from auctions.rules.bids import BidEntry
+from auctions.rules.bids import BidEntry, MtuEntry
 from auctions.rules.products import Product, Reduction, Terms
 from auctions.selectors.results import result_bands
 from auctions.selectors.rights import portfolio
 from auctions.services import bidding, noticeboard, returns, transfers
 from market.errors import Refusal
-from market.models import Interconnector
+from market.locks import market_lock
+from market.models import Interconnector, TimeUnitChange
 from market.rules.periods import Period, contract_day, day_of, hour_start
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.selectors import business_calendar, direction_named
 from midsea import operations, timetable
 from nominations.selectors.gates import gates_of_day
@@ -40,11 +42,29 @@ def refused(code, rule=None, match=None):
     assert rule in (None, caught.value.rule)
 
 
+def set_units(long_term, day_ahead, intraday, since=date(2000, 1, 1)):
+    """Give the timescales their minutes, without the notice that an open market needs."""
+    with market_lock():
+        for timescale, minutes in zip(Timescale, (long_term, day_ahead, intraday), strict=True):
+            TimeUnitChange.objects.create(
+                timescale=timescale,
+                valid_from=since,
+                mtu_minutes=minutes,
+                announced_at=at("2000-01-01 00:00"),
+            )
+
+
+def by_mtu(mtu, price, mw):
+    return MtuEntry(mtu, Decimal(price), mw)
+
+
 class Market:
     """Participants are named, and made on first use. Hours are those of one Contract Day."""
 
-    def __init__(self, now, day="2027-03-13", planned=True):
+    def __init__(self, now, day="2027-03-13", planned=True, units=None):
         self.now, self.day = at(now), date.fromisoformat(day)
+        if units:
+            set_units(*units)
         # Opened without its planning step, the market adds no days of its own.
         Interconnector.objects.update(opened_at=self.now)
         if planned:
@@ -78,6 +98,10 @@ class Market:
 
     def hours(self, first, last=None):
         return Period(hour_start(self.day, first), hour_start(self.day, last or first) + HOUR)
+
+    def quarters(self, first, last=None):
+        unit = TimeUnit.QUARTER_HOUR
+        return unit.span([unit.start(self.day, first), unit.start(self.day, last or first)])
 
     def terms(self, code="WKND", product="weekend", first_day=None, offered_mw=600, **more):
         """Return terms that close two Business Days from now, after two hours of bidding."""
@@ -225,8 +249,11 @@ class Market:
 
 
 def entries(*bids):
-    padded = (bid if len(bid) == 3 else (None, *bid) for bid in bids)
-    return [BidEntry(hour, Decimal(price), mw) for hour, price, mw in padded]
+    return [bid if isinstance(bid, MtuEntry) else _by_hour(*bid[::-1]) for bid in bids]
+
+
+def _by_hour(mw, price, hour=None):
+    return BidEntry(hour, Decimal(price), mw)
 
 
 def _not_zero(values):

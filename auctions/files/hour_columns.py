@@ -9,7 +9,7 @@ from market.files.raw import quoted
 from market.files.tables import Cell, CellError, Column, Context, Hour, Row, Table
 from market.files.tables.lengths import END, refuse_other_lengths
 from market.files.tables.spans import Span
-from market.rules.periods import MTU, hour_number, local_text
+from market.rules.periods import HOUR, hour_number, local_text
 
 
 def _hour_or_text(cell: Cell, context: Context) -> Hour | str:
@@ -45,7 +45,7 @@ def require_end(
 ) -> None:
     """Refuse a start and an end that are not one hour apart."""
     if isinstance(end, Span) and hour and starts_at:
-        if end.comes_after(starts_at, MTU):
+        if end.comes_after(starts_at, HOUR):
             return
         if not isinstance(hour.named, int):
             raise CellError("the row's end is not an hour after its start. Give each hour a row.")
@@ -54,7 +54,7 @@ def require_end(
 
 
 def require_hourly_rows(table: Table) -> None:
-    refuse_other_lengths(table, lambda number: MTU, "Give each hour a row.")
+    refuse_other_lengths(table, lambda number: HOUR, "Give each hour a row.")
 
 
 def require_contract_date(table: Table, column: Column[Any], hour: Hour, day: date) -> None:

@@ -4,17 +4,21 @@ from datetime import date, datetime
 from django.db import models
 from django.db.models import F, Q
 
-from auctions.rules.bids import WHOLE_PERIOD, Bid, BidEntry, auction_rule
+from auctions.rules.bids import WHOLE_PERIOD, Bid, BidEntry, Entry, as_entries, auction_rule
 from auctions.rules.credit import Exposure
 from auctions.rules.products import Product, Reduction, spans
-from market.db import PeriodModel, ends_after_start
+from market.db import PeriodModel, TimeUnitModel, ends_after_start, known_unit
 from market.models import Direction
-from market.rules.periods import Period, day_of, hour_number
+from market.rules.periods import Period, day_of
 from market.rules.terms import Form, Timescale
+from market.rules.time_units import TimeUnit
 
 
-class Auction(PeriodModel):
-    """An auction and its specification. The period is the Product Period."""
+class Auction(PeriodModel, TimeUnitModel):
+    """An auction and its specification. The period is the Product Period.
+
+    Whatever is stored by hour, here and in its bids and results, counts the auction's own units.
+    """
 
     class Status(models.TextChoices):
         PLANNED = "planned", "Planned"
@@ -64,6 +68,7 @@ class Auction(PeriodModel):
         indexes = [models.Index(fields=["starts_at"])]
         constraints = [
             ends_after_start("auction"),
+            known_unit("auction"),
             models.CheckConstraint(
                 name="auction_times_in_order",
                 condition=Q(
@@ -107,18 +112,21 @@ class Auction(PeriodModel):
     @property
     def hours(self) -> dict[int, datetime]:
         """Return the hours that bids name, with their starts. A long-term auction has one."""
-        if self.is_long_term:
-            return {WHOLE_PERIOD: self.starts_at}
-        return dict(enumerate(self.period.hours(), start=hour_number(self.starts_at)))
+        return self._numbered(TimeUnit.HOUR)
+
+    @property
+    def mtus(self) -> dict[int, datetime]:
+        """Return the units that it clears, with their starts. A long-term auction has one."""
+        return self._numbered(self.unit)
 
     @property
     def offer(self) -> dict[int, int]:
-        """Return the final Offered Capacity by hour; nothing before the final specification."""
+        """Return the final Offered Capacity by unit; nothing before the final specification."""
         return _by_hour(self.offered_by_hour)
 
     @property
     def restriction(self) -> dict[int, int]:
-        """Return the most that the operator allows to be offered, by hour (Rule D9.1.4)."""
+        """Return the most that the operator allows to be offered, by unit (Rule D9.1.4)."""
         return _by_hour(self.restricted_by_hour)
 
     @property
@@ -137,7 +145,7 @@ class Auction(PeriodModel):
     @property
     def exposure(self) -> Exposure:
         if not self.is_long_term:
-            return Exposure()
+            return Exposure(unit=self.unit)
         form = Form(self.form)
         return Exposure(tuple((len(form.hours(part)), mw) for part, mw in self.spans), self.months)
 
@@ -145,16 +153,21 @@ class Auction(PeriodModel):
         """The clock decides, whether or not the opening and closing steps have run."""
         return self.status in self.BIDDABLE and self.opens_at <= now < self.closes_at
 
-    def named_hour(self, hour: int) -> int | None:
-        """Return a stored hour as participants name it: in a long-term auction, not at all."""
-        return None if self.is_long_term else hour
+    def named_hour(self, mtu: int) -> int | None:
+        """Return the hour that holds a unit. A long-term auction names none."""
+        return None if self.is_long_term else self.unit.hour_of(mtu)
 
-    def entries(self, bids: Iterable[Bid]) -> list[BidEntry]:
+    def entries(self, bids: Iterable[Bid]) -> list[Entry]:
         """Return checked bids as they would be sent."""
-        return [BidEntry(self.named_hour(bid.hour), bid.price, bid.mw) for bid in bids]
+        if self.is_long_term:
+            return [BidEntry(None, bid.price, bid.mw) for bid in bids]
+        return as_entries(bids, self.unit)
 
     def rule(self, paragraph: str) -> str:
         return auction_rule(Timescale(self.timescale), paragraph)
+
+    def _numbered(self, unit: TimeUnit) -> dict[int, datetime]:
+        return {WHOLE_PERIOD: self.starts_at} if self.is_long_term else unit.numbered(self.period)
 
 
 class ReductionPeriod(PeriodModel):

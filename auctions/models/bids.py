@@ -5,7 +5,7 @@ from fractions import Fraction
 from django.db import models
 
 from auctions.models.auctions import Auction
-from auctions.rules.bids import Bid, BidEntry
+from auctions.rules.bids import Bid, BidEntry, Entry
 from auctions.rules.products import Product
 from market.db import AppendOnly
 from market.models import Direction
@@ -33,7 +33,7 @@ class BidSet(SealedModel):
     origin = models.CharField(max_length=10, choices=Origin)
     submitted_by = models.CharField(max_length=200)
     submitted_at = models.DateTimeField()
-    # One value, since a set is only ever written and read whole: [hour, price in cents, MW].
+    # One value, since a set is only ever written and read whole: [unit, price in cents, MW].
     rows = models.JSONField()
     exact_obligation = models.CharField(max_length=50, help_text="Euros before tax, as a fraction.")
     over_credit_limit = models.BooleanField(default=False)
@@ -52,11 +52,11 @@ class BidSet(SealedModel):
 
     @property
     def bids(self) -> list[Bid]:
-        """Return the bids by hour, and in merit order within each."""
+        """Return the bids by unit, and in merit order within each."""
         return list(map(Bid._make, self.rows))
 
     @property
-    def entries(self) -> list[BidEntry]:
+    def entries(self) -> list[Entry]:
         """Return the bids as they would be sent again."""
         return self.auction.entries(self.bids)
 

@@ -1,16 +1,19 @@
 """What makes a Set of Bids valid (Rules D5.3, D8.4 and D9.4)."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
 from market.errors import Fault, InputError
 from market.rules.money import from_cents
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 
 MAX_PRICE = Decimal(1_000_000)
 MAX_MW = 100_000
+# In an hourly auction. See `most_bids`.
 MAX_BIDS = 5_000
 # A long-term auction clears once, for its whole period. Its bids are kept under this hour.
 WHOLE_PERIOD = 1
@@ -20,15 +23,27 @@ _SECTIONS = {Timescale.LONG_TERM: "D5", Timescale.DAY_AHEAD: "D8", Timescale.INT
 
 
 class BidEntry(NamedTuple):
-    """A bid as a participant sends it. In a long-term auction it has no hour."""
+    """A bid as a participant sends it, for all units of an hour. A long-term bid has no hour."""
 
     hour: int | None
     price: Decimal
     mw: int | Decimal
 
 
+@dataclass(frozen=True, slots=True)
+class MtuEntry:
+    """A bid sent for one unit. It is no tuple, so that it never equals an hour's bid."""
+
+    mtu: int
+    price: Decimal
+    mw: int | Decimal
+
+
+Entry = BidEntry | MtuEntry
+
+
 class Bid(NamedTuple):
-    """A bid that has been checked."""
+    """A bid that has been checked. Here and in stored rows, `hour` counts the auction's units."""
 
     hour: int
     price_cents: int
@@ -57,30 +72,44 @@ def is_whole_mw(mw: int | Decimal, *, least: int) -> bool:
     return finite and least <= mw <= MAX_MW and mw == int(mw)
 
 
+def most_bids(unit: TimeUnit) -> int:
+    """Return how many bids a set holds, where a bid for an hour counts once in each unit."""
+    return MAX_BIDS * unit.per_hour
+
+
+def entry_mtus(entry: Entry, unit: TimeUnit) -> Sequence[int]:
+    """Return the units that an entry is for."""
+    if isinstance(entry, MtuEntry):
+        return (entry.mtu,)
+    return (WHOLE_PERIOD,) if entry.hour is None else unit.mtus_of(entry.hour)
+
+
 def checked_bids(
-    entries: Sequence[BidEntry], *, offer: Mapping[int, int], timescale: Timescale
+    entries: Sequence[Entry],
+    *,
+    offer: Mapping[int, int],
+    timescale: Timescale,
+    unit: TimeUnit = TimeUnit.HOUR,
 ) -> list[Bid]:
-    """Return the bids in merit order within each hour, or refuse with every fault."""
-    if len(entries) > MAX_BIDS:
-        raise InputError("too_many_bids", f"A set holds at most {MAX_BIDS:,} bids.", field="bids")
-    rule = auction_rule(timescale, "4.1")
+    """Return the bids in merit order within each unit, or refuse with every fault."""
     long_term = timescale is Timescale.LONG_TERM
+    unit = TimeUnit.HOUR if long_term else unit
+    _require_few_enough(entries, unit)
+    rule = auction_rule(timescale, "4.1")
     faults: list[Fault] = []
     bids: dict[tuple[int, int], Bid] = {}
 
     def fault(index: int, field: str, code: str, message: str) -> None:
-        place = f"Bid {index + 1}" if field == "hour" else hour_place(entries[index].hour)
+        place = f"Bid {index + 1}" if code == "invalid_hour" else entry_place(entries[index], unit)
         faults.append(Fault(code, f"{place}: {message}.", f"bids[{index}].{field}", rule))
 
-    for index, (given_hour, price, mw) in enumerate(entries):
+    for index, entry in enumerate(entries):
         known_faults = len(faults)
-        hour = WHOLE_PERIOD if long_term else given_hour or 0
-        if long_term and given_hour is not None:
-            fault(index, "hour", "invalid_hour", "a long-term bid covers all hours and names none")
-        elif hour not in offer:
-            covered = f"this auction covers hours {min(offer)} to {max(offer)}"
-            named = "names no hour" if given_hour is None else f"names hour {given_hour}"
-            fault(index, "hour", "invalid_hour", f"it {named}, and {covered}")
+        price, mw, mtus = entry.price, entry.mw, entry_mtus(entry, unit)
+        is_timeless = isinstance(entry, BidEntry) and entry.hour is None
+        if is_timeless != long_term or mtus[0] not in offer:
+            field = "mtu" if isinstance(entry, MtuEntry) else "hour"
+            fault(index, field, "invalid_hour", _wrong_time(entry, offer, unit, long_term))
         if not is_valid_price(price):
             message = f"the price {price} must be from 0 to {MAX_PRICE:,}, with at most 2 decimals"
             fault(index, "price", "invalid_price", message)
@@ -88,16 +117,33 @@ def checked_bids(
             message = f"the quantity {mw} must be whole megawatts, from 1 to {MAX_MW:,}"
             fault(index, "mw", "invalid_quantity", message)
         if len(faults) == known_faults:
-            bid = Bid(hour, int(price * 100), int(mw))
-            if bids.setdefault((hour, -bid.price_cents), bid) is not bid:
+            cents, is_repeat = int(price * 100), False
+            for mtu in mtus:
+                bid = Bid(mtu, cents, int(mw))
+                is_repeat |= bids.setdefault((mtu, -cents), bid) is not bid
+            if is_repeat:
                 fault(index, "price", "duplicate_price", f"two bids have the price {bid.price}")
-    faults.extend(_over_offer(bids.values(), offer, timescale))
+    faults.extend(_over_offer(bids.values(), offer, timescale, unit, entries))
     InputError.raise_for(faults)
     return [bids[key] for key in sorted(bids)]
 
 
+def as_entries(bids: Iterable[Bid], unit: TimeUnit) -> list[Entry]:
+    """Return a daily auction's bids as they would be sent: by hour wherever that says the same."""
+    alike: dict[tuple[int, int, int], list[Bid]] = defaultdict(list)
+    for bid in bids:
+        alike[unit.hour_of(bid.hour), bid.price_cents, bid.mw].append(bid)
+    entries: list[Entry] = []
+    for (hour, _, mw), same in alike.items():
+        if len(same) == unit.per_hour:
+            entries.append(BidEntry(hour, same[0].price, mw))
+        else:
+            entries += (MtuEntry(bid.hour, bid.price, mw) for bid in same)
+    return entries
+
+
 def trimmed(bids: Iterable[Bid], offer: Mapping[int, int]) -> list[Bid]:
-    """Drop whole bids, lowest price first, until each hour fits (Rules D8.4.4, D8.6.3)."""
+    """Drop whole bids, lowest price first, until each unit fits (Rules D8.4.4, D8.6.3)."""
     asked_mw: Counter[int] = Counter()
     kept = []
     for bid in sorted(bids, key=lambda bid: (bid.hour, -bid.price_cents)):
@@ -117,18 +163,67 @@ def hour_field(hour: int | None) -> str:
     return "bids" if hour is None else f"hours[{hour}]"
 
 
+def entry_place(entry: Entry, unit: TimeUnit) -> str:
+    return unit.named(entry.mtu) if isinstance(entry, MtuEntry) else hour_place(entry.hour)
+
+
+def total_places(
+    mtus: Iterable[int], entries: Sequence[Entry], unit: TimeUnit
+) -> Iterator[tuple[int, str, str]]:
+    """Yield units whose total is at fault, each with its place and field as the sender knows them.
+
+    An hour that was sent whole is named once, by the first of its units that is given here.
+    """
+    split = {unit.hour_of(entry.mtu) for entry in entries if isinstance(entry, MtuEntry)}
+    is_timeless = all(isinstance(entry, BidEntry) and entry.hour is None for entry in entries)
+    named = set()
+    for mtu in mtus:
+        hour = None if is_timeless else unit.hour_of(mtu)
+        if hour in split and unit is not TimeUnit.HOUR:
+            yield mtu, unit.named(mtu), f"mtus[{mtu}]"
+        elif hour not in named:
+            named.add(hour)
+            yield mtu, hour_place(hour), hour_field(hour)
+
+
+def _require_few_enough(entries: Sequence[Entry], unit: TimeUnit) -> None:
+    most = most_bids(unit)
+    if len(entries) > MAX_BIDS and sum(len(entry_mtus(e, unit)) for e in entries) > most:
+        message = f"A set holds at most {most:,} bids."
+        if unit is not TimeUnit.HOUR:
+            message += f" A bid for an hour counts as {unit.per_hour}."
+        raise InputError("too_many_bids", message, field="bids")
+
+
+def _wrong_time(entry: Entry, offer: Mapping[int, int], unit: TimeUnit, long_term: bool) -> str:
+    if long_term:
+        return "a long-term bid covers all hours and names none"
+    first, last = min(offer), max(offer)
+    if isinstance(entry, MtuEntry):
+        noun = unit.noun
+        return f"it names {noun} {entry.mtu}, and this auction covers {noun}s {first} to {last}"
+    named = "names no hour" if entry.hour is None else f"names hour {entry.hour}"
+    covered = f"{unit.hour_of(first)} to {unit.hour_of(last)}"
+    return f"it {named}, and this auction covers hours {covered}"
+
+
 def _over_offer(
-    bids: Iterable[Bid], offer: Mapping[int, int], timescale: Timescale
+    bids: Iterable[Bid],
+    offer: Mapping[int, int],
+    timescale: Timescale,
+    unit: TimeUnit,
+    entries: Sequence[Entry],
 ) -> Iterator[Fault]:
     asked_mw = dict.fromkeys(offer, 0)
-    for hour, _, mw in bids:
-        asked_mw[hour] += mw
-    for hour, mw in asked_mw.items():
-        if mw > offer[hour]:
-            named = None if timescale is Timescale.LONG_TERM else hour
-            yield Fault(
-                "over_offered_capacity",
-                f"{hour_place(named)}: the bids total {mw} MW, and {offer[hour]} MW are offered.",
-                hour_field(named),
-                "D9.4" if timescale is Timescale.INTRADAY else auction_rule(timescale, "4.3"),
-            )
+    for mtu, _, mw in bids:
+        asked_mw[mtu] += mw
+    if not (over := [mtu for mtu, mw in asked_mw.items() if mw > offer[mtu]]):
+        return
+    over.sort(key=lambda mtu: (unit.hour_of(mtu), offer[mtu]))
+    for mtu, place, field in total_places(over, entries, unit):
+        yield Fault(
+            "over_offered_capacity",
+            f"{place}: the bids total {asked_mw[mtu]} MW, and {offer[mtu]} MW are offered.",
+            field,
+            "D9.4" if timescale is Timescale.INTRADAY else auction_rule(timescale, "4.3"),
+        )

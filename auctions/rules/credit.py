@@ -11,16 +11,18 @@ from itertools import groupby
 from operator import itemgetter
 
 from auctions.rules.bids import Bid
+from market.rules.time_units import TimeUnit
 from participants.rules.credit import SECURED_INSTALMENTS
 
 
 @dataclass(frozen=True)
 class Exposure:
-    """For how many hours a bid can be charged. The default is a daily auction's one hour."""
+    """For how long a bid can be charged. The default is a daily auction's one hour."""
 
-    # Each part of the period: its hours, and the reduced capacity if it is a Reduction Period.
+    # Each part of the period: its units, and the reduced capacity if it is a Reduction Period.
     spans: tuple[tuple[int, int | None], ...] = ((1, None),)
     months: int = 0
+    unit: TimeUnit = TimeUnit.HOUR
 
     @property
     def secured_share(self) -> Fraction:
@@ -35,7 +37,7 @@ def obligation(bids: Iterable[Bid], exposure: Exposure) -> Fraction:
     cents = sum(
         _running_cents(list(hour), exposure)[-1] for _, hour in groupby(bids, itemgetter(0))
     )
-    return exposure.secured_share * cents / 100
+    return exposure.secured_share * exposure.unit.hours * cents / 100
 
 
 def excluded_bids(
@@ -46,7 +48,7 @@ def excluded_bids(
 ) -> dict[str, list[Bid]]:
     """Return, by auction code, the bids to exclude so that the rest fits the limit (D8.7.3).
 
-    The lowest price goes first, then the latest hour, then the auction whose code sorts last.
+    The lowest price goes first, then the latest unit, then the auction whose code sorts last.
     Each bid stays if the whole pool fits its own auction's limit. `days` gives the daily
     auctions' Contract Days. A long-term bid names no hour, and ranks with the earliest day's first.
     """
@@ -54,7 +56,7 @@ def excluded_bids(
     earliest = min(days.values(), default=date.min)
     savings: list[tuple[Bid, str, Fraction]] = []
     for code, (bids, exposure) in pool.items():
-        per_cent = exposure.secured_share / 100
+        per_cent = exposure.secured_share * exposure.unit.hours / 100
         for _, group in groupby(bids, itemgetter(0)):
             hour = list(group)
             running = _running_cents(hour, exposure)
@@ -62,9 +64,13 @@ def excluded_bids(
                 (bid, code, per_cent * (running[index + 1] - running[index]))
                 for index, bid in enumerate(hour)
             ]
-    savings.sort(
-        key=lambda item: (-item[0].price_cents, days.get(item[1], earliest), item[0].hour, item[1])
-    )
+
+    def rank(item: tuple[Bid, str, Fraction]) -> tuple[int, date, int, str]:
+        bid, code, _ = item
+        minute = (bid.hour - 1) * pool[code][1].unit
+        return -bid.price_cents, days.get(code, earliest), minute, code
+
+    savings.sort(key=rank)
     owed = sum(saving for _, _, saving in savings)
     excluded: dict[str, list[Bid]] = {code: [] for code in pool}
     lowest_limit = min(limits.values())

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from auctions.rules.bids import BidEntry, hour_field, hour_place
+from auctions.rules.bids import Entry, entry_mtus, entry_place, total_places
 from market.errors import Fault
 from market.rules.money import euro_text
+from market.rules.time_units import TimeUnit
 
 MAX_OBLIGATION = Decimal(10**12)
 
@@ -23,7 +24,7 @@ class Limits:
 
     # Of any one bid.
     price: Decimal | None = None
-    # Of all bids for one hour of one auction.
+    # Of all bids for one time unit of one auction.
     mw: int | None = None
     # The maximum payment obligation in one auction, with tax.
     obligation: Decimal | None = None
@@ -31,36 +32,45 @@ class Limits:
     def __bool__(self) -> bool:
         return (self.price, self.mw, self.obligation) != (None, None, None)
 
-    def faults(self, entries: Sequence[BidEntry], obligation: Decimal) -> list[Fault]:
+    def faults(
+        self, entries: Sequence[Entry], obligation: Decimal, unit: TimeUnit = TimeUnit.HOUR
+    ) -> list[Fault]:
         """Return how a valid set, which could cost so much, goes above the limits."""
         return [
-            *self.price_faults(entries),
-            *self.mw_faults(entries),
+            *self.price_faults(entries, unit),
+            *self.mw_faults(entries, unit),
             *self.obligation_faults(obligation),
         ]
 
-    def price_faults(self, entries: Iterable[BidEntry]) -> Iterator[Fault]:
-        for index, (hour, price, _) in enumerate(entries):
-            if self.price is not None and price > self.price:
+    def price_faults(
+        self, entries: Iterable[Entry], unit: TimeUnit = TimeUnit.HOUR
+    ) -> Iterator[Fault]:
+        for index, entry in enumerate(entries):
+            if self.price is not None and entry.price > self.price:
                 yield Fault(
                     "over_price_limit",
-                    f"{hour_place(hour)}: the price {euro_text(price)} is above your "
+                    f"{entry_place(entry, unit)}: the price {euro_text(entry.price)} is above your "
                     f"organisation's limit of {euro_text(self.price)}.",
                     f"bids[{index}].price",
                 )
 
-    def mw_faults(self, entries: Iterable[BidEntry]) -> Iterator[Fault]:
-        asked_mw: Counter[int | None] = Counter()
-        for hour, _, mw in entries:
-            asked_mw[hour] += int(mw)
-        for hour, mw in asked_mw.items():
-            if self.mw is not None and mw > self.mw:
-                yield Fault(
-                    "over_mw_limit",
-                    f"{hour_place(hour)}: the bids total {mw} MW, above your organisation's "
-                    f"limit of {self.mw} MW.",
-                    hour_field(hour),
-                )
+    def mw_faults(
+        self, entries: Sequence[Entry], unit: TimeUnit = TimeUnit.HOUR
+    ) -> Iterator[Fault]:
+        if self.mw is None:
+            return
+        asked_mw: Counter[int] = Counter()
+        for entry in entries:
+            for mtu in entry_mtus(entry, unit):
+                asked_mw[mtu] += int(entry.mw)
+        over = (mtu for mtu, mw in asked_mw.items() if mw > self.mw)
+        for mtu, place, field in total_places(over, entries, unit):
+            yield Fault(
+                "over_mw_limit",
+                f"{place}: the bids total {asked_mw[mtu]} MW, above your organisation's "
+                f"limit of {self.mw} MW.",
+                field,
+            )
 
     def obligation_faults(self, obligation: Decimal, where: str = "") -> Iterator[Fault]:
         if self.obligation is not None and obligation > self.obligation:

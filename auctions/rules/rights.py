@@ -1,4 +1,4 @@
-"""What a participant holds in an hour, and at which price, read from the rights ledger."""
+"""What a participant holds in a time unit, and at which price, read from the rights ledger."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,6 +12,7 @@ from typing import NamedTuple
 from market.rules.money import apportion
 from market.rules.periods import Period
 from market.rules.terms import Form, Term
+from market.rules.time_units import TimeUnit
 
 
 class Cause(Term):
@@ -68,16 +69,18 @@ class Holding:
         return {id_: self.lots[id_]._replace(mw=share) for id_, share in shares.items() if share}
 
 
-# By holder, then by the start of the hour, in order. Hours with nothing held are left out.
+# By holder, then by the start of the unit, in order. Units with nothing held are left out.
 Holdings = dict[int, dict[datetime, Holding]]
 
 
-def holdings_from(movements: Sequence[Movement], period: Period) -> Holdings:
+def holdings_from(
+    movements: Sequence[Movement], period: Period, unit: TimeUnit = TimeUnit.HOUR
+) -> Holdings:
     """Replay movements, given oldest first."""
     touching: dict[int, dict[datetime, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, movement in enumerate(movements):
         hours = touching[movement.holder_id]
-        for hour in movement.form.hours(movement.period.clipped(period)):
+        for hour in movement.form.starts(movement.period.clipped(period), unit):
             hours[hour].append(index)
 
     replayed: dict[tuple[int, ...], Holding] = {}
@@ -92,15 +95,17 @@ def holdings_from(movements: Sequence[Movement], period: Period) -> Holdings:
     return holdings
 
 
-def hourly_totals(bands: Iterable[tuple[Period, Form, int]], period: Period) -> dict[datetime, int]:
-    """Add up signed megawatts for each hour of a period."""
+def unit_totals(
+    bands: Iterable[tuple[Period, Form, int]], period: Period, unit: TimeUnit = TimeUnit.HOUR
+) -> dict[datetime, int]:
+    """Add up signed megawatts for each unit of a period."""
     merged: dict[tuple[Period, Form], int] = defaultdict(int)
     for band, form, mw in bands:
         merged[band.clipped(period), form] += mw
-    totals = dict.fromkeys(period.hours(), 0)
+    totals = dict.fromkeys(unit.starts(period), 0)
     for (band, form), mw in merged.items():
-        for hour in form.hours(band):
-            totals[hour] += mw
+        for starts_at in form.starts(band, unit):
+            totals[starts_at] += mw
     return totals
 
 

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from auctions.models import Auction
 from auctions.rules.codes import first_code
 from auctions.rules.products import Terms, product_period, spans
-from auctions.rules.rights import hourly_totals
+from auctions.rules.rights import unit_totals
 from auctions.selectors.auctions import auctions_delivering, terms_of
 from auctions.selectors.rights import committed_mw
 from market.models import Direction
@@ -43,7 +43,7 @@ def overbooked_hours(direction: Direction, entries: Sequence[Terms]) -> dict[dat
         direction=direction, status=Auction.Status.PLANNED
     )
     offers = {each.code: terms_of(each) for each in waiting.prefetch_related("reductions")} | own
-    planned = hourly_totals(
+    planned = unit_totals(
         (
             (part, terms.form, terms.offered_mw if mw is None else min(mw, terms.offered_mw))
             for terms in offers.values()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from auctions.models import Auction
-from auctions.rules.rights import hourly_totals
+from auctions.rules.rights import unit_totals
 from auctions.selectors.rights import bands_on_offer, committed_mw
 from market.db import overlapping
 from market.models import Direction
@@ -36,7 +36,7 @@ def excess_offers(direction: Direction, period: Period | None = None) -> list[Ex
         capability, committed = capability_mw(direction, hours), committed_mw(direction.code, hours)
         excess = {
             hour: min(mw, committed[hour] - capability[hour])
-            for hour, mw in hourly_totals(bands_on_offer(auction), hours).items()
+            for hour, mw in unit_totals(bands_on_offer(auction), hours).items()
         }
         worst = max(excess, key=excess.__getitem__)
         if excess[worst] > 0:

@@ -3,6 +3,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from fractions import Fraction
 from itertools import groupby
 from operator import attrgetter
 
@@ -18,15 +19,16 @@ from auctions.rules.explanations import (
     explain_reductions,
 )
 from market.errors import NotFound
-from market.rules.money import ZERO
-from market.rules.periods import MTU, Period, hour_from
+from market.rules.money import ZERO, rounded
+from market.rules.periods import Period
 from market.rules.terms import Form
+from market.rules.time_units import TimeUnit
 from participants.rules.accounts import instalments
 
 
 @dataclass(frozen=True)
 class ResultBand:
-    """Hours with one result: a daily auction's hour, or a long-term period between reductions."""
+    """One result's time: a daily auction's unit, or a long-term period between reductions."""
 
     # The number of the period's first hour, in the Contract Day or in the Product Period.
     hour: int
@@ -37,16 +39,28 @@ class ResultBand:
     price: Decimal
     # By participant id, zeros included. Not public.
     held_mw: dict[int, int]
+    unit: TimeUnit = TimeUnit.HOUR
+
+    @property
+    def mtu(self) -> int:
+        """Return the number of the period's first unit, counted as `hour` is."""
+        return self.unit.mtus_of(self.hour)[self.period.starts_at.minute // self.unit]
+
+    @property
+    def mtus(self) -> dict[int, datetime]:
+        """Return the units that the band covers, by number."""
+        return self._numbered(self.mtu, self.unit)
 
     @property
     def hours(self) -> dict[int, datetime]:
-        """Return the hours that the band covers, by number."""
-        starts_at = self.period.starts_at
-        return {self.hour + (at - starts_at) // MTU: at for at in self.form.hours(self.period)}
+        """Return the hours that the band touches, by number."""
+        return self._numbered(self.hour, TimeUnit.HOUR)
 
     @property
-    def hour_count(self) -> int:
-        return len(self.form.hours(self.period))
+    def hour_count(self) -> int | Fraction:
+        """Return how long it lasts: a quarter hour's is 1/4."""
+        hours = self.form.mwh_at(1, self.period)
+        return int(hours) if hours.denominator == 1 else hours
 
     @property
     def allocated_mw(self) -> int:
@@ -54,7 +68,16 @@ class ResultBand:
 
     @property
     def income(self) -> Decimal:
-        return self.price * self.allocated_mw * self.hour_count
+        return rounded(self.cost_of(self.allocated_mw))
+
+    def cost_of(self, mw: int) -> Fraction:
+        """Return exactly what so many megawatts cost throughout the band."""
+        return Fraction(self.price) * mw * self.hour_count
+
+    def _numbered(self, first: int, unit: TimeUnit) -> dict[int, datetime]:
+        period = unit.widen(self.period)
+        starts = self.form.starts(period, unit)
+        return {first + (at - period.starts_at) // unit.length: at for at in starts}
 
 
 @dataclass(frozen=True)
@@ -118,26 +141,27 @@ def total_bands(auctions: Collection[Auction]) -> dict[Auction, list[ResultBand]
 def _bands(
     auction: Auction, results: Iterable[HourResult], won: Mapping[int, Mapping[int, int]]
 ) -> list[ResultBand]:
-    starts, form = auction.hours, Form(auction.form)
+    starts, form, unit = auction.mtus, Form(auction.form), auction.unit
     bands = []
     for result in results:
         first = starts[result.hour]
         for part, reduced_mw in (
-            auction.spans if auction.is_long_term else [(hour_from(first), None)]
+            auction.spans if auction.is_long_term else [(unit.period_from(first), None)]
         ):
             offered_mw = result.offered_mw
             if reduced_mw is not None:
                 offered_mw = min(offered_mw, reduced_mw)
-            if form.hours(part):
+            if form.parts(part):
                 bands.append(
                     ResultBand(
-                        hour=result.hour + (part.starts_at - first) // MTU,
+                        hour=unit.hour_of(result.hour + (part.starts_at - first) // unit.length),
                         period=part,
                         form=form,
                         offered_mw=offered_mw,
                         requested_mw=result.requested_mw,
                         price=result.price if offered_mw else ZERO,
                         held_mw=reduce_pro_rata(won[result.hour], reduced_mw),
+                        unit=unit,
                     )
                 )
     return bands
@@ -151,7 +175,7 @@ def public_result(auction: Auction) -> PublicResult:
         bands=bands,
         participant_count=len(bidders),
         winners=sorted(name for name, won in bidders if any(won.values())),
-        congestion_income=sum((band.income for band in bands), ZERO),
+        congestion_income=rounded(sum(band.cost_of(band.allocated_mw) for band in bands)),
         reserve_price=auction.reserve_price,
     )
 

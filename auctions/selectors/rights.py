@@ -6,12 +6,13 @@ from django.db.models import Q, QuerySet
 
 from auctions.models import Auction, Return, ReturnCut, RightsEntry, Transfer
 from auctions.rules.bids import WHOLE_PERIOD
-from auctions.rules.rights import Cause, Holdings, Movement, holdings_from, hourly_totals
+from auctions.rules.rights import Cause, Holdings, Movement, holdings_from, unit_totals
 from auctions.selectors.auctions import auctions_delivering, offered_bands
 from market.compiled import compiled
 from market.db import overlapping
 from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
+from market.rules.time_units import TimeUnit
 
 
 def rights_entries(period: Period, **filters: object) -> QuerySet[RightsEntry]:
@@ -46,14 +47,17 @@ def holdings(
     period: Period,
     holder_id: int | None = None,
     ignoring: Collection[Cause] = (),
+    unit: TimeUnit = TimeUnit.HOUR,
 ) -> Holdings:
     """Return who holds what. For one holder, results that are not yet published are left out."""
     entries = RightsEntry.objects.all() if holder_id is None else visible_rights_entries(holder_id)
     rows = entries.filter(direction_id=direction_id, timescale=timescale)
-    return holdings_in(rows.exclude(cause__in=ignoring), period)
+    return holdings_in(rows.exclude(cause__in=ignoring), period, unit)
 
 
-def holdings_in(entries: QuerySet[RightsEntry], period: Period) -> Holdings:
+def holdings_in(
+    entries: QuerySet[RightsEntry], period: Period, unit: TimeUnit = TimeUnit.HOUR
+) -> Holdings:
     """Return who holds what by these entries alone."""
     rows = entries.filter(overlapping(period)).values_list(
         "holder_id", "source_id", "starts_at", "ends_at", "form", "mw", "price", "cause"
@@ -66,13 +70,16 @@ def holdings_in(entries: QuerySet[RightsEntry], period: Period) -> Holdings:
             for holder, source, starts_at, ends_at, form, mw, price, cause in rows
         ],
         period,
+        unit,
     )
 
 
-def total_mw(entries: QuerySet[RightsEntry], period: Period) -> dict[datetime, int]:
-    """Return the sum of these entries in each hour of the period."""
+def total_mw(
+    entries: QuerySet[RightsEntry], period: Period, unit: TimeUnit = TimeUnit.HOUR
+) -> dict[datetime, int]:
+    """Return the sum of these entries in each unit of the period."""
     rows = entries.filter(overlapping(period)).order_by()
-    return hourly_totals(
+    return unit_totals(
         (
             (Period(starts_at, ends_at), Form(form), mw)
             for starts_at, ends_at, form, mw in rows.values_list(
@@ -80,15 +87,16 @@ def total_mw(entries: QuerySet[RightsEntry], period: Period) -> dict[datetime, i
             )
         ),
         period,
+        unit,
     )
 
 
 def portfolio(
-    holder_id: int, direction_id: str, period: Period
+    holder_id: int, direction_id: str, period: Period, unit: TimeUnit = TimeUnit.HOUR
 ) -> dict[Timescale, dict[datetime, int]]:
-    """Return a participant's megawatts by timescale and hour."""
+    """Return a participant's megawatts by timescale and unit."""
     entries = visible_rights_entries(holder_id).filter(direction_id=direction_id)
-    return {scale: total_mw(entries.filter(timescale=scale), period) for scale in Timescale}
+    return {scale: total_mw(entries.filter(timescale=scale), period, unit) for scale in Timescale}
 
 
 def long_term_sources(holder_id: int, *, now: datetime) -> QuerySet[Auction]:
@@ -106,7 +114,7 @@ def unpromised_mw(
     held = total_mw(source.rights_entries.filter(holder_id=holder_id), period)
     pending = pending_transfers(now).filter(transferor_id=holder_id, source=source)
     bands = (band for each in pending.filter(overlapping(period)) for band in each.profile)
-    promised = hourly_totals(((part, Form(source.form), mw) for part, mw in bands), period)
+    promised = unit_totals(((part, Form(source.form), mw) for part, mw in bands), period)
     return {hour: mw - promised[hour] for hour, mw in held.items()}
 
 
@@ -125,7 +133,7 @@ def committed_mw(direction_id: str, period: Period) -> dict[datetime, int]:
         # Cancelling it would restore all the returns, and free only what it has sold.
         unsold_mw = returned_mw(auction) - auction.results.get().allocated_mw
         bands += returned_bands(auction, max(unsold_mw, 0))
-    claimed = hourly_totals(bands, period)
+    claimed = unit_totals(bands, period)
     return {hour: mw + claimed[hour] for hour, mw in sold.items()}
 
 

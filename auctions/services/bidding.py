@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from auctions.models import Auction, BidSet
-from auctions.rules.bids import Bid, BidEntry, checked_bids, trimmed
+from auctions.rules.bids import Bid, Entry, checked_bids, trimmed
 from auctions.rules.credit import obligation
 from auctions.rules.limits import Limits
 from auctions.selectors.auctions import auction_coded, open_auctions
@@ -65,7 +65,7 @@ def check_bids(
     actor: Actor,
     participant: Participant,
     auction: Auction,
-    entries: Sequence[BidEntry],
+    entries: Sequence[Entry],
     now: datetime,
 ) -> BidCheck:
     """Check a set without registering it, from the final specification until closure."""
@@ -79,7 +79,7 @@ def submit_bids(
     actor: Actor,
     participant: Participant,
     auction: Auction,
-    entries: Sequence[BidEntry],
+    entries: Sequence[Entry],
     now: datetime,
     origin: BidSet.Origin = BidSet.Origin.API,
     expected_version: ExpectedVersion | None = None,
@@ -114,7 +114,7 @@ def submit_bids(
 def check_next(
     participant: Participant,
     auction: Auction,
-    entries: Sequence[BidEntry],
+    entries: Sequence[Entry],
     expected_version: ExpectedVersion | None,
     now: datetime,
 ) -> tuple[int, BidCheck]:
@@ -132,7 +132,7 @@ def assess(
     now: datetime,
     *,
     limits: Limits | None = None,
-    entries: Sequence[BidEntry] = (),
+    entries: Sequence[Entry] = (),
 ) -> BidCheck:
     """Refuse a participant that may not bid or goes above its own limits, and weigh its credit.
 
@@ -151,7 +151,9 @@ def assess(
     if limits is None:
         limits = bid_limits(participant.pk).limits
     if limits:
-        InputError.raise_for(limits.faults(entries or auction.entries(bids), check.obligation))
+        InputError.raise_for(
+            limits.faults(entries or auction.entries(bids), check.obligation, auction.unit)
+        )
     return check
 
 
@@ -267,11 +269,13 @@ def _replace(
 def _checked(
     participant: Participant,
     auction: Auction,
-    entries: Sequence[BidEntry],
+    entries: Sequence[Entry],
     limits: Limits | None,
     now: datetime,
 ) -> BidCheck:
-    bids = checked_bids(entries, offer=auction.offer, timescale=Timescale(auction.timescale))
+    bids = checked_bids(
+        entries, offer=auction.offer, timescale=Timescale(auction.timescale), unit=auction.unit
+    )
     return assess(participant, auction, bids, now, limits=limits, entries=entries)
 
 

@@ -15,7 +15,7 @@ from auctions.services import ledger
 from auctions.services.returns import sell_returns
 from market.actors import TIMETABLE
 from market.rules.money import from_cents, to_cents
-from market.rules.periods import Period, month_of, runs
+from market.rules.periods import Period, month_of
 from market.rules.terms import Form, Timescale
 from market.services import audit
 from participants.rules.accounts import EntryKind, Usage, amount_of
@@ -110,11 +110,11 @@ def _rights(auction: Auction, results: Mapping[int, Clearing[int]]) -> Iterator[
                     yield allocated(holder_id, part, mw, result.price_cents)
         return
     won: dict[int, list[tuple[datetime, tuple[int, int]]]] = defaultdict(list)
-    for hour, starts_at in auction.hours.items():
+    for hour, starts_at in auction.mtus.items():
         for holder_id, mw in results[hour].allocations.items():
             won[holder_id].append((starts_at, (mw, results[hour].price_cents)))
     for holder_id, hours in won.items():
-        for period, (mw, price_cents) in runs(hours):
+        for period, (mw, price_cents) in auction.unit.runs(hours):
             yield allocated(holder_id, period, mw, price_cents)
 
 

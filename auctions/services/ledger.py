@@ -7,8 +7,9 @@ from datetime import datetime
 from auctions.models import Auction, RightsEntry
 from auctions.rules.bids import WHOLE_PERIOD
 from auctions.rules.rights import Cause, Holdings, Lot, Movement
-from market.rules.periods import Period, runs
+from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
+from market.rules.time_units import TimeUnit
 
 
 def record(
@@ -52,7 +53,7 @@ def move_rights(
     prices = (
         [(source.period, by_hour[WHOLE_PERIOD])]
         if source.is_long_term
-        else list(runs((starts_at, by_hour[hour]) for hour, starts_at in source.hours.items()))
+        else list(source.unit.runs((at, by_hour[mtu]) for mtu, at in source.mtus.items()))
     )
     form = Form(source.form)
     record(
@@ -82,8 +83,9 @@ def take_rights(
     cause: Cause,
     reference: str,
     now: datetime,
+    unit: TimeUnit = TimeUnit.HOUR,
 ) -> None:
-    """Take megawatts, by holder and hour, from all of each holder's rights alike."""
+    """Take megawatts, by holder and unit, from all of each holder's rights alike."""
     movements = []
     for holder_id, hours in lost_mw.items():
         by_source: dict[int, list[tuple[datetime, Lot]]] = defaultdict(list)
@@ -94,7 +96,7 @@ def take_rights(
             form = lots[0][1].form
             movements += [
                 Movement(holder_id, source_id, period, form, -lot.mw, lot.price, cause)
-                for period, lot in form.runs(lots)
+                for period, lot in form.runs(lots, unit)
             ]
     record(movements, direction_id=direction_id, timescale=timescale, reference=reference, now=now)
 

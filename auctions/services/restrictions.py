@@ -71,8 +71,8 @@ def fit_offer(
 
     The caller holds the market lock.
     """
-    starts = auction.hours
-    offer = {hour: min(mw, available_mw[starts[hour]]) for hour, mw in auction.offer.items()}
+    starts = auction.mtus
+    offer = {mtu: min(mw, available_mw[starts[mtu]]) for mtu, mw in auction.offer.items()}
     if offer == auction.offer:
         return False
     audit.record(

@@ -15,7 +15,7 @@ from auctions.rules.products import (
     results_deadlines,
     terms_faults,
 )
-from auctions.rules.rights import hourly_totals
+from auctions.rules.rights import unit_totals
 from auctions.selectors.auctions import long_term_codes, offered_bands, rounds_held_with
 from auctions.selectors.rights import committed_mw, returned_mw
 from auctions.services.scheduling import AUCTION_STEPS, steps_of
@@ -29,7 +29,7 @@ from market.rules.documents import Occasion
 from market.rules.periods import day_of, local_text
 from market.rules.terms import Timescale
 from market.rules.timetable import AuctionPlan
-from market.selectors import business_calendar, capability_mw, direction_named
+from market.selectors import business_calendar, capability_mw, direction_named, unit_calendar
 from market.services import audit, steps
 from market.services.occasions import note_occasion
 from participants.models import Topic
@@ -42,11 +42,13 @@ def plan_daily_auctions(
     plans: Iterable[AuctionPlan], directions: Sequence[Direction]
 ) -> list[Auction]:
     """Create a Contract Day's auctions, with their steps. For the planning step."""
+    units = unit_calendar()
     auctions = Auction.objects.bulk_create(
         Auction(
             code=f"{direction}-{plan.name}-{day_of(plan.period.starts_at):%Y%m%d}",
             timescale=plan.timescale,
             direction=direction,
+            mtu_minutes=units.at(plan.period.starts_at, plan.timescale),
             specified_at=plan.specified_at,
             opens_at=plan.opens_at,
             closes_at=plan.closes_at,
@@ -114,13 +116,13 @@ def publish_provisional_specification(*, actor: Actor, terms: Terms, now: dateti
 def publish_final_specification(
     auction: Auction, *, available_mw: Mapping[datetime, int] | None = None
 ) -> None:
-    """Fix the offer. A daily auction is given the capacity that is left, by hour."""
+    """Fix the offer. A daily auction is given the capacity that is left, by unit."""
     if auction.status not in (Auction.Status.PLANNED, Auction.Status.ANNOUNCED):
         return
     if available_mw is None:
         offer = {WHOLE_PERIOD: auction.own_offer_mw + returned_mw(auction)}  # Rule D5.2.4
     else:
-        offer = {hour: available_mw[starts_at] for hour, starts_at in auction.hours.items()}
+        offer = {mtu: available_mw[starts_at] for mtu, starts_at in auction.mtus.items()}
     auction.status = Auction.Status.SPECIFIED
     store_offer(auction, offer)
     note_occasion(Occasion.AUCTION_CHANGED, auction, at=auction.specified_at)
@@ -171,6 +173,7 @@ def set_terms(auction: Auction, terms: Terms, calendar: BusinessCalendar) -> Non
     auction.timescale, auction.direction_id = Timescale.LONG_TERM, terms.direction
     auction.product, auction.form = terms.product, terms.form
     auction.starts_at, auction.ends_at = period.starts_at, period.ends_at
+    auction.mtu_minutes = unit_calendar().on(terms.first_day, Timescale.LONG_TERM)
     auction.own_offer_mw, auction.reserve_price = terms.offered_mw, terms.reserve_price
     auction.specified_at, auction.opens_at = terms.returns_until, terms.opens_at
     auction.closes_at = auction.published_at = terms.closes_at
@@ -190,7 +193,7 @@ def require_capacity(auction: Auction) -> None:
     period = auction.period
     capability = capability_mw(auction.direction, period)
     committed = committed_mw(auction.direction_id, period)
-    for hour, mw in hourly_totals(offered_bands(auction, auction.own_offer_mw), period).items():
+    for hour, mw in unit_totals(offered_bands(auction, auction.own_offer_mw), period).items():
         free_mw = max(capability[hour] - committed[hour], 0)
         if mw > free_mw:
             raise InputError(

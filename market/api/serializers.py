@@ -11,7 +11,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import ErrorDetail
 
 from market.errors import LONGEST_REASON, Fault, InputError
-from market.rules.money import rounded
+from market.rules.money import plain_number, rounded
 from market.rules.periods import YEARS
 
 _OUT_OF_RANGE = f"Give a year from {YEARS[0]} to {YEARS[-1]}."
@@ -77,6 +77,14 @@ class EuroField(serializers.DecimalField):
         if isinstance(value, Fraction):
             value = rounded(value)
         return super().to_representation(value.amount if isinstance(value, Money) else value)
+
+
+@extend_schema_field({"type": "number"})
+class QuantityField(serializers.Field[Any, Any, Any, Any]):
+    """A figure that is whole on an hourly market, and can hold quarters on another."""
+
+    def to_representation(self, value: int | Fraction) -> int | Decimal:
+        return plain_number(value)
 
 
 @extend_schema_field(MW_BY_HOUR)

@@ -21,6 +21,7 @@ from market.models.timetable import (
     LateGate,
     Timetable,
     TimetableChange,
+    TimeUnitChange,
     TrainingClock,
 )
 
@@ -40,6 +41,7 @@ __all__ = [
     "OutboxEntry",
     "OutgoingDocument",
     "Step",
+    "TimeUnitChange",
     "Timetable",
     "TimetableChange",
     "TrainingClock",

@@ -1,6 +1,10 @@
 from django.db import models
 from django.db.models import Q
 
+from market.db import AppendOnly, TimeUnitModel, known_unit
+from market.rules.terms import Timescale
+from market.seals import SealedModel
+
 
 class Timetable(models.Model):
     """Schedule 2 as last announced, in CE(S)T. A `TimetableChange` keeps the earlier times."""
@@ -83,6 +87,21 @@ class TimetableChange(models.Model):
 
     def __str__(self) -> str:
         return f"Schedule 2 from {self.valid_from}"
+
+
+class TimeUnitChange(SealedModel, TimeUnitModel):
+    """A timescale's unit from a Contract Day on. It overrides all earlier rows from that day."""
+
+    timescale = models.CharField(max_length=10, choices=Timescale.choices())
+    valid_from = models.DateField("first Contract Day")
+    announced_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [known_unit("change"), AppendOnly(name="time_unit_change_append_only")]
+
+    def __str__(self) -> str:
+        return f"{self.timescale} in {self.unit.noun}s from {self.valid_from}"
 
 
 class Holiday(models.Model):

@@ -1,16 +1,20 @@
-"""Interconnector Capability by the hour."""
+"""Interconnector Capability by the time unit."""
 
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
 
 from market.rules.periods import Period
+from market.rules.time_units import TimeUnit
 
 
-def hourly_capability(
-    rating_mw: int, changes: Sequence[tuple[Period, int]], period: Period
+def lowest_capability(
+    rating_mw: int,
+    changes: Sequence[tuple[Period, int]],
+    period: Period,
+    unit: TimeUnit = TimeUnit.HOUR,
 ) -> dict[datetime, int]:
-    """Return each hour's lowest capability in any minute (Rule E8.2.1).
+    """Return each unit's lowest capability in any minute (Rule E8.2.1).
 
     Changes come oldest first, and a later one overrides an earlier one where they overlap.
     """
@@ -20,6 +24,6 @@ def hourly_capability(
     lowest: dict[datetime, int] = {}
     for starts_at, ends_at in pairwise(sorted(edges)):
         mw = next((mw for changed, mw in reversed(changes) if starts_at in changed), rating_mw)
-        for hour in Period(starts_at, ends_at).widened().hours():
-            lowest[hour] = min(mw, lowest.get(hour, mw))
+        for at in unit.starts(unit.widen(Period(starts_at, ends_at))):
+            lowest[at] = min(mw, lowest.get(at, mw))
     return lowest

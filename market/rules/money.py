@@ -24,6 +24,11 @@ def truncated(value: Exact, places: int) -> Decimal:
     return Decimal(f"{int(Fraction(value) * 10**places)}E-{places}")
 
 
+def plain_number(value: int | Fraction) -> int | Decimal:
+    """Return energy or mean power as people write it: 12, 12.5 or 12.25."""
+    return int(value) if value.denominator == 1 else rounded(value, 6).normalize()
+
+
 def from_cents(cents: int) -> Decimal:
     return Decimal(f"{cents}E-2")
 

@@ -8,8 +8,9 @@ from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 MARKET_ZONE = ZoneInfo("Europe/Amsterdam")
-# The market time unit: what the rules call an hour.
-MTU = timedelta(hours=1)
+HOUR = timedelta(hours=1)
+# Its name in release 0.1.0. What a market trades in is a `TimeUnit`.
+MTU = HOUR
 DAY = timedelta(days=1)
 # Dates outside these years are typing errors, and at the extremes they overflow.
 YEARS = range(2000, 2200)
@@ -40,7 +41,7 @@ class Period:
 
     @property
     def hour_count(self) -> int:
-        return max((self.ends_at - self.starts_at) // MTU, 0)
+        return max((self.ends_at - self.starts_at) // HOUR, 0)
 
     @property
     def is_whole_hours(self) -> bool:
@@ -52,7 +53,7 @@ class Period:
 
     def hours(self) -> list[datetime]:
         """Return the start of each hour."""
-        return [self.starts_at + MTU * index for index in range(self.hour_count)]
+        return [self.starts_at + HOUR * index for index in range(self.hour_count)]
 
     def days(self) -> list[date]:
         """Return the Contract Days that the period touches."""
@@ -67,11 +68,11 @@ class Period:
         starts_at = max(self.starts_at, other.starts_at)
         return Period(starts_at, max(min(self.ends_at, other.ends_at), starts_at))
 
-    def widened(self) -> "Period":
-        """Return the whole hours that the period touches."""
+    def widened(self, length: timedelta = HOUR) -> "Period":
+        """Return the whole hours, or units of another length, that the period touches."""
         return Period(
-            self.starts_at - (self.starts_at - _EPOCH) % MTU,
-            self.ends_at + (_EPOCH - self.ends_at) % MTU,
+            self.starts_at - (self.starts_at - _EPOCH) % length,
+            self.ends_at + (_EPOCH - self.ends_at) % length,
         )
 
 
@@ -94,16 +95,16 @@ def contract_day(day: date) -> Period:
 
 
 def hour_from(starts_at: datetime) -> Period:
-    return Period(starts_at, starts_at.astimezone(UTC) + MTU)
+    return Period(starts_at, starts_at.astimezone(UTC) + HOUR)
 
 
 def hour_number(starts_at: datetime) -> int:
     """Return an hour's position in its Contract Day, from 1."""
-    return (starts_at.astimezone(UTC) - local_instant(day_of(starts_at))) // MTU + 1
+    return (starts_at.astimezone(UTC) - local_instant(day_of(starts_at))) // HOUR + 1
 
 
 def hour_start(day: date, number: int) -> datetime:
-    return local_instant(day) + MTU * (number - 1)
+    return local_instant(day) + HOUR * (number - 1)
 
 
 def month_of(day: date) -> date:
@@ -120,15 +121,17 @@ def month_period(month: date) -> Period:
     return Period(local_instant(month_of(month)), local_instant(add_months(month, 1)))
 
 
-def runs(values: Iterable[tuple[datetime, _T]]) -> Iterator[tuple[Period, _T]]:
-    """Join hours, given in order by their starts, while they are adjacent and equal in value."""
+def runs(
+    values: Iterable[tuple[datetime, _T]], length: timedelta = HOUR
+) -> Iterator[tuple[Period, _T]]:
+    """Join units, given in order by their starts, while they are adjacent and equal in value."""
     run: tuple[datetime, datetime, _T] | None = None
     for starts_at, value in values:
         if run and run[1] == starts_at and run[2] == value:
-            run = (run[0], starts_at + MTU, value)
+            run = (run[0], starts_at + length, value)
             continue
         if run:
             yield Period(run[0], run[1]), run[2]
-        run = (starts_at, starts_at + MTU, value)
+        run = (starts_at, starts_at + length, value)
     if run:
         yield Period(run[0], run[1]), run[2]

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from enum import StrEnum
+from fractions import Fraction
 from functools import lru_cache
 from typing import TypeVar
 
-from market.rules.periods import MARKET_ZONE, MTU, Period, runs
+from market.rules.periods import MARKET_ZONE, Period, runs
+from market.rules.time_units import TimeUnit
 
 # The default border's operator, in whose name nothing may be signed or invoiced in production.
 EXAMPLE_OPERATOR = "Example Cable Operator"
@@ -49,18 +51,28 @@ class Form(Term):
 
     def hours(self, period: Period) -> tuple[datetime, ...]:
         """Return the start of each hour of the period that this form covers."""
-        return _covered_hours(self, period)
+        return self.starts(period, TimeUnit.HOUR)
+
+    def starts(self, period: Period, unit: TimeUnit) -> tuple[datetime, ...]:
+        """Return the start of each unit of the period that this form covers."""
+        return _covered_starts(self, period, unit)
+
+    def mwh_at(self, mw: int | Fraction, period: Period) -> Fraction:
+        """Return the energy of this power in all of the period that this form covers."""
+        return mw * sum((part.mwh_at(1) for part in self.parts(period)), Fraction(0))
 
     def parts(self, period: Period) -> list[Period]:
         """Return the unbroken stretches of the period that this form covers."""
-        if self is Form.BASE:
-            return [period] if period.starts_at < period.ends_at else []
-        return [part for part, _ in runs((hour, None) for hour in self.hours(period))]
+        if period.starts_at >= period.ends_at:
+            return []
+        return [period] if self is Form.BASE else list(_covered_parts(self, period))
 
-    def runs(self, values: Iterable[tuple[datetime, _T]]) -> Iterator[tuple[Period, _T]]:
-        """Join equal hours like `periods.runs`, and also across hours outside this form."""
+    def runs(
+        self, values: Iterable[tuple[datetime, _T]], unit: TimeUnit = TimeUnit.HOUR
+    ) -> Iterator[tuple[Period, _T]]:
+        """Join equal units like `TimeUnit.runs`, and also across hours outside this form."""
         held: tuple[Period, _T] | None = None
-        for period, value in runs(values):
+        for period, value in unit.runs(values):
             if held and held[1] == value and not self._covers_any(held[0].ends_at, period):
                 held = (Period(held[0].starts_at, period.ends_at), value)
                 continue
@@ -71,10 +83,16 @@ class Form(Term):
             yield held
 
     def _covers_any(self, starts_at: datetime, until: Period) -> bool:
-        gap = range((until.starts_at - starts_at) // MTU)
-        return any(self.covers(starts_at + MTU * index) for index in gap)
+        gap = Period(starts_at, until.starts_at)
+        return starts_at < until.starts_at and any(map(self.covers, gap.widened().hours()))
 
 
 @lru_cache(maxsize=256)
-def _covered_hours(form: Form, period: Period) -> tuple[datetime, ...]:
-    return tuple(hour for hour in period.hours() if form.covers(hour))
+def _covered_starts(form: Form, period: Period, unit: TimeUnit) -> tuple[datetime, ...]:
+    return tuple(filter(form.covers, unit.starts(period)))
+
+
+@lru_cache(maxsize=256)
+def _covered_parts(form: Form, period: Period) -> tuple[Period, ...]:
+    hours = ((hour, None) for hour in form.hours(period.widened()))
+    return tuple(part.clipped(period) for part, _ in runs(hours))

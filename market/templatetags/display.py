@@ -9,7 +9,8 @@ from djmoney.money import Money
 
 from market.rules import periods
 from market.rules.money import Exact, euro_text, rounded
-from market.rules.periods import MARKET_ZONE, MTU, Period
+from market.rules.periods import MARKET_ZONE, Period
+from market.rules.time_units import TimeUnit
 
 register = template.Library()
 
@@ -38,11 +39,11 @@ def clock_time(value: datetime | None) -> str:
 
 
 @register.filter
-def hour_label(starts_at: datetime) -> str:
-    """Name an hour by its start, its end and the zone in which it starts: 02:00–03:00 CEST."""
+def hour_label(starts_at: datetime, unit: TimeUnit = TimeUnit.HOUR) -> str:
+    """Name a time unit by its start, its end and the zone in which it starts: 02:00–03:00 CEST."""
     local = starts_at.astimezone(MARKET_ZONE)
     # Wall-clock arithmetic on purpose: both 02:00 hours of the long day read 02:00–03:00.
-    return f"{local:%H:%M}–{local + MTU:%H:%M} {local:%Z}"
+    return f"{local:%H:%M}–{local + unit.length:%H:%M} {local:%Z}"
 
 
 @register.filter

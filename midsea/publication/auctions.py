@@ -163,6 +163,7 @@ _FIGURES: dict[Business, Callable[[Sequence[Auction], Period], _Figures]] = {
         _results, lambda band: {"quantity": band.allocated_mw, "price.amount": band.price}
     ),
     Business.REVENUE: partial(
-        _results, lambda band: {"price.amount": rounded(band.income / band.hour_count)}
+        _results,
+        lambda band: {"price.amount": rounded(band.cost_of(band.allocated_mw) / band.hour_count)},
     ),
 }

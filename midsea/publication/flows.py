@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from django.db.models import Sum
 
-from auctions.rules.rights import hourly_totals
+from auctions.rules.rights import unit_totals
 from market.files.entsoe.codes import ALL_CONTRACTS, Business, Contract
 from market.rules.periods import DAY, Period, add_months, day_of, local_instant, month_of
 from market.rules.terms import Form, Timescale
@@ -82,7 +82,7 @@ def _firm_mw(selection: Selection) -> dict[Timescale, dict[datetime, int]]:
     for row in firm.values("timescale", "starts_at", "ends_at").annotate(mw=Sum("mw")):
         part = Period(row["starts_at"], row["ends_at"])
         bands[row["timescale"]].append((part, Form.BASE, row["mw"]))
-    totals = {timescale: hourly_totals(bands[timescale], period) for timescale in Timescale}
+    totals = {timescale: unit_totals(bands[timescale], period) for timescale in Timescale}
     return {scale: {hour: totals[scale][hour] for hour in closed[scale]} for scale in Timescale}
 
 

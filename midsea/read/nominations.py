@@ -10,7 +10,7 @@ from nominations.files.filed import FiledNomination, Setting
 from nominations.files.listings import nomination_listing
 from nominations.files.nomination_rows import read_nomination_table, scan_nomination_table
 from nominations.files.schedules import read_schedule, require_schedule, total_warnings
-from nominations.rules.sheets import SheetHour, revised
+from nominations.rules.sheets import SheetRow, revised
 
 
 def read(paths: Sequence[str], *, has_border: bool) -> Contents:
@@ -50,4 +50,4 @@ def _read_file(content: bytes, name: str, border: Border) -> Reading[FiledNomina
 
 def _check(content: FiledNomination) -> None:
     hours = enumerate(contract_day(content.subject.day).hours(), start=1)
-    revised([SheetHour(hour, starts_at, MAX_MW, 0, None) for hour, starts_at in hours], content.mw)
+    revised([SheetRow(hour, starts_at, MAX_MW, 0, None) for hour, starts_at in hours], content.mw)

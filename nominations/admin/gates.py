@@ -107,7 +107,7 @@ class EnterNomination(ObjectAction[Gate]):
         )
         rows = [
             (row.hour, display.hour_label(row.starts_at), row.rights_mw, row.nominated_mw, mw)
-            for row, mw in zip(sheet.hours, revised(sheet.hours, data["mw"]), strict=True)
+            for row, mw in zip(sheet.rows, revised(sheet.rows, data["mw"]), strict=True)
             if row.rights_mw or row.nominated_mw
         ]
         columns = ["Hour", "Delivery", "Rights (MW)", "Nominated now (MW)", "After this (MW)"]

@@ -3,12 +3,12 @@ from datetime import datetime
 from django.db import models
 from django.db.models import F, Q
 
-from market.db import PeriodModel, ends_after_start
+from market.db import PeriodModel, TimeUnitModel, ends_after_start, known_unit
 from market.rules.periods import MARKET_ZONE, Period
 from market.rules.terms import Timescale
 
 
-class Gate(PeriodModel):
+class Gate(PeriodModel, TimeUnitModel):
     """A Nomination Gate, for both directions. The hours of its period are firm once it closes."""
 
     timescale = models.CharField(max_length=10, choices=Timescale.choices())
@@ -24,6 +24,7 @@ class Gate(PeriodModel):
         ordering = ["closes_at", "id"]
         constraints = [
             ends_after_start("gate"),
+            known_unit("gate"),
             models.UniqueConstraint(name="one_gate", fields=["timescale", "starts_at"]),
             models.CheckConstraint(
                 name="gate_times_in_order",

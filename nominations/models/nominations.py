@@ -4,7 +4,7 @@ from datetime import datetime
 from django.db import models
 from django.db.models import Q
 
-from market.db import AppendOnly, PeriodModel, ends_after_start
+from market.db import AppendOnly, PeriodModel, TimeUnitModel, ends_after_start
 from market.models import Direction
 from market.rules.periods import contract_day
 from market.rules.terms import Timescale
@@ -12,7 +12,7 @@ from market.seals import SealedModel
 from participants.models import Participant
 
 
-class Nomination(SealedModel):
+class Nomination(SealedModel, TimeUnitModel):
     """One version of a participant's values for a day, timescale and direction."""
 
     class Origin(models.TextChoices):
@@ -41,11 +41,11 @@ class Nomination(SealedModel):
     )
     submitted_by = models.CharField(max_length=200)
     submitted_at = models.DateTimeField()
-    mw = models.JSONField("MW", help_text="One value for each hour of the day.")
+    mw = models.JSONField("MW", help_text="One value for each time unit of the day.")
     open_hours = models.JSONField(
         null=True,
         blank=True,
-        help_text="The hours that its sender could set; none if the platform made it.",
+        help_text="The units that its sender could set; none if the platform made it.",
     )
 
     class Meta:
@@ -63,7 +63,7 @@ class Nomination(SealedModel):
 
     @property
     def mw_by_start(self) -> dict[datetime, int]:
-        return dict(zip(contract_day(self.day).hours(), self.mw, strict=True))
+        return dict(zip(self.unit.starts(contract_day(self.day)), self.mw, strict=True))
 
 
 class FirmNomination(SealedModel, PeriodModel):

@@ -7,7 +7,7 @@ from functools import cache
 
 from market.models import Zone
 from market.rules.money import truncated
-from market.rules.periods import MTU, Period, day_of
+from market.rules.periods import HOUR, Period, day_of
 from market.selectors import loss_factor, losses_fall_on_receiver
 from nominations.rules.deemed import deemed_volume, power_at_shore, settlement_label
 from nominations.selectors.nominations import firm_nominations
@@ -72,7 +72,7 @@ def volumes_of(zone: Zone, net_mw: Mapping[datetime, int]) -> Iterator[DeemedVol
         loss, on_receiver = losses(day_of(hour))
         shore_mw = truncated(power_at_shore(mw, loss, on_receiver=on_receiver), 3)
         volume = deemed_volume(mw, loss, minutes=minutes, unit=zone.unit, on_receiver=on_receiver)
-        for index in range(MTU // length):
+        for index in range(HOUR // length):
             starts_at = hour + length * index
             label = settlement_label(starts_at, time_zone=zone.time_zone, minutes=minutes)
             yield DeemedVolume(starts_at, *label, mw, shore_mw, volume)

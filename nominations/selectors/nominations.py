@@ -2,18 +2,20 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from fractions import Fraction
 from typing import NamedTuple
 
 from django.db.models import QuerySet
 
 from auctions.models import RightsEntry
-from auctions.rules.rights import AT_THE_GATE, hourly_totals
+from auctions.rules.rights import AT_THE_GATE, unit_totals
 from auctions.selectors.rights import total_mw, visible_rights_entries
 from market.db import overlapping
 from market.models import Direction
 from market.rules.periods import Period, contract_day
 from market.rules.terms import Form, Timescale
-from market.selectors import capability_mw
+from market.rules.time_units import TimeUnit
+from market.selectors import capability_mw, unit_calendar
 from nominations.models import (
     DefaultNomination,
     FirmNomination,
@@ -23,7 +25,7 @@ from nominations.models import (
     Nomination,
 )
 from nominations.rules.capacity import offered_mw
-from nominations.rules.sheets import Lock, SheetHour
+from nominations.rules.sheets import Lock, SheetHour, SheetRow, by_hour
 from nominations.selectors.gates import gates_of_day
 
 
@@ -40,11 +42,19 @@ class NominationSheet:
     day: date
     timescale: Timescale
     direction_id: str
-    hours: list[SheetHour]
+    rows: list[SheetRow]
     nomination: Nomination | None
     gates: list[Gate]
     open_gate: Gate | None
     next_gate: Gate | None
+
+    @property
+    def unit(self) -> TimeUnit:
+        return self.rows[0].unit
+
+    @property
+    def hours(self) -> list[SheetHour]:
+        return by_hour(self.rows)
 
     @property
     def version(self) -> int:
@@ -62,29 +72,35 @@ class NominationSheet:
     @property
     def awaits_nomination(self) -> bool:
         """Whether it has rights that can be nominated now."""
-        return any(row.rights_mw and not row.lock for row in self.hours)
+        return any(row.rights_mw and not row.lock for row in self.rows)
 
     @property
-    def rights_mwh(self) -> int:
-        return sum(row.rights_mw for row in self.hours)
+    def rights_mwh(self) -> Fraction:
+        return self.unit.hours * sum(row.rights_mw for row in self.rows)
 
     @property
-    def nominated_mwh(self) -> int:
-        return sum(row.nominated_mw for row in self.hours)
+    def nominated_mwh(self) -> Fraction:
+        return self.unit.hours * sum(row.nominated_mw for row in self.rows)
 
     @property
-    def unused_mwh(self) -> int:
+    def unused_mwh(self) -> Fraction:
         """Return the rights that can still be nominated and are not."""
-        return sum(row.rights_mw - row.nominated_mw for row in self.hours if not row.lock)
+        unused_mw = (row.rights_mw - row.nominated_mw for row in self.rows if not row.lock)
+        return self.unit.hours * sum(unused_mw)
 
 
 def rights_document(
-    participant_id: int, *, day: date, timescale: Timescale, direction_id: str
+    participant_id: int,
+    *,
+    day: date,
+    timescale: Timescale,
+    direction_id: str,
+    unit: TimeUnit = TimeUnit.HOUR,
 ) -> dict[datetime, int]:
-    """Return the megawatts that may be nominated in each hour, or could be until its gate."""
+    """Return the megawatts that may be nominated in each unit, or could be until its gate."""
     entries = documented_entries(participant_id)
     return total_mw(
-        entries.filter(timescale=timescale, direction_id=direction_id), contract_day(day)
+        entries.filter(timescale=timescale, direction_id=direction_id), contract_day(day), unit
     )
 
 
@@ -102,10 +118,10 @@ def nomination_versions(
     ).order_by("-version")
 
 
-def answered_hours(
+def answered_mtus(
     participant_id: int, *, day: date, timescale: Timescale, direction_id: str
 ) -> set[int]:
-    """Return the hours that were open when the holder sent a nomination, be it of zero."""
+    """Return the units that were open when the holder sent a nomination, be it of zero."""
     versions = nomination_versions(
         participant_id, day=day, timescale=timescale, direction_id=direction_id
     )
@@ -122,8 +138,10 @@ def current_nominations(days: Collection[date], **filters: object) -> list[Nomin
 def nomination_sheet(
     participant_id: int, *, day: date, timescale: Timescale, direction_id: str, now: datetime
 ) -> NominationSheet:
+    gates = list(gates_of_day(day, timescale))
+    unit = gates[0].unit if gates else unit_calendar().on(day, timescale)
     rights = rights_document(
-        participant_id, day=day, timescale=timescale, direction_id=direction_id
+        participant_id, day=day, timescale=timescale, direction_id=direction_id, unit=unit
     )
     nomination = nomination_versions(
         participant_id, day=day, timescale=timescale, direction_id=direction_id
@@ -132,9 +150,8 @@ def nomination_sheet(
     if timescale is Timescale.INTRADAY and nomination:
         frozen = frozen_hours(direction_id, contract_day(day))
         frozen.update(frozen_mw_of(participant_id, direction_id, contract_day(day)))
-    gates = list(gates_of_day(day, timescale))
     key = SheetKey(day, timescale, direction_id)
-    return sheet_from(key, rights, nomination, gates, frozen, now=now)
+    return sheet_from(key, rights, nomination, gates, frozen, unit=unit, now=now)
 
 
 def sheet_from(
@@ -144,6 +161,7 @@ def sheet_from(
     gates: list[Gate],
     frozen: Collection[datetime],
     *,
+    unit: TimeUnit,
     now: datetime,
 ) -> NominationSheet:
     nominated = nomination.mw_by_start if nomination else dict.fromkeys(rights, 0)
@@ -156,14 +174,14 @@ def sheet_from(
             return Lock.FROZEN
         return None if any(hour in gate.covers for gate in opened) else Lock.NO_OPEN_GATE
 
-    hours = [
-        SheetHour(number, hour, mw, nominated[hour], lock(hour))
-        for number, (hour, mw) in enumerate(rights.items(), start=1)
+    rows = [
+        SheetRow(mtu, at, mw, nominated[at], lock(at), unit)
+        for mtu, (at, mw) in enumerate(rights.items(), start=1)
     ]
     coming = (gate for gate in gates if gate.opens_at > now and not gate.cancelled)
     open_gate = next(iter(opened), None)
     next_gate = min(coming, key=lambda gate: gate.opens_at, default=None)
-    return NominationSheet(*key, hours, nomination, gates, open_gate, next_gate)
+    return NominationSheet(*key, rows, nomination, gates, open_gate, next_gate)
 
 
 def default_timescales(participant_id: int) -> set[Timescale]:
@@ -199,25 +217,25 @@ def firm_nominations(period: Period, **filters: object) -> QuerySet[FirmNominati
 
 
 def firm_flows(
-    direction_id: str, period: Period, **filters: object
+    direction_id: str, period: Period, unit: TimeUnit = TimeUnit.HOUR, **filters: object
 ) -> tuple[dict[datetime, int], dict[datetime, int]]:
-    """Return the firm megawatts by hour: in this direction, and in the other."""
+    """Return the firm megawatts by unit: in this direction, and in the other."""
     rows = firm_nominations(period, **filters).values_list(
         "direction_id", "starts_at", "ends_at", "mw"
     )
     bands: dict[bool, list[tuple[Period, Form, int]]] = {True: [], False: []}
     for code, starts_at, ends_at, mw in rows:
         bands[code == direction_id].append((Period(starts_at, ends_at), Form.BASE, mw))
-    return hourly_totals(bands[True], period), hourly_totals(bands[False], period)
+    return unit_totals(bands[True], period, unit), unit_totals(bands[False], period, unit)
 
 
 def capacity_left(
-    direction: Direction, timescale: Timescale, period: Period
+    direction: Direction, timescale: Timescale, period: Period, unit: TimeUnit = TimeUnit.HOUR
 ) -> dict[datetime, int]:
-    """Return what a day-ahead or intraday auction can offer in each hour."""
+    """Return what a day-ahead or intraday auction can offer in each unit."""
     earlier = list(Timescale)[: list(Timescale).index(timescale)]
-    firm, opposite = firm_flows(direction.code, period, timescale__in=earlier)
+    firm, opposite = firm_flows(direction.code, period, unit, timescale__in=earlier)
     return {
         hour: offered_mw(capability_mw=mw, firm_mw=firm[hour], opposite_firm_mw=opposite[hour])
-        for hour, mw in capability_mw(direction, period).items()
+        for hour, mw in capability_mw(direction, period, unit).items()
     }

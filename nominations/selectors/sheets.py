@@ -7,11 +7,11 @@ from itertools import product
 
 from django.db.models import Max
 
-from auctions.rules.rights import hourly_totals
+from auctions.rules.rights import unit_totals
 from market.db import overlapping
 from market.rules.periods import Period, contract_day
 from market.rules.terms import Form, Timescale
-from market.selectors import directions
+from market.selectors import directions, unit_calendar
 from nominations.models import FrozenHour, FrozenNomination, Gate, Nomination
 from nominations.selectors.gates import open_gates
 from nominations.selectors.nominations import (
@@ -38,13 +38,19 @@ def sheets_of_days(
         gates[gate.day, gate.timescale].append(gate)
     standing, frozen = _standing(participant_id, days), _frozen(participant_id, span)
     keys = map(SheetKey._make, product(days, Timescale, [each.code for each in directions()]))
+    units = unit_calendar()
     return {
         key: sheet_from(
             key,
-            hourly_totals(bands[key.timescale, key.direction_id], contract_day(key.day)),
+            unit_totals(
+                bands[key.timescale, key.direction_id],
+                contract_day(key.day),
+                units.on(key.day, key.timescale),
+            ),
             standing.get(key),
             gates[key.day, key.timescale],
             frozen[key.direction_id] if key.timescale is Timescale.INTRADAY else (),
+            unit=units.on(key.day, key.timescale),
             now=now,
         )
         for key in keys

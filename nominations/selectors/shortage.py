@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-from auctions.rules.rights import hourly_totals
+from auctions.rules.rights import unit_totals
 from auctions.selectors.rights import published_rights_entries, total_mw
 from market.models import Direction
-from market.rules.periods import Period, runs
+from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
-from market.selectors import capability_mw, directions
+from market.rules.unit_calendar import Grid
+from market.selectors import capability_mw, directions, unit_calendar
 from nominations.rules.curtailment import curtailment_quantity
 from nominations.selectors.nominations import current_nominations, firm_flows, frozen_nominations
 
@@ -18,43 +19,49 @@ from nominations.selectors.nominations import current_nominations, firm_flows, f
 @dataclass(frozen=True)
 class Shortage:
     quantity_mw: int
-    # Whether the hour's firm nominations net to the other direction (Rule E8.4.8).
+    # Whether the unit's firm nominations net to the other direction (Rule E8.4.8).
     against_flow: bool
 
 
 def shortages(
-    direction: Direction, period: Period, *, extra: Iterable[tuple[Period, Form, int]] = ()
+    direction: Direction,
+    period: Period,
+    grid: Grid,
+    *,
+    extra: Iterable[tuple[Period, Form, int]] = (),
 ) -> dict[datetime, Shortage]:
-    """Return the hours that are short, counting any extra rights as held.
+    """Return the steps of the grid that are short, counting any extra rights as held.
 
     Unpublished results count from their publication, since a shortage would give them away.
     """
     # Once a gate has closed, the ledger holds exactly what is firm.
-    standing = total_mw(published_rights_entries().filter(direction=direction), period)
-    more = hourly_totals(extra, period)
-    firm, opposite = firm_flows(direction.code, period)
-    opposite_frozen = _frozen_against_flow(_opposite(direction), period)
+    standing = total_mw(published_rights_entries().filter(direction=direction), period, grid.step)
+    more = unit_totals(extra, period, grid.step)
+    firm, opposite = firm_flows(direction.code, period, grid.step)
+    opposite_frozen = _frozen_against_flow(_opposite(direction), period, grid)
     found = {}
-    for hour, mw in capability_mw(direction, period).items():
+    for at, mw in grid.levelled(capability_mw(direction, period, grid.step), min).items():
         quantity_mw = curtailment_quantity(
             capability_mw=mw,
-            rights_mw=standing[hour] - firm[hour] + more[hour],
-            firm_mw=firm[hour],
-            opposite_firm_mw=opposite[hour] + opposite_frozen[hour],
+            rights_mw=standing[at] - firm[at] + more[at],
+            firm_mw=firm[at],
+            opposite_firm_mw=opposite[at] + opposite_frozen[at],
         )
         if quantity_mw:
-            found[hour] = Shortage(quantity_mw, against_flow=opposite[hour] > firm[hour])
+            found[at] = Shortage(quantity_mw, against_flow=opposite[at] > firm[at])
     return found
 
 
 def remaining_shortfalls(direction: Direction, period: Period) -> list[tuple[Period, int]]:
     """Return what curtailment has left short, by today's capability."""
-    short = shortages(direction, period.widened())
-    return list(runs((hour, shortage.quantity_mw) for hour, shortage in short.items()))
+    units = unit_calendar()
+    grid = units.grid(period)
+    short = shortages(direction, units.widen(period), grid)
+    return list(grid.step.runs((at, shortage.quantity_mw) for at, shortage in short.items()))
 
 
 def entered_intraday_mw(direction_id: str, period: Period) -> dict[datetime, dict[int, int]]:
-    """Return the intraday nominations that stand, by hour and participant, without zeros."""
+    """Return the intraday nominations that stand, by unit and participant, without zeros."""
     entered: dict[datetime, dict[int, int]] = defaultdict(dict)
     for nomination in current_nominations(
         period.days(), timescale=Timescale.INTRADAY, direction_id=direction_id
@@ -65,13 +72,14 @@ def entered_intraday_mw(direction_id: str, period: Period) -> dict[datetime, dic
     return entered
 
 
-def _frozen_against_flow(direction: Direction, period: Period) -> Counter[datetime]:
-    """Return what is frozen and counts as firm, in hours whose gate has not made it so."""
+def _frozen_against_flow(direction: Direction, period: Period, grid: Grid) -> Counter[datetime]:
+    """Return what is frozen and counts as firm, in units whose gate has not made it so."""
     frozen = frozen_nominations(direction.code, period)
     if not frozen:
         return Counter()
-    firm, _ = firm_flows(direction.code, period, timescale=Timescale.INTRADAY)
-    return Counter({hour: sum(mw.values()) for hour, mw in frozen.items() if not firm[hour]})
+    firm, _ = firm_flows(direction.code, period, grid.step, timescale=Timescale.INTRADAY)
+    by_step = grid.spread(frozen, Timescale.INTRADAY)
+    return Counter({at: sum(mw.values()) for at, mw in by_step.items() if not firm[at]})
 
 
 def _opposite(direction: Direction) -> Direction:

@@ -82,7 +82,9 @@ def fit_to_capability(*, actor: Actor, auction: Auction, reason: str, now: datet
     """
     if auction.is_long_term or auction.status not in Auction.BIDDABLE:
         return False
-    left = capacity_left(auction.direction, Timescale(auction.timescale), auction.period)
+    left = capacity_left(
+        auction.direction, Timescale(auction.timescale), auction.period, auction.unit
+    )
     return fit_offer(actor=actor, auction=auction, available_mw=left, reason=reason, now=now)
 
 

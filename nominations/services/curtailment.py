@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from auctions.models import Auction, Return, ReturnCut, Transfer
-from auctions.rules.rights import Cause, Holdings, hourly_totals
+from auctions.rules.rights import Cause, Holdings, unit_totals
 from auctions.selectors.excess import ExcessOffer
 from auctions.selectors.rights import (
     holdings_in,
@@ -21,9 +21,11 @@ from auctions.services.returns import cancel_return
 from market.actors import Actor
 from market.db import columns_of
 from market.models import Direction
-from market.rules.periods import MTU, Period, runs
+from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
-from market.selectors import directions
+from market.rules.time_units import TimeUnit
+from market.rules.unit_calendar import Grid
+from market.selectors import directions, unit_calendar
 from nominations.models import Curtailment, Cut, FrozenHour, FrozenNomination
 from nominations.rules.curtailment import curtail_pro_rata
 from nominations.selectors.gates import gates_for
@@ -50,11 +52,17 @@ class CurtailmentOutcome:
 
 @dataclass
 class _Losses:
-    """Megawatts by hour."""
+    """Megawatts by step of the grid."""
 
     of_holders: dict[Timescale, dict[int, dict[datetime, int]]]
     of_returns: dict[Return, dict[datetime, int]]
     shortfall_mw: dict[datetime, int]
+
+    @property
+    def starts(self) -> set[datetime]:
+        """Return the steps that are short, or in which anything is lost."""
+        held = (lost for holders in self.of_holders.values() for lost in holders.values())
+        return set(self.shortfall_mw).union(*held, *self.of_returns.values())
 
 
 def curtail_as_needed(
@@ -66,30 +74,34 @@ def curtail_as_needed(
     now: datetime,
     retest: bool = False,
 ) -> CurtailmentOutcome:
-    """Test every hour that the period touches, and cut rights until it fits or none are left.
+    """Test every unit that the period touches, and cut rights until it fits or none are left.
 
     A retest that finds nothing to cut records nothing, as the shortfall is known already.
     """
-    period = period.widened()
+    units = unit_calendar()
+    period, grid = units.widen(period), units.grid(period)
     freeze_against_flow(direction, period, now=now)
     returns = irrevocable_returns(direction.code, period, now=now)
     on_offer = [
         band for r in returns if r.status == Return.Status.ACCEPTED for band in uncut_bands(r)
     ]
     outcome = CurtailmentOutcome(
-        cancelled_returns=_cancel_returns(direction, period, on_offer, now)
+        cancelled_returns=_cancel_returns(direction, period, grid, on_offer, now)
     )
-    short = shortages(direction, period, extra=on_offer)
+    short = shortages(direction, period, grid, extra=on_offer)
     if not short:
         return outcome
 
-    span = Period(min(short), max(short) + MTU)
-    held = _unfirm_holdings(direction, span)
-    returned_mw = {returned: hourly_totals(uncut_bands(returned), span) for returned in returns}
-    losses = _losses(held, returned_mw, short, frozen_nominations(direction.code, span))
+    # A holder loses throughout its own unit, and long-term units are the longest.
+    span = units.widen(grid.step.span(short), Timescale.LONG_TERM)
+    held = _unfirm_holdings(direction, span, grid.step)
+    returned_mw = {
+        returned: unit_totals(uncut_bands(returned), span, grid.step) for returned in returns
+    }
+    losses = _losses(held, returned_mw, short, frozen_nominations(direction.code, span), grid)
     if retest and not any([*losses.of_holders.values(), losses.of_returns]):
         return outcome
-    outcome.shortfalls = [(part, mw) for part, mw in runs(losses.shortfall_mw.items()) if mw]
+    outcome.shortfalls = [run for run in grid.step.runs(losses.shortfall_mw.items()) if run[1]]
     outcome.curtailment = curtailment = Curtailment.objects.create(
         direction=direction,
         reason=reason,
@@ -98,7 +110,7 @@ def curtail_as_needed(
             [part.starts_at.isoformat(), part.ends_at.isoformat(), mw]
             for part, mw in outcome.shortfalls
         ],
-        **columns_of(span),
+        **columns_of(grid.step.span(losses.starts)),
     )
     for timescale, lost_mw in losses.of_holders.items():
         take_rights(
@@ -109,11 +121,12 @@ def curtail_as_needed(
             cause=Cause.CURTAILED,
             reference=curtailment.reference,
             now=now,
+            unit=grid.step,
         )
-    _freeze(direction, held[Timescale.INTRADAY], short)
-    outcome.return_cuts = cut_returns(curtailment, losses.of_returns)
+    _freeze(direction, held[Timescale.INTRADAY], short, grid)
+    outcome.return_cuts = cut_returns(curtailment, losses.of_returns, grid.step)
     outcome.cuts, outcome.cancelled_transfers = record_cuts(
-        actor, curtailment, held, losses.of_holders
+        actor, curtailment, held, losses.of_holders, grid.step
     )
     return outcome
 
@@ -123,16 +136,17 @@ def freeze_against_flow(direction: Direction, period: Period, *, now: datetime) 
 
     It does the same whichever direction is given.
     """
-    period = period.widened()
+    units = unit_calendar()
+    period, grid = units.widen(period), units.grid(period)
     close_overdue_gates(period, now=now)
     entered = {each.code: entered_intraday_mw(each.code, period) for each in directions()}
     if not (hours := {hour for by_hour in entered.values() for hour in by_hour}):
         return
-    span = Period(min(hours), max(hours) + MTU)
-    short = {hour for each in directions() for hour in shortages(each, span)}
-    closed = _closed_hours(span)
+    span = units.widen(grid.step.span(hours))
+    short = {hour for each in directions() for hour in shortages(each, span, grid)}
+    closed = _closed_starts(span, grid.step)
     for direction_id, by_hour in entered.items():
-        firm, opposite = firm_flows(direction_id, span)
+        firm, opposite = firm_flows(direction_id, span, grid.step)
         frozen = frozen_nominations(direction_id, span)
         FrozenNomination.objects.bulk_create(
             FrozenNomination(
@@ -146,7 +160,11 @@ def freeze_against_flow(direction: Direction, period: Period, *, now: datetime) 
 
 
 def _cancel_returns(
-    direction: Direction, period: Period, on_offer: list[tuple[Period, Form, int]], now: datetime
+    direction: Direction,
+    period: Period,
+    grid: Grid,
+    on_offer: list[tuple[Period, Form, int]],
+    now: datetime,
 ) -> list[Return]:
     """Give back the returns that would be sold into a shortage (Rule E8.4.5)."""
     bands = {
@@ -156,28 +174,35 @@ def _cancel_returns(
     if not bands:
         return []
     extra = [*on_offer, *(band for own in bands.values() for band in own)]
-    short = shortages(direction, period, extra=extra)
+    short = shortages(direction, period, grid, extra=extra)
     cancelled = [
         returned
         for returned, own in bands.items()
-        if any(hour in short for part, form, _ in own for hour in form.hours(part.clipped(period)))
+        if any(at in part and form.covers(at) for part, form, _ in own for at in short)
     ]
     for returned in cancelled:
         cancel_return(returned, reason="Its hours are curtailed.", now=now)
     return cancelled
 
 
-def _closed_hours(span: Period) -> set[tuple[str, datetime]]:
+def _closed_starts(span: Period, step: TimeUnit) -> set[tuple[str, datetime]]:
     gates = gates_for(span).filter(closed=True)
-    return {(gate.timescale, hour) for gate in gates for hour in gate.period.hours()}
+    return {(gate.timescale, at) for gate in gates for at in step.starts(gate.period)}
 
 
-def _unfirm_holdings(direction: Direction, span: Period) -> dict[Timescale, Holdings]:
-    firm, entries = _closed_hours(span), published_rights_entries().filter(direction=direction)
+def _unfirm_holdings(
+    direction: Direction, span: Period, step: TimeUnit
+) -> dict[Timescale, Holdings]:
+    firm, entries = (
+        _closed_starts(span, step),
+        published_rights_entries().filter(direction=direction),
+    )
     return {
         timescale: {
             holder_id: {hour: held for hour, held in hours.items() if (timescale, hour) not in firm}
-            for holder_id, hours in holdings_in(entries.filter(timescale=timescale), span).items()
+            for holder_id, hours in holdings_in(
+                entries.filter(timescale=timescale), span, step
+            ).items()
         }
         for timescale in Timescale
     }
@@ -188,7 +213,9 @@ def _losses(
     returned_mw: Mapping[Return, Mapping[datetime, int]],
     short: Mapping[datetime, Shortage],
     frozen_mw: Mapping[datetime, Mapping[int, int]],
+    grid: Grid,
 ) -> _Losses:
+    frozen_mw = grid.spread(frozen_mw, Timescale.INTRADAY)
     losses = _Losses(
         {timescale: defaultdict(dict) for timescale in Timescale}, defaultdict(dict), {}
     )
@@ -206,7 +233,7 @@ def _losses(
                 holder = Timescale.LONG_TERM, returned.participant_id
                 beneath_mw[returned] = with_returns[holder]
                 with_returns[holder] += by_hour[hour]
-        spared = {(Timescale.INTRADAY, id_): mw for id_, mw in frozen_mw[hour].items()}
+        spared = {(Timescale.INTRADAY, id_): mw for id_, mw in frozen_mw.get(hour, {}).items()}
         result = curtail_pro_rata(with_returns, shortage.quantity_mw, frozen_mw=spared)
         losses.shortfall_mw[hour] = result.shortfall_mw
         for (timescale, holder_id), mw in own_mw.items():
@@ -217,13 +244,23 @@ def _losses(
             mw = beneath_mw.get(returned, 0)
             if lost_mw := result.loss_of(mw + by_hour[hour]) - result.loss_of(mw):
                 losses.of_returns[returned][hour] = lost_mw
+    # Each keeps its lowest figure throughout its own unit.
+    for timescale, holders in losses.of_holders.items():
+        for lost in holders.values():
+            lost.update(grid.levelled(lost, max, timescale))
+    for lost in losses.of_returns.values():
+        lost.update(grid.levelled(lost, max, Timescale.LONG_TERM))
     return losses
 
 
-def _freeze(direction: Direction, intraday: Holdings, short: Mapping[datetime, Shortage]) -> None:
-    known = frozen_hours(direction.code, Period(min(short), max(short) + MTU))
+def _freeze(
+    direction: Direction, intraday: Holdings, short: Mapping[datetime, Shortage], grid: Grid
+) -> None:
+    known = frozen_hours(direction.code, grid.step.span(short))
     FrozenHour.objects.bulk_create(
         FrozenHour(direction=direction, starts_at=hour, against_flow=shortage.against_flow)
         for hour, shortage in short.items()
-        if hour not in known and any(hour in hours for hours in intraday.values())
+        if hour not in known
+        and any(hour in hours for hours in intraday.values())
+        and hour == grid.calendar.unit_holding(hour, Timescale.INTRADAY).starts_at
     )

@@ -8,23 +8,28 @@ from auctions.rules.rights import Holdings
 from auctions.services.interruptions import Promise, cancel_promises, promises
 from market.actors import Actor
 from market.db import columns_of
-from market.rules.periods import day_of, month_of, runs
+from market.rules.periods import day_of, month_of
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.services import audit
 from nominations.models import Curtailment, Cut
 from nominations.services.compensation import compensate_and_tell
 from nominations.services.nominating import cut_to_rights
 
-# Megawatts lost, by timescale, holder and hour.
+# Megawatts lost, by timescale, holder and unit.
 Losses = Mapping[Timescale, Mapping[int, Mapping[datetime, int]]]
 
 
 def record_cuts(
-    actor: Actor, curtailment: Curtailment, held: Mapping[Timescale, Holdings], losses: Losses
+    actor: Actor,
+    curtailment: Curtailment,
+    held: Mapping[Timescale, Holdings],
+    losses: Losses,
+    unit: TimeUnit,
 ) -> tuple[list[Cut], list[Transfer]]:
     """Return the cuts, and the transfers that they cancel. The ledger has the losses already."""
     now, reason = curtailment.made_at, curtailment.reason
-    cuts = Cut.objects.bulk_create(_cuts(curtailment, held, losses))
+    cuts = Cut.objects.bulk_create(_cuts(curtailment, held, losses, unit))
     cancelled = _cancel_transfers(actor, curtailment, losses, now)
     days, direction_id = curtailment.period.days(), curtailment.direction_id
     cut_to_rights(actor=actor, days=days, direction_id=direction_id, reason=reason, now=now)
@@ -36,7 +41,7 @@ def record_cuts(
 
 
 def _cuts(
-    curtailment: Curtailment, held: Mapping[Timescale, Holdings], losses: Losses
+    curtailment: Curtailment, held: Mapping[Timescale, Holdings], losses: Losses, unit: TimeUnit
 ) -> Iterator[Cut]:
     for timescale, holders in losses.items():
         for holder_id, hours in holders.items():
@@ -45,7 +50,7 @@ def _cuts(
                 (hour, (mw, own[hour].mw - mw, own[hour].price, _book_of(timescale, hour)))
                 for hour, mw in sorted(hours.items())
             )
-            for period, (lost_mw, kept_mw, price, _) in runs(figures):
+            for period, (lost_mw, kept_mw, price, _) in unit.runs(figures):
                 yield Cut(
                     curtailment=curtailment,
                     holder_id=holder_id,

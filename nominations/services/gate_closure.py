@@ -12,7 +12,7 @@ from auctions.services.ledger import take_rights
 from market.actors import TIMETABLE
 from market.db import columns_of
 from market.rules.documents import Occasion
-from market.rules.periods import Period, month_of, runs
+from market.rules.periods import Period, month_of
 from market.rules.terms import Timescale
 from market.services import audit
 from market.services.occasions import note_occasion
@@ -53,9 +53,13 @@ def lose_late_returns(auction: Auction, *, now: datetime) -> None:
     """Let returns that a cancellation gave back after their gate go as unnominated rights did."""
     direction_id, timescale = auction.direction_id, Timescale.LONG_TERM
     for gate in gates_for(auction.period).filter(timescale=timescale, closed=True):
-        held = holdings(direction_id=direction_id, timescale=timescale, period=gate.period)
+        held = holdings(
+            direction_id=direction_id, timescale=timescale, period=gate.period, unit=gate.unit
+        )
         firm = {
-            id_: firm_flows(direction_id, gate.period, timescale=timescale, participant_id=id_)[0]
+            id_: firm_flows(
+                direction_id, gate.period, gate.unit, timescale=timescale, participant_id=id_
+            )[0]
             for id_ in held
         }
         _lose_unused(gate, direction_id, held, firm, f"gate {gate.pk}, after {auction}", now)
@@ -63,7 +67,9 @@ def lose_late_returns(auction: Auction, *, now: datetime) -> None:
 
 def _close_direction(gate: Gate, direction_id: str, now: datetime) -> None:
     timescale = Timescale(gate.timescale)
-    held = holdings(direction_id=direction_id, timescale=timescale, period=gate.period)
+    held = holdings(
+        direction_id=direction_id, timescale=timescale, period=gate.period, unit=gate.unit
+    )
     nominated = {
         nomination.participant_id: nomination.mw_by_start
         for nomination in current_nominations(
@@ -86,7 +92,7 @@ def _close_direction(gate: Gate, direction_id: str, now: datetime) -> None:
             **columns_of(period),
         )
         for holder_id, hours in firm.items()
-        for period, mw in runs(hours.items())
+        for period, mw in gate.unit.runs(hours.items())
         if mw
     )
     _lose_unused(gate, direction_id, held, firm, f"gate {gate.pk}", now)
@@ -104,6 +110,7 @@ def _lose_unused(
             cause=cause,
             reference=reference,
             now=now,
+            unit=gate.unit,
         )
         if cause is Cause.GATE_CANCELLED:
             _compensate(gate, direction_id, held, unused, reference, now)
@@ -135,7 +142,7 @@ def _compensate(
     postings = []
     for holder_id, hours in unused.items():
         priced = ((hour, (mw, held[holder_id][hour].price)) for hour, mw in hours.items())
-        usage = [Usage(period, -mw, price) for period, (mw, price) in runs(priced)]
+        usage = [Usage(period, -mw, price) for period, (mw, price) in gate.unit.runs(priced)]
         postings.append(
             Posting(
                 participant_id=holder_id,

@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from auctions.models import Auction
-from auctions.rules.rights import hourly_totals
+from auctions.rules.rights import unit_totals
 from auctions.selectors.rights import directions_with_rights, rights_entries
 from market.actors import TIMETABLE
 from market.errors import NotAllowed
@@ -18,7 +18,7 @@ from market.selectors import pending_steps
 from nominations.models import DefaultNomination, Gate, Nomination
 from nominations.selectors.gates import gates_for, gates_of_day, open_gates
 from nominations.selectors.nominations import (
-    answered_hours,
+    answered_mtus,
     current_nominations,
     default_timescales,
     nomination_sheet,
@@ -62,7 +62,7 @@ def revise_rights_documents(source: Auction, holder_ids: Collection[int], *, now
             (each for each in gates if not each.has_passed(now)), key=attrgetter("starts_at")
         )
         rights = _rights_in(gate, gate.covers)
-        nothing = dict.fromkeys(gate.covers.hours(), 0)
+        nothing = dict.fromkeys(gate.unit.starts(gate.covers), 0)
         keys = [(id_, source.direction_id) for id_ in holder_ids]
         title = "Revised Rights Document"
         notify(
@@ -123,7 +123,7 @@ def _rights_in(gate: Gate, period: Period) -> _Rights:
         bands[entry.holder_id, entry.direction_id].append(
             (entry.period, Form(entry.form), entry.mw)
         )
-    totals = {key: hourly_totals(own, period) for key, own in bands.items()}
+    totals = {key: unit_totals(own, period, gate.unit) for key, own in bands.items()}
     return {key: hours for key, hours in totals.items() if any(hours.values())}
 
 
@@ -137,7 +137,9 @@ def _nominate_defaults(gate: Gate, rights: _Rights, now: datetime) -> None:
     }
     for holder_id, direction_id in rights:
         if holder_id in keen:
-            _nominate_by_default(gate, keen[holder_id], direction_id, gate.covers.hours(), now)
+            _nominate_by_default(
+                gate, keen[holder_id], direction_id, gate.unit.starts(gate.covers), now
+            )
 
 
 def _nominate_by_default(
@@ -155,17 +157,17 @@ def _nominate_by_default(
         return
     timescale = Timescale(gate.timescale)
     key: dict[str, Any] = {"day": gate.day, "timescale": timescale, "direction_id": direction_id}
-    answered = answered_hours(participant.pk, **key)
+    answered = answered_mtus(participant.pk, **key)
     # It counts as submitted at the opening, however late this step runs.
     sheet = nomination_sheet(participant.pk, **key, now=gate.opens_at)
     # A moved gate for other hours may be open too, and those hours are not this gate's to fill.
     values = [
         row.rights_mw
-        if row.starts_at in hours and not row.lock and row.hour not in answered
+        if row.starts_at in hours and not row.lock and row.mtu not in answered
         else row.nominated_mw
-        for row in sheet.hours
+        for row in sheet.rows
     ]
-    if values == [row.nominated_mw for row in sheet.hours]:
+    if values == [row.nominated_mw for row in sheet.rows]:
         return
     try:
         require_eligible(participant, Activity.NOMINATE, timescale, now=now)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
-from decimal import Decimal
 
 from market.actors import Actor, Desk
 from market.errors import Conflict, ExpectedVersion, InputError, require_reason, require_version
@@ -13,7 +12,7 @@ from market.rules.terms import Timescale
 from market.selectors import daily_times, require_timescale
 from market.services import audit
 from nominations.models import DefaultNomination, Gate, Nomination
-from nominations.rules.sheets import revised
+from nominations.rules.sheets import Requested, revised
 from nominations.selectors.gates import gates_of_day
 from nominations.selectors.nominations import (
     NominationSheet,
@@ -38,13 +37,14 @@ def nominate(
     day: date,
     timescale: Timescale,
     direction: Direction,
-    mw: Mapping[int, int | Decimal],
+    mw: Requested,
     now: datetime,
     origin: Nomination.Origin = Nomination.Origin.API,
     expected_version: ExpectedVersion | None = None,
     reason: str = "",
+    mw_by_mtu: Requested | None = None,
 ) -> Nomination:
-    """Replace the nomination for a day, timescale and direction, given as MW by hour number.
+    """Replace the nomination for a day, timescale and direction, given by hour or by unit.
 
     With the origin OPERATOR and a reason, an operator enters one received by e-mail (E3.4.6).
     """
@@ -63,7 +63,7 @@ def nominate(
         if sheet.open_gate is None:
             raise _no_open_gate(sheet, now)
         require_version(expected=expected_version, current=sheet.version, what="nomination")
-        values = revised(sheet.hours, mw)
+        values = revised(sheet.rows, mw, mw_by_mtu)
         return register(actor, participant.pk, sheet, values, origin=origin, reason=reason, now=now)
 
 
@@ -106,10 +106,11 @@ def register(
         version=sheet.version + 1,
         origin=origin,
         gate=sheet.open_gate,
+        mtu_minutes=sheet.unit,
         mw=values,
     )
     if origin is not Nomination.Origin.DEFAULT:
-        nomination.open_hours = [row.hour for row in sheet.hours if not row.lock]
+        nomination.open_hours = [row.mtu for row in sheet.rows if not row.lock]
     return _store(actor, nomination, reason, now)
 
 
@@ -133,8 +134,9 @@ def cut_to_rights(
             day=nomination.day,
             timescale=Timescale(nomination.timescale),
             direction_id=direction_id,
+            unit=nomination.unit,
         )
-        firm = _firm_hours(nomination, now)
+        firm = _firm_starts(nomination, now)
         most = {hour: mw for hour, mw in rights.items() if hour not in firm}
         _lower(actor, nomination, most, Nomination.Origin.REDUCED, reason, now)
 
@@ -144,7 +146,7 @@ def lapse_nominations(
 ) -> None:
     """Set to zero every hour that is not yet firm. The caller holds the market lock."""
     for nomination in nominations:
-        firm = _firm_hours(nomination, now)
+        firm = _firm_starts(nomination, now)
         if nomination.timescale == Timescale.INTRADAY:
             # What is frozen against the flow counts as firm (Rule E8.4.8).
             day = contract_day(nomination.day)
@@ -162,9 +164,9 @@ def lapse_open_nominations(
     lapse_nominations(actor=actor, nominations=own, reason=reason, now=now)
 
 
-def _firm_hours(nomination: Nomination, now: datetime) -> set[datetime]:
+def _firm_starts(nomination: Nomination, now: datetime) -> set[datetime]:
     gates = gates_of_day(nomination.day, Timescale(nomination.timescale))
-    return {hour for gate in gates if gate.has_passed(now) for hour in gate.period.hours()}
+    return {at for gate in gates if gate.has_passed(now) for at in gate.unit.starts(gate.period)}
 
 
 def _lower(
@@ -184,6 +186,7 @@ def _lower(
             direction_id=nomination.direction_id,
             version=nomination.version + 1,
             origin=origin,
+            mtu_minutes=nomination.mtu_minutes,
             mw=values,
         )
         _store(actor, lowered, reason, now)

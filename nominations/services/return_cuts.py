@@ -9,14 +9,16 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 
 from auctions.models import Auction, Return, ReturnCut
-from auctions.rules.rights import Cause, Holdings, hourly_totals
+from auctions.rules.rights import Cause, Holdings, unit_totals
 from auctions.rules.secondary import share_of_returns_sold
 from auctions.selectors.rights import holdings, returned_mw
 from auctions.services.ledger import move_rights
 from market.actors import Actor
 from market.db import columns_of
-from market.rules.periods import Period, runs
+from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
+from market.rules.time_units import TimeUnit
+from market.selectors import unit_calendar
 from nominations.models import Curtailment
 from nominations.rules.curtailment import curtail_pro_rata
 from nominations.rules.headlines import hours_in_words
@@ -29,14 +31,14 @@ _Loss = tuple[Auction, int, datetime, int]
 
 
 def cut_returns(
-    curtailment: Curtailment, lost_mw: Mapping[Return, Mapping[datetime, int]]
+    curtailment: Curtailment, lost_mw: Mapping[Return, Mapping[datetime, int]], unit: TimeUnit
 ) -> list[ReturnCut]:
     cuts = ReturnCut.objects.bulk_create(
         ReturnCut(
             returned=returned, lost_mw=mw, reference=curtailment.reference, **columns_of(period)
         )
         for returned, hours in lost_mw.items()
-        for period, mw in runs(hours.items())
+        for period, mw in unit.runs(sorted(hours.items()))
     )
     notify((_message(returned, cuts) for returned in lost_mw), now=curtailment.made_at)
     return cuts
@@ -48,9 +50,16 @@ def pass_on_return_cuts(*, actor: Actor, auction: Auction, now: datetime) -> Non
     if not cuts:
         return
     span = Period(min(cut.starts_at for cut in cuts), max(cut.ends_at for cut in cuts))
-    held = holdings(direction_id=auction.direction_id, timescale=Timescale.LONG_TERM, period=span)
+    unit = unit_calendar().finest(span, Timescale.LONG_TERM)
+    held = holdings(
+        direction_id=auction.direction_id, timescale=Timescale.LONG_TERM, period=span, unit=unit
+    )
     cancelled = auction.status == Auction.Status.CANCELLED
-    found = _of_returners(cuts, held, span) if cancelled else _of_winners(auction, cuts, held, span)
+    found = (
+        _of_returners(cuts, held, span, unit)
+        if cancelled
+        else _of_winners(auction, cuts, held, span, unit)
+    )
     by_lot: dict[tuple[Auction, int], list[tuple[datetime, int]]] = defaultdict(list)
     by_holder: dict[int, Counter[datetime]] = defaultdict(Counter)
     for source, holder_id, hour, mw in found:
@@ -68,17 +77,19 @@ def pass_on_return_cuts(*, actor: Actor, auction: Auction, now: datetime) -> Non
     )
     for (source, holder_id), hours in by_lot.items():
         move_rights(
-            ((holder_id, part, -mw) for part, mw in Form(source.form).runs(hours)),
+            ((holder_id, part, -mw) for part, mw in Form(source.form).runs(hours, unit)),
             source=source,
             cause=Cause.CURTAILED,
             reference=curtailment.reference,
             now=now,
         )
-    record_cuts(actor, curtailment, {Timescale.LONG_TERM: held}, {Timescale.LONG_TERM: by_holder})
+    record_cuts(
+        actor, curtailment, {Timescale.LONG_TERM: held}, {Timescale.LONG_TERM: by_holder}, unit
+    )
 
 
 def _of_winners(
-    auction: Auction, cuts: list[ReturnCut], held: Holdings, span: Period
+    auction: Auction, cuts: list[ReturnCut], held: Holdings, span: Period, unit: TimeUnit
 ) -> Iterator[_Loss]:
     """What stayed unsold takes its share of the cut with it."""
     result = auction.results.get()
@@ -88,23 +99,25 @@ def _of_winners(
         requested_mw=result.requested_mw,
         allocated_mw=result.allocated_mw,
     )
-    for hour, cut_mw in _by_hour(cuts, span).items():
+    for hour, cut_mw in _by_start(cuts, span, unit).items():
         won_mw = {holder_id: _lot_mw(held, holder_id, hour, auction.pk) for holder_id in held}
         kept_mw = curtail_pro_rata(won_mw, cut_mw * sold, frozen_mw={}).kept_mw
         yield from ((auction, id_, hour, mw - kept_mw[id_]) for id_, mw in won_mw.items())
 
 
-def _of_returners(cuts: list[ReturnCut], held: Holdings, span: Period) -> Iterator[_Loss]:
+def _of_returners(
+    cuts: list[ReturnCut], held: Holdings, span: Period, unit: TimeUnit
+) -> Iterator[_Loss]:
     """A returner that is terminated has nothing left to lose."""
     for returned in dict.fromkeys(cut.returned for cut in cuts):
         holder_id, own = returned.participant_id, [c for c in cuts if c.returned == returned]
-        for hour, cut_mw in _by_hour(own, span).items():
+        for hour, cut_mw in _by_start(own, span, unit).items():
             held_mw = _lot_mw(held, holder_id, hour, returned.source_id)
             yield returned.source, holder_id, hour, min(cut_mw, held_mw)
 
 
-def _by_hour(cuts: list[ReturnCut], span: Period) -> dict[datetime, int]:
-    totals = hourly_totals(((cut.period, Form.BASE, cut.lost_mw) for cut in cuts), span)
+def _by_start(cuts: list[ReturnCut], span: Period, unit: TimeUnit) -> dict[datetime, int]:
+    totals = unit_totals(((cut.period, Form.BASE, cut.lost_mw) for cut in cuts), span, unit)
     return {hour: mw for hour, mw in totals.items() if mw}
 
 

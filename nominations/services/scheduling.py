@@ -12,6 +12,7 @@ from market.models import Step
 from market.rules.periods import MARKET_ZONE, day_of
 from market.rules.terms import Timescale
 from market.rules.timetable import GatePlan
+from market.selectors import unit_calendar
 from market.services import steps
 from market.services.steps import StepKind, day_lane
 from nominations.models import Gate
@@ -26,10 +27,12 @@ _REMINDER_LEAD = timedelta(minutes=15)
 
 def plan_gates(plans: Iterable[GatePlan]) -> None:
     """Create a Contract Day's gates, with their steps. For the planning step."""
+    units = unit_calendar()
     gates = Gate.objects.bulk_create(
         Gate(
             timescale=plan.timescale,
             day=day_of(plan.period.starts_at),
+            mtu_minutes=units.at(plan.period.starts_at, plan.timescale),
             covers_until=plan.covers_until,
             opens_at=plan.opens_at,
             closes_at=plan.closes_at,

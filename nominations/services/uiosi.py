@@ -7,9 +7,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from auctions.models import Auction
-from auctions.rules.rights import AT_THE_GATE, Cause, hourly_totals
+from auctions.rules.rights import AT_THE_GATE, Cause, unit_totals
 from auctions.selectors.rights import holdings, rights_entries
-from market.rules.periods import Period, month_of, runs
+from market.rules.periods import Period, month_of
 from market.rules.terms import Form, Timescale
 from nominations.rules.capacity import resold_share
 from participants.rules.accounts import EntryKind, Usage, amount_of
@@ -17,7 +17,7 @@ from participants.services.accounts import Posting, post
 
 
 class _Lapsed(NamedTuple):
-    """One holder's hour."""
+    """One holder's day-ahead unit."""
 
     mw: int
     wamp: Fraction
@@ -44,7 +44,9 @@ def uiosi_postings(auction: Auction) -> list[Posting]:
         sold = [(hour, (each.mw * each.resold, each.price)) for hour, each in hours.items()]
         unsold = [(hour, (each.mw * (1 - each.resold), each.wamp)) for hour, each in hours.items()]
         usage = [
-            Usage(part, -mw, price) for part, (mw, price) in [*runs(sold), *runs(unsold)] if mw
+            Usage(part, -mw, price)
+            for part, (mw, price) in [*auction.unit.runs(sold), *auction.unit.runs(unsold)]
+            if mw
         ]
         postings.append(
             Posting(
@@ -63,7 +65,7 @@ def uiosi_postings(auction: Auction) -> list[Posting]:
 
 
 def uiosi_prices(auction: Auction, holder_id: int) -> dict[datetime, Fraction]:
-    """Return what each megawatt that a holder let lapse earns, by hour."""
+    """Return what each megawatt that a holder let lapse earns, by day-ahead unit."""
     return {
         hour: each.resold * each.price + (1 - each.resold) * each.wamp
         for hour, each in _lapsed_hours(auction).get(holder_id, {}).items()
@@ -83,18 +85,19 @@ def _lapsed_hours(auction: Auction) -> dict[int, dict[datetime, _Lapsed]]:
             payable[entry.holder_id].append(everyone[-1])
     if not payable:
         return {}
-    resale = dict(_resale(auction, hourly_totals(everyone, day)))
+    resale = dict(_resale(auction, unit_totals(everyone, day, auction.unit)))
     held = holdings(
         direction_id=auction.direction_id,
         timescale=Timescale.LONG_TERM,
         period=day,
         ignoring=AT_THE_GATE,
+        unit=auction.unit,
     )
     not_offered = Fraction(0), Fraction(0)
     return {
         holder_id: {
             hour: _Lapsed(mw, held[holder_id][hour].price, *resale.get(hour, not_offered))
-            for hour, mw in hourly_totals(bands, day).items()
+            for hour, mw in unit_totals(bands, day, auction.unit).items()
             if mw
         }
         for holder_id, bands in payable.items()
@@ -104,10 +107,10 @@ def _lapsed_hours(auction: Auction) -> dict[int, dict[datetime, _Lapsed]]:
 def _resale(
     auction: Auction, unnominated_mw: Mapping[datetime, int]
 ) -> Iterator[tuple[datetime, tuple[Fraction, Fraction]]]:
-    """Return, by hour, the share that was offered day-ahead and its price there."""
+    """Return, by day-ahead unit, the share that was offered day-ahead and its price there."""
     if auction.status != Auction.Status.FINAL:
         return
-    starts = auction.hours
+    starts = auction.mtus
     for result in auction.results.all():
         hour = starts[result.hour]
         if unnominated_mw[hour]:

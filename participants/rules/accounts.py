@@ -53,8 +53,11 @@ class Usage:
 
     @property
     def value(self) -> Fraction:
-        hours = self.period.hour_count if self.form is Form.BASE else len(self.hours())
-        return self.price * (self.mw * hours)
+        return self.price * self.mwh
+
+    @property
+    def mwh(self) -> Fraction:
+        return self.form.mwh_at(self.mw, self.period)
 
     def hours(self) -> tuple[datetime, ...]:
         return self.form.hours(self.period)

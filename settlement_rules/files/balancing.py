@@ -14,7 +14,7 @@ from market.files.tables import Column, Row, Table, units
 from market.files.tables.lengths import END, refuse_other_lengths
 from market.files.tables.spans import Span
 from market.rules.money import Exact
-from market.rules.periods import MTU, day_of
+from market.rules.periods import HOUR, day_of
 from settlement_rules.files import netting, reading
 from settlement_rules.files.keys import KEYS, read_keys
 from settlement_rules.files.periods import TIMED_PERIOD, label_of
@@ -153,7 +153,7 @@ class _Tables:
                     if row.get(_SECONDS) is None and row[_PRODUCT] is not Product.MFRR_DIRECT:
                         assumed[row.number] = timedelta(seconds=int(seconds))
                     _compare_end(table, row, assumed.get(row.number))
-                    if seconds != MTU.seconds:
+                    if seconds != HOUR.seconds:
                         table.require_hour(row.number)
                     for label, exchange in _exchanged(row, seconds):
                         when = (label, row[_PRODUCT])
@@ -222,7 +222,7 @@ def _seconds(row: Row, length: timedelta | None) -> Decimal | int:
     seconds = row.get(_SECONDS)
     if length is None:
         return seconds or QUARTER_HOUR.seconds
-    if length > MTU or (row[_PRODUCT] is Product.MFRR_DIRECT and length != QUARTER_HOUR):
+    if length > HOUR or (row[_PRODUCT] is Product.MFRR_DIRECT and length != QUARTER_HOUR):
         message = "A period lasts an hour at most, and a direct activation's a quarter."
         raise InputError("invalid_period", message)
     if seconds and seconds > length.seconds:

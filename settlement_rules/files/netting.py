@@ -7,7 +7,7 @@ from typing import Any
 
 from market.files.tables import Column, Row, units
 from market.rules.money import Exact, rounded
-from market.rules.periods import MTU
+from market.rules.periods import HOUR
 from settlement_rules.files import netting_sources as sources
 from settlement_rules.files import reading
 from settlement_rules.files.periods import PERIOD, TIMED_PERIOD
@@ -95,7 +95,7 @@ class _Tables:
         self.periods = reading.grouped(self._table, [period], [TSO])
         for label, rows in self.periods.items():
             number, length = reading.first_row(rows).number, reader.length_of(label)
-            if length != MTU:
+            if length != HOUR:
                 self._table.require_hour(number)
             if integrated and length not in (None, QUARTER_HOUR):
                 cause = "correction values are settled by the quarter hour."

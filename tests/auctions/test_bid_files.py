@@ -11,7 +11,7 @@ from auctions.models import BidSet
 from market.actors import Role
 from market.errors import InputError
 from market.files.tables import TableFormat
-from market.rules.periods import MTU, Period, hour_from
+from market.rules.periods import HOUR, Period, hour_from
 from tests.auctions.file_fixtures import (
     LONG_DAY,
     SHORT_DAY,
@@ -171,7 +171,7 @@ def test_the_same_bid_twice_in_a_document_is_refused(alder, auction):
 @pytest.mark.parametrize("hours", [23, 24])
 def test_24_points_for_the_short_day_are_refused_naming_its_23_hours(alder, hours):
     auction = open_auction(SHORT_DAY)
-    period = Period(auction.starts_at, auction.starts_at + MTU * hours)
+    period = Period(auction.starts_at, auction.starts_at + HOUR * hours)
     assert "23 hours" in str(send(alder, document_for(alder, auction, FLAT, period=period)).refusal)
     rows = "".join(f"{hour},1,1\n" for hour in range(1, 25))
     assert "23 hours" in str(send(alder, f"hour,price,mw\n{rows}", auction=auction).refusal)
@@ -243,7 +243,7 @@ def test_faults_of_cells_and_of_the_rules_come_together_with_their_rows(alder, a
 )
 def test_one_fault_in_a_row_does_not_hide_its_others(alder, row, fields):
     starts_at = at("2027-02-25 00:00")
-    morning = open_auction(timescale="intraday", ends_at=starts_at + MTU * 8)
+    morning = open_auction(timescale="intraday", ends_at=starts_at + HOUR * 8)
     result = send(alder, f"hour,price,mw,direction\n{row}", auction=morning)
     assert [fault.field for fault in result.refusal.faults] == fields
 
@@ -267,12 +267,12 @@ def test_any_damaged_file_is_stored_whole_or_refused(alder, auction, data):
 
 
 def test_a_revision_may_repeat_a_closed_auction_and_is_told_of_one_it_leaves_out(alder, auction):
-    times = dict.fromkeys(["closes_at", "published_at", "final_at"], auction.closes_at + MTU)
+    times = dict.fromkeys(["closes_at", "published_at", "final_at"], auction.closes_at + HOUR)
     late = open_auction(direction="GB-NL", **times)
 
     def revised(revision, *series):
         document = bid_document(alder, auction.period, *series, revision=revision)
-        return send(alder, document, now=auction.closes_at - MTU / 60 * (revision == 1))
+        return send(alder, document, now=auction.closes_at - HOUR / 60 * (revision == 1))
 
     first, other = bid_series(auction, FLAT), ["7@1"] * 24
     revised(1, first, bid_series(late, FLAT))

@@ -3,7 +3,7 @@ from datetime import date, datetime
 import pytest
 
 from market.rules.business_days import BusinessCalendar
-from market.rules.capability import hourly_capability
+from market.rules.capability import lowest_capability
 from market.rules.periods import (
     Period,
     add_months,
@@ -141,11 +141,11 @@ def test_an_operators_own_holiday_moves_the_fifth_business_day():
 
 def test_an_hours_capability_is_the_lowest_in_any_of_its_minutes():
     changes = [(period("2027-03-01 10:59", "2027-03-01 12:01"), 300)]
-    hours = hourly_capability(1000, changes, period("2027-03-01 09:00", "2027-03-01 14:00"))
+    hours = lowest_capability(1000, changes, period("2027-03-01 09:00", "2027-03-01 14:00"))
     assert list(hours.values()) == [1000, 300, 300, 300, 1000]
 
 
 def test_a_later_capability_overrides_an_earlier_one_where_they_overlap():
     morning = period("2027-03-01 09:00", "2027-03-01 12:00")
     changes = [(morning, 0), (period("2027-03-01 10:30", "2027-03-02 00:00"), 800)]
-    assert list(hourly_capability(1000, changes, morning).values()) == [0, 0, 800]
+    assert list(lowest_capability(1000, changes, morning).values()) == [0, 0, 800]

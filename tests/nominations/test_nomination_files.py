@@ -10,7 +10,7 @@ import pytest
 from market.actors import Role
 from market.errors import InputError, NotFound
 from market.files.tables import TableFormat
-from market.rules.periods import MTU, contract_day
+from market.rules.periods import HOUR, contract_day
 from market.selectors import direction_named
 from nominations.files.documents import confirmation_file, rights_file
 from nominations.files.templates import nomination_template
@@ -126,7 +126,7 @@ def test_an_hour_that_a_clock_change_removes_or_doubles_is_refused(alder, day, h
 
 
 def test_a_file_holds_at_most_100_nominations(alder):
-    rows = (f"{DAY + MTU * 24 * days},DA,NL-GB,1,0" for days in range(101))
+    rows = (f"{DAY + HOUR * 24 * days},DA,NL-GB,1,0" for days in range(101))
     assert "limit of 100 nominations" in str(send(alder, "\n".join([HEADER, *rows])).refusal)
 
 
@@ -149,7 +149,7 @@ def test_both_0200_hours_survive_the_template(alder, table_format):
 
 def test_an_intraday_template_can_be_sent_back_when_some_hours_are_firm(alder):
     nominate(alder, {1: 5, 2: 6}, timescale=INTRADAY)
-    now = during_gate(timescale=INTRADAY) + MTU
+    now = during_gate(timescale=INTRADAY) + HOUR
     file = nomination_template(alder, TableFormat.CSV, day=DAY, timescale=INTRADAY, now=now)
     send(alder, file.content.replace(b"01:00 CET,100,6", b"01:00 CET,100,60"), now=now)
     assert nominated(alder, timescale=INTRADAY)[:3] == [5, 60, 0]
@@ -173,11 +173,11 @@ def test_a_confirmation_holds_only_the_hours_that_are_firm(alder, birch):
     now, start = during_gate(timescale=INTRADAY), contract_day(DAY).starts_at
     with pytest.raises(NotFound):
         confirmation_file(alder, day=DAY, now=now)
-    close_gates(now=now + MTU)
-    partial = confirmation_file(alder, day=DAY, now=now + MTU).content
+    close_gates(now=now + HOUR)
+    partial = confirmation_file(alder, day=DAY, now=now + HOUR).content
     assert (values_of(partial, "type"), hourly(partial)) == (["A07"], {start: "5"})
     close_gates()
-    final = confirmation_file(alder, day=DAY, now=now + MTU * 26).content
+    final = confirmation_file(alder, day=DAY, now=now + HOUR * 26).content
     assert values_of(final, "type") + values_of(final, "quantity") == ["A08", "5", "6"] + ["0"] * 22
 
 
@@ -196,7 +196,7 @@ def test_both_0200_hours_survive_the_confirmation_and_the_volumes(alder):
 def test_rights_and_confirmations_fit_their_schemas(alder, birch, day, shared):
     nominate(alder, {1: 5}, day, LONG_TERM, "GB-NL")
     nominate(alder, {1: 5}, day, INTRADAY)
-    for now in (during_gate(day, INTRADAY) + MTU, contract_day(day).ends_at):
+    for now in (during_gate(day, INTRADAY) + HOUR, contract_day(day).ends_at):
         close_gates(day, now)
         for holder, timescale in ((alder, None), (alder, INTRADAY), (birch, None)):
             for file in (rights_file, confirmation_file):

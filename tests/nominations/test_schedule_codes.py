@@ -8,7 +8,7 @@ from lxml import etree
 from market.actors import Actor, Desk
 from market.files.entsoe.parsing import parse
 from market.locks import market_lock
-from market.rules.periods import MTU, Period, contract_day
+from market.rules.periods import HOUR, Period, contract_day
 from market.selectors import direction_named
 from nominations.files.documents import confirmation_file
 from nominations.files.filed import Setting
@@ -57,7 +57,7 @@ def line(mw, contract="", *, mrid=None, version=1, agreement="", day=DAY, **opti
     """A series: one figure for the whole day, or a list for its first hours."""
     whole = contract_day(day)
     points = mw if isinstance(mw, list) else [mw] * whole.hour_count
-    period = Period(whole.starts_at, whole.starts_at + MTU * len(points))
+    period = Period(whole.starts_at, whole.starts_at + HOUR * len(points))
     terms = contract and CONTRACT.replace("A01", contract)
     terms += agreement and f"<marketAgreement.mRID>{agreement}</marketAgreement.mRID>"
     names = f"<mRID>{mrid or f'TS-{contract}'}</mRID><version>{version}</version>"
@@ -71,7 +71,7 @@ def plan(sender, process, *lines, mrid="PLAN", revision=1, day=DAY):
 
 
 def at_gate(timescale, sender, process, *lines, later=0, day=DAY, **options):
-    now = during_gate(day, timescale) + MTU * later
+    now = during_gate(day, timescale) + HOUR * later
     return send(sender, plan(sender, process, *lines, day=day, **options), now=now)
 
 
@@ -94,7 +94,7 @@ def curtail(mw, now, hours=24):
     change_capability(
         actor=OPERATOR,
         directions=[direction_named("NL-GB")],
-        period=Period(START, START + MTU * hours),
+        period=Period(START, START + HOUR * hours),
         capability_mw=mw,
         reason="A fault.",
         now=now,
@@ -103,7 +103,7 @@ def curtail(mw, now, hours=24):
 
 def confirmation(holder, timescale=None):
     close_gates()
-    return confirmation_file(holder, day=DAY, timescale=timescale, now=START + MTU * 24).content
+    return confirmation_file(holder, day=DAY, timescale=timescale, now=START + HOUR * 24).content
 
 
 def summary(content):
@@ -186,7 +186,7 @@ def test_a_total_below_what_is_firm_or_above_the_rights_is_refused(alder, total,
 def test_a_revised_total_repeats_its_firm_and_curtailed_hours_and_cannot_change_them(alder):
     by_table(alder, DAY_AHEAD, 60)
     at_gate(INTRADAY, alder, "A18", line([80, 90, 80]))
-    curtail(70, during_gate(timescale=INTRADAY) + MTU, hours=2)
+    curtail(70, during_gate(timescale=INTRADAY) + HOUR, hours=2)
 
     def revised(totals):
         return at_gate(INTRADAY, alder, "A18", line(totals), later=1, revision=2)

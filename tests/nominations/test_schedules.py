@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from market.actors import Role
 from market.errors import InputError
-from market.rules.periods import MTU, Period, contract_day, hour_from
+from market.rules.periods import HOUR, Period, contract_day, hour_from
 from nominations.models import FrozenHour, Nomination
 from participants.models import Participant
 from tests.factories import acting_for, at, make_participant
@@ -142,7 +142,7 @@ def test_a_faulty_schedule_is_refused_with_its_reason(alder, old, new, reason, c
 
 def test_the_market_rules_have_their_reasons_too(alder):
     document = schedule_of(alder, FLAT)
-    assert reasons(send(alder, document, now=during_gate() + MTU)) == ["A02", "A57"]
+    assert reasons(send(alder, document, now=during_gate() + HOUR)) == ["A02", "A57"]
     assert reasons(send(alder, document, actor=acting_for(alder, Role.VIEWER))) == ["A02", "A78"]
     Participant.objects.filter(pk=alder.pk).update(ean="")
     assert (reasons(send(alder, document)), nominated(alder)) == (["A02", "A05"], None)
@@ -153,15 +153,15 @@ def test_an_intraday_hour_that_is_firm_or_curtailed_cannot_change(alder):
     start, now = contract_day(DAY).starts_at, during_gate(timescale=INTRADAY)
 
     def attempt(points, revision, now):
-        period = Period(start, start + MTU * 3)
+        period = Period(start, start + HOUR * 3)
         document = schedule_of(alder, points, period=period, revision=revision)
         return reasons(send(alder, document.replace(CONTRACT, CONTRACT.replace("1", "7")), now=now))
 
     assert attempt([5, 6, 7], 1, now) == ["A01"]
-    FrozenHour.objects.create(direction_id="NL-GB", starts_at=start + MTU, against_flow=False)
-    assert attempt([4, 6, 7], 2, now + MTU) == ["A02", "A57"]
-    assert attempt([5, 4, 7], 2, now + MTU) == ["A02", "A70"]
-    assert attempt([5, 6, 4], 2, now + MTU) == ["A01"]
+    FrozenHour.objects.create(direction_id="NL-GB", starts_at=start + HOUR, against_flow=False)
+    assert attempt([4, 6, 7], 2, now + HOUR) == ["A02", "A57"]
+    assert attempt([5, 4, 7], 2, now + HOUR) == ["A02", "A70"]
+    assert attempt([5, 6, 4], 2, now + HOUR) == ["A01"]
     assert nominated(alder, timescale=INTRADAY) == [5, 6, 4] + [0] * 21
 
 
@@ -177,7 +177,7 @@ def test_the_contract_or_else_the_process_gives_the_timescale(alder, contract, p
 def test_a_repeat_is_harmless_and_an_older_or_altered_revision_is_refused(alder):
     second = schedule_of(alder, FLAT, revision=2)
     send(alder, second)
-    again = send(alder, second, now=during_gate() + MTU)
+    again = send(alder, second, now=during_gate() + HOUR)
     assert (again.is_repeat, reasons(again)) == (True, ["A01", "A95"])
     assert reasons(send(alder, schedule_of(alder, [9] * 24))) == ["A02", "A51"]
     assert reasons(send(alder, schedule_of(alder, [9] * 24, revision=2))) == ["A02", "A51"]
@@ -191,10 +191,10 @@ def test_only_an_appointed_firm_nominates_for_another(alder):
     in_its_name, as_subject = schedule_of(alder, FLAT), schedule_of(birch, [9] * 24, subject=alder)
     assert reasons(send(birch, in_its_name)) == ["A02", "A78"]
     assert reasons(send(birch, as_subject)) == ["A02", "A22"]
-    appoint(birch, alder, ends_at=during_gate() + MTU / 120)
+    appoint(birch, alder, ends_at=during_gate() + HOUR / 120)
     assert (reasons(send(birch, in_its_name)), nominated(alder)) == (["A01"], FLAT)
     assert (reasons(send(birch, as_subject)), nominated(alder)) == (["A01"], [9] * 24)
-    assert reasons(send(birch, as_subject, now=during_gate() + MTU / 120)) == ["A02", "A22"]
+    assert reasons(send(birch, as_subject, now=during_gate() + HOUR / 120)) == ["A02", "A22"]
     assert reasons(send(alder, schedule_of(birch, FLAT))) == ["A02", "A78"]
     assert nominated(birch) is None
 
@@ -222,7 +222,7 @@ def test_a_fault_in_one_direction_stores_nothing_in_the_other(alder):
 def test_24_points_for_the_short_day_are_refused_naming_its_23_hours(alder, hours):
     give_rights(alder, SHORT_DAY)
     day, now = contract_day(SHORT_DAY), during_gate(SHORT_DAY)
-    period = Period(day.starts_at, day.starts_at + MTU * hours)
+    period = Period(day.starts_at, day.starts_at + HOUR * hours)
     assert "23 hours" in str(send(alder, schedule_of(alder, FLAT, period=period), now=now).refusal)
     send(alder, schedule_of(alder, FLAT[:23], period=day), now=now)
     assert nominated(alder, SHORT_DAY) == FLAT[:23]

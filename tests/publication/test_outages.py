@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from lxml import etree, html
 
 from market.models import CapabilityChange, Direction
-from market.rules.capability import hourly_capability
+from market.rules.capability import lowest_capability
 from market.rules.outages import Change, outage_revisions
 from market.rules.periods import Period
 from tests.factories import at
@@ -204,5 +204,5 @@ def test_the_standing_outages_always_give_the_capability_and_never_overlap(drawn
     standing = [part for each in latest.values() if not each.withdrawn for part in each.parts]
     hours = sorted((hour, mw) for part, mw in standing for hour in part.hours())
     day = Period(start, start + HOUR * 24)
-    capability = hourly_capability(10, [(c.period, c.capability_mw) for c in changes], day)
+    capability = lowest_capability(10, [(c.period, c.capability_mw) for c in changes], day)
     assert hours == sorted((hour, mw) for hour, mw in capability.items() if mw < 10)

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import partial
 
 from auctions.models import Allocation, BidSet, RightsEntry
-from market.rules.periods import MTU, Period, local_text
+from market.rules.periods import HOUR, Period, local_text
 from market.rules.terms import Form
 from midsea.play.report import report
 from nominations.models import FirmNomination
@@ -46,7 +46,7 @@ def split(script):
     for event in script.events:
         hours = _period(values_of(event)).widened() if event["do"] == "capability" else None
         if hours and hours.hour_count > 1:
-            middle = hours.starts_at + MTU * (hours.hour_count // 2)
+            middle = hours.starts_at + HOUR * (hours.hour_count // 2)
             rest = {"id": event["id"] + _SECOND_HALF, "from": middle}
             events += [event | {"to": middle}, event | rest]
         else:

@@ -5,7 +5,7 @@ import time
 from collections import defaultdict
 from dataclasses import replace
 
-from market.rules.periods import DAY, MTU, Period, day_of
+from market.rules.periods import DAY, HOUR, Period, day_of
 from midsea.play.events import EVENTS
 from tests.simulation.scripts import values_of
 
@@ -70,7 +70,7 @@ class _Shrinker:
 
     def start_later(self):
         if self.best.events and (first := self.best.events[0]["at"]) > self.best.start + DAY:
-            self.attempt(replace(self.best, start=first - MTU))
+            self.attempt(replace(self.best, start=first - HOUR))
 
     def drop_events(self):
         """Try the largest group first. One that holds a needed group is needed too."""
@@ -122,7 +122,7 @@ def _day_concerned(event):
     values = values_of(event)
     if found := _DAILY_CODE.fullmatch(values.get("auction", "")):
         return "-".join(found.groups())
-    day = values.get("day") or ("to" in values and day_of(values["to"] - MTU))
+    day = values.get("day") or ("to" in values and day_of(values["to"] - HOUR))
     return str(day) if day else None
 
 
@@ -147,5 +147,5 @@ def _simpler(event):
     if "to" in event:
         period = Period(values_of(event)["from"], values_of(event)["to"]).widened()
         if period.hour_count > 1:
-            middle = period.starts_at + MTU * (period.hour_count // 2)
+            middle = period.starts_at + HOUR * (period.hour_count // 2)
             yield from (event | {edge: middle} for edge in ("to", "from"))

@@ -9,7 +9,7 @@ from django.db.models import Model
 
 from market.rules.periods import (
     DAY,
-    MTU,
+    HOUR,
     Period,
     add_months,
     contract_day,
@@ -167,7 +167,7 @@ class World:
             days = self.day - DAY * self.one_of(0, 0, 1), self.day + DAY * self.one_of(1, 2, 4)
             return Period(*map(local_instant, days))
         first, last = sorted(self.random.choices(self.busy_period().hours(), k=2))
-        return Period(first, last + MTU)
+        return Period(first, last + HOUR)
 
     def mw(self, most):
         """Return up to so many megawatts and, rarely, one too many."""

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from market.errors import InputError
-from market.rules.periods import MARKET_ZONE, MTU, contract_day, day_of
+from market.rules.periods import HOUR, MARKET_ZONE, contract_day, day_of
 from settlement_rules.files import balancing
 from settlement_rules.files.reading import File
 from tests.tables.readers import LONG, SHORT, WINTER, bids, nominated, settled
@@ -80,7 +80,7 @@ class SpeltTable:
         starts = contract_day(day).hours()
         if self.random.random() < 0.75:
             heading = self.random.choice(["hour", "start", "Time", "MTU"])
-            self.add_times(heading, [starts[hour - 1] for hour in hours], MTU, CLOCKS + DATED)
+            self.add_times(heading, [starts[hour - 1] for hour in hours], HOUR, CLOCKS + DATED)
             return
         labels = [str(number) for number in range(1, 26)]
         if day == LONG and {3, 4} <= set(hours) and self.random.random() < 0.5:
@@ -189,7 +189,7 @@ def test_a_set_of_bids(day):
 
 
 def some_periods(random, day, length):
-    starts = [contract_day(day).starts_at + length * index for index in range(MTU // length * 23)]
+    starts = [contract_day(day).starts_at + length * index for index in range(HOUR // length * 23)]
     return sorted({starts[0], *random.sample(starts, 3)})
 
 
@@ -224,10 +224,10 @@ def test_income_that_is_shared_by_dated_keys(day):
     keys = f"from,to,party,share,valid_from\nA,B,Old,1,2026-01-01\nA,B,New,1,{day}"
 
     def write(random):
-        starts = some_periods(random, day, MTU)
-        starts.append(starts[0] - MTU)
+        starts = some_periods(random, day, HOUR)
+        starts.append(starts[0] - HOUR)
         sheet = SpeltTable(random)
-        sheet.add_times("period", starts, MTU, DATED)
+        sheet.add_times("period", starts, HOUR, DATED)
         sheet.add_numbers(
             "income", [7] * len(starts), sheet.unit({"": 1, "€": 1, "£": 2}), "currency"
         )

@@ -12,7 +12,7 @@ from lxml import etree
 from market.files.entsoe.codes import EIC_SCHEME, Curve, MarketRole, Reason
 from market.files.raw import printable
 from market.rules.documents import Stamp
-from market.rules.periods import MTU, Period, hour_from
+from market.rules.periods import HOUR, Period, hour_from
 
 CONTENT_TYPE = "application/xml"
 
@@ -84,7 +84,7 @@ def curve(hours: Mapping[datetime, Point]) -> list[Element]:
 
 
 def banded_curve(
-    bands: Iterable[Band], kind: Curve = Curve.EVERY_POSITION, *, resolution: timedelta = MTU
+    bands: Iterable[Band], kind: Curve = Curve.EVERY_POSITION, *, resolution: timedelta = HOUR
 ) -> list[Element]:
     """Return the curve type and a Period for each unbroken run of these bands, given in order."""
     return [("curveType", kind), *periods(bands, kind, resolution=resolution)]
@@ -94,7 +94,7 @@ def periods(
     bands: Iterable[Band],
     kind: Curve = Curve.EVERY_POSITION,
     *,
-    resolution: timedelta = MTU,
+    resolution: timedelta = HOUR,
     name: str = "Period",
 ) -> list[Element]:
     runs: list[list[Band]] = []

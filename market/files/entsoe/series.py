@@ -13,8 +13,8 @@ from market.files.entsoe.codes import Curve
 from market.files.entsoe.parsing import Node
 from market.files.raw import quoted
 from market.rules.periods import (
+    HOUR,
     MARKET_ZONE,
-    MTU,
     YEARS,
     Period,
     contract_day,
@@ -111,7 +111,7 @@ def _hour_name(instant: datetime) -> str:
 
 def day_lengths(period: Period) -> str:
     """Say how long the first and last Contract Days are: the usual cause of a wrong interval."""
-    days = sorted({day_of(period.starts_at), day_of(period.ends_at - MTU)})
+    days = sorted({day_of(period.starts_at), day_of(period.ends_at - HOUR)})
     return " and ".join(f"{day} has {contract_day(day).hour_count} hours" for day in days)
 
 
@@ -138,7 +138,7 @@ def _bands(
     for position, value in sorted(values.items()):
         if value is not None and (not changes or changes[-1][1] != value):
             changes.append((grid.start_of(position - 1), value))
-    uneven = (_hour_name(at) for at, _ in changes if (at - period.starts_at) % MTU)
+    uneven = (_hour_name(at) for at, _ in changes if (at - period.starts_at) % HOUR)
     for hour in dict.fromkeys(uneven):
         node.fault("varies_within_hour", f"the value varies within {hour}. Give one value an hour.")
     ends = [*(at for at, _ in changes[1:]), period.ends_at]

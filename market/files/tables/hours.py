@@ -9,7 +9,7 @@ from market.files.raw import quoted
 from market.files.tables.cells import Cell, CellError, Context
 from market.files.tables.numbers import whole_number
 from market.files.tables.spans import Span, read_span, spelled
-from market.rules.periods import DAY, MTU, contract_day, day_of, hour_from, hour_number, hour_start
+from market.rules.periods import DAY, HOUR, contract_day, day_of, hour_from, hour_number, hour_start
 
 _LABEL = re.compile(
     r"(?P<word>(?:h|he|hr|hour|hour ending|uur|stunde|heure)[-_ .]?)?"
@@ -105,14 +105,14 @@ def hour(cell: Cell, context: Context) -> Hour:
         starts_at = span.starts_at(written)
         _require_one_hour(span, starts_at, written)
         return Hour(starts_at)
-    hours, rest = divmod(span.start.since_midnight, MTU)
+    hours, rest = divmod(span.start.since_midnight, HOUR)
     if rest or span.start.since_midnight == DAY:
         raise CellError(f"{quoted(cell)} is not the start of an hour.")
     return Hour(time(hours), span)
 
 
 def _require_one_hour(span: Span, starts_at: datetime, written: date) -> None:
-    if span.length(starts_at, written) not in (None, MTU):
+    if span.length(starts_at, written) not in (None, HOUR):
         raise CellError("this range is not one hour. Give each hour a row.")
 
 

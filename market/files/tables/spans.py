@@ -11,7 +11,7 @@ from market.files.raw import quoted
 from market.files.tables.cells import Cell, CellError, Context
 from market.files.tables.dates import read_date
 from market.files.tables.zones import Clock, zone_alone
-from market.rules.periods import DAY, MARKET_ZONE, MTU
+from market.rules.periods import DAY, HOUR, MARKET_ZONE
 
 # Beside a time, these names are exact: they tell the two 02:00 hours apart.
 _FIXED = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2}
@@ -99,7 +99,7 @@ class Span(NamedTuple):
         ends = [end] if self.end.day else [end, end + DAY]
         clock = replace(self.end.clock, fold=None)
         lengths = [at - starts_at for wall in ends for at in clock.instants(wall)]
-        if self.start.clock.zones == clock.zones and end - start <= MTU:
+        if self.start.clock.zones == clock.zones and end - start <= HOUR:
             lengths.append(end - start)
         length = min((each for each in lengths if each > timedelta()), default=None)
         if length is None:
@@ -160,11 +160,11 @@ def _has_offset(found: re.Match[str], context: Context) -> bool:
         return False
     if str(_offset(found)) in context.habits(_plain_offset, of="times"):
         return True
-    if found["gap"] == "t" and ahead > MTU:
+    if found["gap"] == "t" and ahead > HOUR:
         return True
     # When the clocks go back, 02:00 follows 02:00 or 02:45.
-    least = -MTU if -_offset(found) <= 3 * MTU else timedelta()
-    if found["gap"] != "t" and least < ahead <= MTU:
+    least = -HOUR if -_offset(found) <= 3 * HOUR else timedelta()
+    if found["gap"] != "t" and least < ahead <= HOUR:
         return False
     raise CellError(
         f"{quoted(found[0])} is ambiguous: it can end in a UTC offset or in the end of a range. "
@@ -196,7 +196,7 @@ def _range(first: re.Match[str], last: re.Match[str], context: Context) -> Span:
     elif has_zone == [True, False] and not (last["date"] and first["zone"] in ("cet", "cest")):
         end = end._replace(clock=start.clock)
     # In "02-03 B" the letter is the hour's, and in "02:00A-02:00B" each time has its own.
-    if end.is_lettered and not start.is_lettered and start.since_midnight >= 2 * MTU:
+    if end.is_lettered and not start.is_lettered and start.since_midnight >= 2 * HOUR:
         start = start._replace(clock=end.clock, is_lettered=True)
     if last["half"] and not first["half"]:
         back = (end.since_midnight - start.since_midnight) % (DAY / 2)

@@ -14,7 +14,7 @@ from auctions.selectors.rights import committed_mw
 from auctions.selectors.thresholds import bid_limits
 from market.db import overlapping
 from market.errors import InputError
-from market.rules.periods import DAY, MTU, day_of, local_instant, month_of
+from market.rules.periods import DAY, HOUR, day_of, local_instant, month_of
 from market.rules.terms import Timescale
 from market.selectors import business_calendar, capability_mw, direction_named
 from nominations.selectors.gates import first_gate_has_passed, first_gate_opening
@@ -135,7 +135,7 @@ def announce(w, *, for_months=False, direction=None):
         days += [calendar.after(soonest, 1), min(first_day - DAY * 2, calendar.after(soonest, 6))]
     closing = w.pick(each for each in days if soonest <= each <= first_day - DAY * 2)
     closes_at = local_instant(closing, time(w.one_of(11, 11, 14)))
-    opens_at = closes_at - MTU * w.one_of(1, 2)
+    opens_at = closes_at - HOUR * w.one_of(1, 2)
     direction = direction or w.direction()
     rated, sold = capability_mw(direction_named(direction), period), committed_mw(direction, period)
     free_mw = max(min(rated[hour] - sold[hour] for hour in w.form.hours(period)), 0)
@@ -149,10 +149,10 @@ def announce(w, *, for_months=False, direction=None):
         "first_day": first_day,
         "offered": offered_mw,
         "reserve_price": w.maybe(0.3, w.price()),
-        "returns_until": opens_at - MTU * w.one_of(0, 1, 20),
+        "returns_until": opens_at - HOUR * w.one_of(0, 1, 20),
         "opens": opens_at,
         "closes": closes_at,
-        "reductions": w.maybe(0.2, [reduction | {"to": reduction["from"] + MTU}]),
+        "reductions": w.maybe(0.2, [reduction | {"to": reduction["from"] + HOUR}]),
     }
 
 
@@ -215,7 +215,7 @@ def defer(w):
 
 @draws("cancel", daily=1.2, long_term=1)
 def cancel(w):
-    soon = busy_auctions(w).filter(specified_at__lte=w.now + MTU)
+    soon = busy_auctions(w).filter(specified_at__lte=w.now + HOUR)
     states = (*Auction.NOT_YET_CLOSED, _Status.CLEARED, _Status.PROVISIONAL)
     live = _expendable(soon.filter(status__in=states))
     return {"auction": w.pick(a for a in live if not first_gate_has_passed(a, w.now)).code}

@@ -1,6 +1,6 @@
 from auctions.models import RightsEntry
 from market.db import overlapping
-from market.rules.periods import MTU, Period, hour_number, month_period
+from market.rules.periods import HOUR, Period, hour_number, month_period
 from market.rules.terms import Timescale
 from nominations.selectors.gates import coming_gates, open_gates
 from nominations.selectors.nominations import default_timescales, nomination_sheet
@@ -72,7 +72,7 @@ def capability(w):
     outages = [(direction, period)]
     if w.chance(0.3):
         other = next(each for each in w.directions if each != direction)
-        next_hour = Period(period.ends_at, period.ends_at + MTU)
+        next_hour = Period(period.ends_at, period.ends_at + HOUR)
         outages.append(w.one_of((other, period), (other, w.hours()), (direction, next_hour)))
     return [
         between(period)

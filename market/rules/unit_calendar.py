@@ -1,0 +1,84 @@
+"""Which time unit each timescale has on which Contract Day."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
+
+from market.rules.periods import Period, day_of
+from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
+
+_T = TypeVar("_T")
+
+
+class UnitChange(NamedTuple):
+    timescale: Timescale
+    valid_from: date
+    unit: TimeUnit
+
+
+@dataclass(frozen=True)
+class UnitCalendar:
+    """Changes come oldest first. Each overrides all earlier ones from its own day on."""
+
+    changes: Sequence[UnitChange] = ()
+
+    def on(self, day: date, timescale: str) -> TimeUnit:
+        for change in reversed(self.changes):
+            if change.timescale == timescale and change.valid_from <= day:
+                return change.unit
+        return TimeUnit.HOUR
+
+    def at(self, instant: datetime, timescale: str) -> TimeUnit:
+        return self.on(day_of(instant), timescale)
+
+    def finest(self, period: Period, timescale: str | None = None) -> TimeUnit:
+        """Return the shortest unit on any day of a period, in one timescale or in all."""
+        first = day_of(period.starts_at)
+        last = day_of(period.ends_at - period.ends_at.resolution)
+        days = {first} | {c.valid_from for c in self.changes if first < c.valid_from <= last}
+        scales = [timescale] if timescale else list(Timescale)
+        return min(self.on(day, scale) for day in days for scale in scales)
+
+    def unit_holding(self, instant: datetime, timescale: str | None = None) -> Period:
+        """Return the unit that holds an instant: a timescale's, or else the day's finest."""
+        moment = Period(instant, instant + instant.resolution)
+        return self.finest(moment, timescale).widen(moment)
+
+    def widen(self, period: Period, timescale: str | None = None) -> Period:
+        """Return the whole units that a period touches, each end in the unit of its own day."""
+        first = self.unit_holding(period.starts_at, timescale)
+        last = self.unit_holding(period.ends_at - period.ends_at.resolution, timescale)
+        return Period(first.starts_at, last.ends_at)
+
+    def grid(self, period: Period) -> "Grid":
+        return Grid(self, self.finest(period))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Equal steps on which all timescales meet, over a period that may hold a change of unit."""
+
+    calendar: UnitCalendar
+    step: TimeUnit
+
+    def levelled(
+        self,
+        values: Mapping[datetime, _T],
+        pick: Callable[[list[_T]], _T],
+        timescale: str | None = None,
+    ) -> Mapping[datetime, _T]:
+        """Give all steps of a unit one value, picked from those that it has."""
+        if self.step is TimeUnit.HOUR:
+            return values
+        parts = defaultdict(list)
+        for at, value in values.items():
+            parts[self.calendar.unit_holding(at, timescale)].append(value)
+        return {at: pick(own) for unit, own in parts.items() for at in self.step.starts(unit)}
+
+    def spread(self, values: Mapping[datetime, _T], timescale: str) -> Mapping[datetime, _T]:
+        """Repeat the values of a timescale's own units in each of their steps."""
+        return self.levelled(values, itemgetter(0), timescale)
