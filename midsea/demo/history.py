@@ -1,4 +1,4 @@
-"""A fortnight of trading, made by the real services, that ends just after an invoice run."""
+"""Two or three weeks of trading, made by the real services, that ends just after an invoice run."""
 
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -37,7 +37,10 @@ class History:
         self.month = month
         self.auction_day = self.calendar.before(month - DAY * 2, 1)
         self.today = self.calendar.nth_of_month(month, timetable().invoice_business_day) + DAY
-        self.now = local_instant(self.calendar.before(self.auction_day, 2), time(8))
+        # The last whole weekend before the month, whose unused rights are paid on the invoice.
+        self.saturday = month - DAY * (2 + (month.weekday() - _SATURDAY - 2) % 7)
+        self.weekend_sold_on = self.calendar.before(self.saturday - DAY * 2, 1)
+        self.now = local_instant(self.calendar.before(self.weekend_sold_on, 2), time(8))
         self.forward, self.back = sorted(directions(), key=lambda each: -each.rating_mw)
         self.firms = admit_firms(self.now)
         paperwork.add_registrations()
@@ -47,14 +50,18 @@ class History:
         paperwork.add_owners_accounts(staff=STAFF, now=self.now)
         paperwork.lodge_guarantee(self.newcomer, staff=STAFF, now=self.now)
         monthly = self._announce_month(self.month, self.auction_day, self.auction_day)
+        self._announce_weekend(self.saturday, (self.saturday - self.weekend_sold_on).days)
         self._nominate_by_default(self.firms, *daily_timescales())
-        self._nominate_by_default(self.firms[:2], Timescale.LONG_TERM)
-        self._wait(_morning(self.auction_day))
-        self._bid(self.firms)
-        day = self.auction_day + DAY
+        self._nominate_by_default(self.rivals[:1], Timescale.LONG_TERM)
+        day = self.weekend_sold_on
         while day < self.today - DAY:
             self._wait(_morning(day))
-            self._bid(self.firms, Timescale.DAY_AHEAD)
+            self._bid(self.firms, Timescale.LONG_TERM)
+            if day >= self.auction_day or self.saturday - DAY <= day <= self.saturday:
+                self._bid(self.firms, Timescale.DAY_AHEAD)
+            if day == self.saturday:
+                # The weekend's gates have opened, so the newcomer's rights for it go to UIOSI.
+                self._nominate_by_default([self.newcomer], Timescale.LONG_TERM)
             day += DAY
         self._yesterday(monthly[0])
         self._this_morning(monthly[0])
@@ -74,7 +81,8 @@ class History:
         next_month = add_months(self.month, 1)
         self._announce_month(next_month, self.today, self.calendar.before(next_month - DAY * 2, 3))
         self._plan_calendar(next_month)
-        weekend = self._announce_weekend()
+        earliest = self.calendar.after(self.today, 2) + DAY * 3
+        weekend = self._announce_weekend(earliest + DAY * ((_SATURDAY - earliest.weekday()) % 7), 3)
         if (mw := _part(self.forward, 1)) and weekend.ends_at <= source.ends_at:
             return_rights(**self.rivals[0].acting(self.now), source=source, auction=weekend, mw=mw)
         if transfer := self._transfer(self.newcomer, self.rivals[0], source, self.today + DAY * 3):
@@ -135,10 +143,9 @@ class History:
             for direction in (self.forward, self.back)
         ]
 
-    def _announce_weekend(self) -> Auction:
-        earliest = self.calendar.after(self.today, 2) + DAY * 3
-        saturday = earliest + DAY * ((_SATURDAY - earliest.weekday()) % 7)
-        terms = self._terms(f"WE-{saturday:%Y%m%d}", Product.WEEKEND, saturday, 5, days_before=3)
+    def _announce_weekend(self, saturday: date, days_before: int) -> Auction:
+        name = f"WE-{saturday:%Y%m%d}"
+        terms = self._terms(name, Product.WEEKEND, saturday, 5, days_before=days_before)
         return operations.announce_auction(actor=STAFF, terms=terms, now=self.now)
 
     def _plan_calendar(self, next_month: date) -> None:

@@ -26,7 +26,7 @@ from midsea.demo.market import open_market
 from midsea.setup.reading import read_border
 from midsea.verification import verify
 from nominations.models import Cut, FirmNomination
-from participants.models import Application, Guarantee, Notice, Participant
+from participants.models import AccountEntry, Application, Guarantee, Notice, Participant
 from participants.services.organisations import OPERATOR_FIELDS, checked_details
 from tests.factories import at, make_participant
 
@@ -96,6 +96,9 @@ def test_any_day_gives_a_history_up_to_an_invoice_and_an_open_auction(training, 
     assert set(FirmNomination.objects.values_list("timescale", flat=True)) == set(Timescale)
     assert Invoice.objects.count() == 4
     assert Cut.objects.exists()
+    # The manual explains these two lines.
+    uiosi = AccountEntry.objects.filter(participant__name__startswith="Alder", kind="uiosi")
+    assert uiosi.exclude(invoice_line=None).count() == 2
     assert [each.status for each in Application.objects.all()] == ["submitted"]
     assert [each.status for each in Guarantee.objects.all()] == ["accepted"]
     assert Match.objects.exclude(invoice=None).count() == 3
