@@ -7,7 +7,7 @@ demo: .venv-demo/installed
 	.venv-demo/bin/midsea demo --port $(PORT)
 
 test: .venv-test/installed
-	.venv-test/bin/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	.venv-test/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 simulate: .venv-test/installed
 	.venv-test/bin/python -m tests.simulation $(ARGS)

@@ -23,6 +23,18 @@ _TRIGGERS_AGAINST_FLUSH = {
 }
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--slow", action="store_true", help="also run the tests marked slow, as CI does"
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--slow"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
 @pytest.fixture(autouse=True)
 def _no_webhook_lookups(monkeypatch):
     """No webhook's host resolves unless a test says so, so generated addresses reach nobody."""

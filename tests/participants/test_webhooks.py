@@ -28,7 +28,7 @@ from participants.services.webhooks import webhook_entries
 from tests.api import client_for, error_of
 from tests.factories import at, make_participant, make_user
 
-MANUAL = Path(__file__).parents[2] / "docs" / "api-conventions.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "api.md"
 WEBHOOKS = "/api/v1/webhooks/"
 
 

@@ -12,7 +12,7 @@ import pytest
 from tests.api import key_for
 from tests.trading.desks import Console, Desk, Market, sell_april
 
-DOCS = Path(__file__).parents[2] / "docs"
+PAGE = Path(__file__).parents[2] / "docs/api.md"
 STEP = re.compile(r"^#+ (\d\d:\d\d) |^```sh\n([^`]+)```\n```json\n([^`]+)```", re.MULTILINE)
 ANYTHING = "…"
 
@@ -27,11 +27,11 @@ def shortened(answer, shown):
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl on PATH")
-@pytest.mark.parametrize("page", ["api.md", "operations-api.md"])
+@pytest.mark.parametrize("section", ["A trader's day", "An operator's morning"])
 def test_the_guides_commands_give_the_answers_that_it_shows(
-    live_server, transactional_db, time_machine, page
+    live_server, transactional_db, time_machine, section
 ):
-    guide = (DOCS / page).read_text(encoding="utf-8")
+    guide = PAGE.read_text(encoding="utf-8").split(f"\n## {section}\n")[1].split("\n## ")[0]
     alder, birch = Desk("Alder"), Desk("Birch")
     sell_april(time_machine, alder)
     market = Market(time_machine).start("2027-03-03 09:00")
@@ -39,7 +39,7 @@ def test_the_guides_commands_give_the_answers_that_it_shows(
     environment = {
         "PATH": os.environ["PATH"],
         "MIDSEA": live_server.url,
-        "KEY": key_for((alder if page == "api.md" else Console()).user),
+        "KEY": key_for((alder if "trader" in section else Console()).user),
         "FIRM": alder.participant.eic,
         "OTHER": birch.participant.eic,
     }
