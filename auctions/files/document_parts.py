@@ -11,7 +11,7 @@ from market.files.entsoe import codes
 from market.files.entsoe.building import Band, Eic, Element, Party, areas, build, content_id, party
 from market.files.entsoe.codes import Contract, DocumentType, MarketRole, Status
 from market.models import Direction
-from market.rules.periods import Period, hour_from
+from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
 from market.selectors import interconnector
 
@@ -58,8 +58,8 @@ def offer_curve(auction: Auction, period: Period) -> list[Band]:
     if auction.is_long_term:
         offers = offered_bands(auction, auction.offer.get(WHOLE_PERIOD, auction.own_offer_mw))
     else:
-        starts = auction.hours
-        offers = [(hour_from(starts[n]), Form.BASE, mw) for n, mw in sorted(auction.offer.items())]
+        starts, unit = auction.mtus, auction.unit
+        offers = [(unit.period_from(starts[n]), Form.BASE, mw) for n, mw in auction.offer.items()]
     return [
         (part, {"quantity": mw})
         for band, form, mw in offers

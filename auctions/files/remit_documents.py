@@ -30,13 +30,15 @@ from market.files.entsoe.building import (
     party,
     periods,
     reason,
+    sections,
 )
 from market.files.entsoe.codes import Business, Curve, DocumentType, MarketRole, Reason, Status
 from market.models import Interconnector
 from market.rules.money import rounded
-from market.rules.periods import Period, hour_from
+from market.rules.periods import Period
 from market.rules.terms import Form, Term
-from market.selectors import interconnector
+from market.rules.unit_calendar import UnitCalendar
+from market.selectors import interconnector, unit_calendar
 from participants.models import Participant
 
 _ID_LENGTH = 35
@@ -80,14 +82,14 @@ class RemitReport:
             yield from map(self.transfer_document, both)
 
     def bid_document(self, allocation: Allocation) -> Download:
-        """Return a participant's bids at closure. Series n has its n-th best bid of each hour."""
+        """Return a participant's bids at closure. Series n has its n-th best bid of each unit."""
         auction, bidder = self.auction, allocation.participant
-        starts, form = auction.hours, Form(auction.form)
+        starts, form, unit = auction.mtus, Form(auction.form), auction.unit
         ranked: dict[int, list[Band]] = defaultdict(list)
-        for hour, bids in _by_hour(allocation).items():
+        for mtu, bids in _by_mtu(allocation).items():
             for rank, bid in enumerate(bids, 1):
                 point: Point = {"quantity": bid.mw, "price.amount": bid.price}
-                whole = auction.period if auction.is_long_term else hour_from(starts[hour])
+                whole = auction.period if auction.is_long_term else unit.period_from(starts[mtu])
                 ranked[rank] += ((part, point) for part in form.parts(whole))
         series: Iterator[list[Element]] = (
             [
@@ -100,7 +102,11 @@ class RemitReport:
                 ("price_Measure_Unit.name", codes.MEGAWATT_HOUR),
                 ("divisible", codes.YES),
                 ("blockBid", codes.YES if auction.is_long_term else codes.NO),
-                *(_blocks(bands) if auction.is_long_term else periods(bands)),
+                *(
+                    _blocks(bands)
+                    if auction.is_long_term
+                    else periods(bands, resolution=unit.length)
+                ),
             ]
             for rank, bands in ranked.items()
         )
@@ -167,7 +173,9 @@ class RemitReport:
                 ("quantity_Measurement_Unit.name", codes.MEGAWATT),
                 ("auction.mRID", auction.code),
                 *(_IN_EUROS if "price.amount" in point else ()),
-                *banded_curve(((part, point) for part in parts), Curve.UNTIL_NEXT_POSITION),
+                *banded_curve(
+                    [(auction.unit, [(part, point) for part in parts])], _curve_of(auction)
+                ),
             ]
             for business, point in points.items()
         ]
@@ -180,11 +188,13 @@ class RemitReport:
             raise Conflict("not_reportable", "Only a transfer that was accepted is reported.")
         source = self.auction
         price: Point = {"price.amount": transfer.offer.price} if transfer.offer else {}
-        bands = (
+        bands: list[Band] = [
             (part, {"quantity": mw, **price})
             for period, mw in transfer.profile
             for part in Form(source.form).parts(period)
-        )
+        ]
+        # Rights change hands in the unit of each day, whichever their auction had.
+        stretches = self._calendar.stretches(transfer.period, source.timescale)
         series: list[Element] = [
             ("businessType", Business.TRANSFER),
             *areas_of(source.direction),
@@ -196,7 +206,7 @@ class RemitReport:
             ("quantity_Measurement_Unit.name", codes.MEGAWATT),
             ("auction.mRID", source.code),
             *(_IN_EUROS if price else ()),
-            *banded_curve(bands, Curve.UNTIL_NEXT_POSITION),
+            *banded_curve(sections(bands, stretches), Curve.UNTIL_NEXT_POSITION),
         ]
         name = f"transfer-{transfer.pk}"
         return self._rights(name, DocumentType.APPROVED_TRANSFER, transfer.period, [series])
@@ -206,15 +216,19 @@ class RemitReport:
         return interconnector()
 
     @cached_property
+    def _calendar(self) -> UnitCalendar:
+        return unit_calendar()
+
+    @cached_property
     def _allocations(self) -> list[Allocation]:
         return list(self.auction.allocations.select_related("participant", "bid_set"))
 
     def _won(self, allocation: Allocation, bands: Sequence[ResultBand]) -> Iterator[list[Element]]:
         auction, bidder = self.auction, allocation.participant
-        by_hour, excluded = _by_hour(allocation), set(allocation.excluded)
+        by_mtu, excluded = _by_mtu(allocation), set(allocation.excluded)
         ranked: dict[int, list[Band]] = defaultdict(list)
         for band in bands:
-            bids = by_hour.get(WHOLE_PERIOD if auction.is_long_term else band.hour, [])
+            bids = by_mtu.get(WHOLE_PERIOD if auction.is_long_term else band.mtu, [])
             taking_part = (bid for bid in bids if bid not in excluded)
             won_mw = dict(shared_out(taking_part, band.held_mw.get(bidder.pk, 0)))
             parts = band.form.parts(band.period)
@@ -242,7 +256,7 @@ class RemitReport:
                 ("contract_MarketAgreement.mRID", _agreement(bidder, auction)),
                 ("quantity_Measurement_Unit.name", codes.MEGAWATT),
                 *_IN_EUROS,
-                *banded_curve(won, _curve_of(auction)),
+                *banded_curve([(auction.unit, won)], _curve_of(auction)),
             ]
 
     def _rights(
@@ -287,8 +301,8 @@ def _bid_document_name(allocation: Allocation) -> tuple[str, int]:
     return allocation.bid_set.receipt.hex, min(allocation.bid_set.version, codes.LAST_REVISION)
 
 
-def _by_hour(allocation: Allocation) -> Mapping[int, list[Bid]]:
-    return {hour: list(bids) for hour, bids in groupby(allocation.bid_set.bids, attrgetter("hour"))}
+def _by_mtu(allocation: Allocation) -> Mapping[int, list[Bid]]:
+    return {mtu: list(bids) for mtu, bids in groupby(allocation.bid_set.bids, attrgetter("hour"))}
 
 
 def _agreement(holder: Participant, source: Auction) -> str:

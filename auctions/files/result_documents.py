@@ -41,7 +41,7 @@ def offered_capacity_document(auction: Auction, *, now: datetime) -> Download:
     period = auction.period
     series = [
         *_public_series(auction, Business.OFFERED),
-        *banded_curve(offer_curve(auction, period)),
+        *banded_curve([(auction.unit, offer_curve(auction, period))]),
     ]
     content = publication(DocumentType.AGREED_CAPACITY, period, [series], status=status, now=now)
     return Download.of_xml(f"{auction}-offered-capacity", content)
@@ -50,10 +50,10 @@ def offered_capacity_document(auction: Auction, *, now: datetime) -> Download:
 def results_document(auction: Auction, *, now: datetime) -> Download:
     """Return the published results as a Publication_MarketDocument (Rule D8.10.2)."""
     result = public_result(auction)
-    hours: dict[datetime, Point] = {}
+    points: dict[datetime, Point] = {}
     for band in result.bands:
         point: Point = {"quantity": band.allocated_mw, "price.amount": band.price}
-        hours.update(dict.fromkeys(band.hours.values(), point))
+        points.update(dict.fromkeys(band.mtus.values(), point))
     winners = Participant.objects.filter(name__in=result.winners).values_list("eic", flat=True)
     series: list[Element] = [
         *_public_series(auction, Business.ALLOCATED_WITH_PRICE),
@@ -62,7 +62,7 @@ def results_document(auction: Auction, *, now: datetime) -> Download:
         # The schema has no room for a count of zero.
         ("participantNumber_AttributeInstanceComponent.position", result.participant_count or None),
         ("winnerParticipantNumber_AttributeInstanceComponent.position", len(winners) or None),
-        *curve(hours),
+        *curve(points, auction.unit),
         *(("Winners_MarketParticipant", [("mRID", Eic(eic))]) for eic in winners),
     ]
     status = Status.FINAL if auction.status == Auction.Status.FINAL else Status.INTERMEDIATE
@@ -75,10 +75,10 @@ def results_document(auction: Auction, *, now: datetime) -> Download:
 def allocation_document(auction: Auction, participant: Participant, *, now: datetime) -> Download:
     """Return what a participant won (Rule D8.10.3). Revision 1 is provisional and 2 is final."""
     result = private_result(auction, participant.pk)
-    hours: dict[datetime, Point] = {
+    points: dict[datetime, Point] = {
         starts_at: {"quantity": mw, "amount_Price.amount": band.price}
         for band, mw in (result.held if result else ())
-        for starts_at in band.hours.values()
+        for starts_at in band.mtus.values()
     }
     series: list[Element] = [
         ("mRID", 1),
@@ -91,7 +91,7 @@ def allocation_document(auction: Auction, participant: Participant, *, now: date
         ("quantity_Measurement_Unit.name", codes.MEGAWATT),
         ("currency_Unit.name", codes.EURO),
         ("price_Measurement_Unit.name", codes.MEGAWATT_HOUR),
-        *curve(hours),
+        *curve(points, auction.unit),
     ]
     border, trader = interconnector(), Party(participant.eic, MarketRole.CAPACITY_TRADER)
     content = build(
@@ -107,7 +107,7 @@ def allocation_document(auction: Auction, participant: Participant, *, now: date
             ("period.timeInterval", auction.period),
             ("domain.mRID", Eic(border.border_eic)),
             *party("subjectParty", trader),
-            ("TimeSeries", series if hours else None),
+            ("TimeSeries", series if points else None),
         ],
     )
     return Download.of_xml(f"{auction}-allocation", content)

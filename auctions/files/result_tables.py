@@ -9,9 +9,10 @@ from auctions.selectors.results import ResultBand, bid_curve, private_result, pu
 from market.files.downloads import Download
 from market.files.tables import TableFormat, Value
 from market.models import Direction
+from market.rules.money import exact_euros, plain_number
 from market.rules.periods import local_text
+from market.rules.time_units import TimeUnit
 
-_BAND = ["auction", "hour", "start", "end", "hours"]
 _PRICES = [
     *("auction", "timescale", "direction", "starts_at", "ends_at"),
     *("offered_mw", "requested_mw", "allocated_mw", "price"),
@@ -32,23 +33,20 @@ def bid_curve_table(auction: Auction, table_format: TableFormat) -> Download:
 
 
 def results_table(auction: Auction, table_format: TableFormat) -> Download:
-    """Return the published results: a row an hour, or for each part of a long-term period."""
+    """Return the published results: a row a unit, or for each part of a long-term period."""
     rows = (
-        (*_band(auction, b), b.offered_mw, b.requested_mw, b.allocated_mw, b.price, b.income)
-        for b in public_result(auction).bands
+        (*_band(auction, band), band.offered_mw, band.requested_mw, *_sold(band, band.allocated_mw))
+        for band in public_result(auction).bands
     )
-    header = [*_BAND, "offered", "requested", "allocated", "price", "income"]
+    header = [*_band_header(auction), "offered", "requested", "allocated", "price", "income"]
     return Download.of_table(f"{auction}-results", header, rows, table_format)
 
 
 def allocation_table(auction: Auction, participant_id: int, table_format: TableFormat) -> Download:
     """Return what a participant won, and its cost before tax."""
     result = private_result(auction, participant_id)
-    rows = (
-        (*_band(auction, band), mw, band.price, band.price * mw * len(band.hours))
-        for band, mw in (result.held if result else ())
-    )
-    header = [*_BAND, "allocated", "price", "amount"]
+    rows = ((*_band(auction, b), *_sold(b, mw)) for b, mw in (result.held if result else ()))
+    header = [*_band_header(auction), "allocated", "price", "amount"]
     return Download.of_table(f"{auction}-allocation", header, rows, table_format)
 
 
@@ -76,6 +74,17 @@ def prices_table(
     return Download.of_table(stem, _PRICES, rows, table_format)
 
 
+def _band_header(auction: Auction) -> list[str]:
+    mtu = [] if auction.unit is TimeUnit.HOUR else ["mtu"]
+    return ["auction", "hour", *mtu, "start", "end", "hours"]
+
+
 def _band(auction: Auction, band: ResultBand) -> tuple[Value, ...]:
+    mtu = [] if auction.unit is TimeUnit.HOUR else [band.mtu]
     start, end = local_text(band.period.starts_at), local_text(band.period.ends_at)
-    return auction.code, band.hour, start, end, len(band.hours)
+    return auction.code, band.hour, *mtu, start, end, plain_number(band.hour_count)
+
+
+def _sold(band: ResultBand, mw: int) -> tuple[Value, ...]:
+    """No row is rounded, since a charge is their sum, rounded once."""
+    return mw, band.price, exact_euros(band.cost_of(mw))

@@ -29,6 +29,12 @@ def plain_number(value: int | Fraction) -> int | Decimal:
     return int(value) if value.denominator == 1 else rounded(value, 6).normalize()
 
 
+def exact_euros(value: Exact) -> Decimal:
+    """Return cents, or the four decimals that a price in cents can come to in a quarter hour."""
+    cents = rounded(value)
+    return cents if cents == value else rounded(value, 4)
+
+
 def from_cents(cents: int) -> Decimal:
     return Decimal(f"{cents}E-2")
 

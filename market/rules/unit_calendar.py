@@ -4,14 +4,17 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
-from market.rules.periods import Period, day_of
+from market.rules.periods import Period, day_of, local_instant
 from market.rules.terms import Timescale
 from market.rules.time_units import TimeUnit
 
 _T = TypeVar("_T")
+# Whole units, all of one length.
+Stretch = tuple[Period, TimeUnit]
 
 
 class UnitChange(NamedTuple):
@@ -53,6 +56,20 @@ class UnitCalendar:
         first = self.unit_holding(period.starts_at, timescale)
         last = self.unit_holding(period.ends_at - period.ends_at.resolution, timescale)
         return Period(first.starts_at, last.ends_at)
+
+    def stretches(self, period: Period, timescale: str | None = None) -> list[Stretch]:
+        """Return the whole units that a period touches, cut wherever their length changes."""
+        if period.starts_at >= period.ends_at:
+            return []
+        whole = self.widen(period, timescale)
+        days = (local_instant(change.valid_from) for change in self.changes)
+        edges = {whole.starts_at, whole.ends_at, *(at for at in days if at in whole)}
+        stretches: list[Stretch] = []
+        for starts_at, ends_at in pairwise(sorted(edges)):
+            unit = self.finest(Period(starts_at, ends_at), timescale)
+            since = stretches.pop()[0].starts_at if stretches and stretches[-1][1] is unit else None
+            stretches.append((Period(since or starts_at, ends_at), unit))
+        return stretches
 
     def grid(self, period: Period) -> "Grid":
         return Grid(self, self.finest(period))

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
+from fractions import Fraction
 from functools import partial
 
 from django.db.models import Sum, prefetch_related_objects
@@ -15,15 +16,17 @@ from auctions.selectors.auctions import auctions_delivering
 from auctions.selectors.results import ResultBand, total_bands
 from auctions.selectors.rights import published_rights_entries
 from market.db import overlapping
-from market.files.entsoe.building import Band, Point
+from market.files.entsoe.building import Band, Point, Section, sections
 from market.files.entsoe.codes import Business, Contract
 from market.models import Direction
-from market.rules.money import rounded
+from market.rules.money import exact_euros
 from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
+from market.rules.time_units import TimeUnit
+from market.selectors import unit_calendar
 from midsea.publication.series import Selection, Series, quantities
 
-_Figures = Mapping[Auction, Sequence[Band]]
+_Figures = Mapping[Auction, Sequence[Section]]
 
 # What a point holds, if not a quantity alone.
 _NAMES = {
@@ -45,9 +48,9 @@ def auction_series(business: Business, selection: Selection) -> list[Series]:
     prefetch_related_objects([each for each in rounds if each.is_long_term], "reductions")
     figures = _FIGURES[business](list(rounds), selection.period) if rounds else {}
     return [
-        Series(business, selection.direction, contract_of(auction), bands, auction, rounds[auction])
-        for auction, bands in figures.items()
-        if bands
+        Series(business, selection.direction, contract_of(auction), parts, auction, rounds[auction])
+        for auction, parts in figures.items()
+        if parts
     ]
 
 
@@ -58,11 +61,11 @@ def series_of_auction(business: Business, auction: Auction) -> list[Series]:
         return []
     if auction.status == Auction.Status.CANCELLED:
         nothing = dict.fromkeys(_NAMES.get(business, ["quantity"]), 0)
-        bands: Sequence[Band] = [(part, nothing) for part in Form(auction.form).parts(period)]
+        parts = _in_own_unit(auction, [(p, nothing) for p in Form(auction.form).parts(period)])
     else:
-        bands = _FIGURES[business]([auction], period).get(auction, [])
+        parts = _FIGURES[business]([auction], period).get(auction, [])
     number = dict(_specified(direction, period, contract))[auction]
-    return [Series(business, direction, contract, bands, auction, number)] if bands else []
+    return [Series(business, direction, contract, parts, auction, number)] if parts else []
 
 
 def _specified(
@@ -85,45 +88,61 @@ def _daily_round(auction: Auction) -> int:
     return int(named[2].removeprefix("ID")) if named and named[2] != "DA" else 1
 
 
+def _in_own_unit(auction: Auction, bands: Sequence[Band]) -> Sequence[Section]:
+    return [(auction.unit, bands)] if bands else []
+
+
 def _offered(auctions: Sequence[Auction], period: Period) -> _Figures:
-    return {auction: offer_curve(auction, period) for auction in auctions}
+    return {a: _in_own_unit(a, offer_curve(a, a.unit.widen(period))) for a in auctions}
 
 
 def _results(
     point_of: Callable[[ResultBand], Point], auctions: Sequence[Auction], period: Period
 ) -> _Figures:
     published = total_bands([auction for auction in auctions if auction.is_published])
-    return {
-        auction: [
-            (part, point_of(band))
-            for band in bands
-            for part in band.form.parts(band.period.clipped(period))
-        ]
-        for auction, bands in published.items()
-    }
+    figures = {}
+    for auction, bands in published.items():
+        asked = auction.unit.widen(period)
+        parts = ((p, band) for band in bands for p in band.form.parts(band.period.clipped(asked)))
+        figures[auction] = _in_own_unit(auction, [(part, point_of(band)) for part, band in parts])
+    return figures
+
+
+def _revenue(band: ResultBand) -> Point:
+    """Return the euros of one unit. They are not rounded, so that they add up to the income."""
+    return {"price.amount": exact_euros(Fraction(band.price) * band.allocated_mw * band.unit.hours)}
 
 
 def _already_allocated(auctions: Sequence[Auction], period: Period) -> _Figures:
-    """Return what stood of earlier auctions' rights when each of these closed."""
+    """Return what stood of earlier auctions' rights when each of these closed.
+
+    Long-term rights are curtailed in the unit of each day, so a series follows any change of it.
+    """
+    calendar, hours = unit_calendar(), period.widened()
+    step = min(calendar.finest(hours, timescale) for timescale in {a.timescale for a in auctions})
     totals: dict[Auction, dict[datetime, int]] = {}
     selling: dict[datetime, list[Auction]] = defaultdict(list)
     for auction in auctions:
-        totals[auction] = dict.fromkeys(Form(auction.form).hours(auction.period.clipped(period)), 0)
-        for hour in totals[auction]:
-            selling[hour].append(auction)
-    for hours, mw, since in _movements(auctions, period):
-        for hour in hours:
-            for auction in selling[hour]:
+        starts = Form(auction.form).starts(auction.period.clipped(hours), step)
+        totals[auction] = dict.fromkeys(starts, 0)
+        for at in starts:
+            selling[at].append(auction)
+    for starts, mw, since in _movements(auctions, hours, step):
+        for at in starts:
+            for auction in selling[at]:
                 # Rights that were not nominated count until the day-ahead auction has resold them.
                 if since < auction.closes_at if since else auction.timescale == Timescale.INTRADAY:
-                    totals[auction][hour] += mw
-    return {auction: quantities(mw) for auction, mw in totals.items()}
+                    totals[auction][at] += mw
+    return {
+        a: sections(quantities(mw, step), calendar.stretches(a.period.clipped(period), a.timescale))
+        for a, mw in totals.items()
+    }
 
 
 def _movements(
-    auctions: Sequence[Auction], period: Period
-) -> Iterator[tuple[Sequence[datetime], int, datetime | None]]:
-    """Yield the ledger's hours and megawatts, and since when they count; None if lost at a gate."""
+    auctions: Sequence[Auction], period: Period, step: TimeUnit
+) -> Iterator[tuple[tuple[datetime, ...], int, datetime | None]]:
+    """Yield the ledger's steps and megawatts, and since when they count; None if lost at a gate."""
     direction_id = auctions[0].direction_id
     timescales = [Timescale.LONG_TERM]
     if any(auction.timescale == Timescale.INTRADAY for auction in auctions):
@@ -152,7 +171,7 @@ def _movements(
         elif row["cause"] == Cause.RETURNED and not (since := offered_at.get(row["reference"])):
             continue
         part = Period(row["starts_at"], row["ends_at"]).clipped(period)
-        yield Form(row["form"]).hours(part), row["mw"], since
+        yield Form(row["form"]).starts(part, step), row["mw"], since
 
 
 _FIGURES: dict[Business, Callable[[Sequence[Auction], Period], _Figures]] = {
@@ -162,8 +181,5 @@ _FIGURES: dict[Business, Callable[[Sequence[Auction], Period], _Figures]] = {
     Business.ALLOCATED_WITH_PRICE: partial(
         _results, lambda band: {"quantity": band.allocated_mw, "price.amount": band.price}
     ),
-    Business.REVENUE: partial(
-        _results,
-        lambda band: {"price.amount": rounded(band.cost_of(band.allocated_mw) / band.hour_count)},
-    ),
+    Business.REVENUE: partial(_results, _revenue),
 }

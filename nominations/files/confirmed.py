@@ -10,8 +10,9 @@ from market.files.entsoe.building import Element, Point, reason
 from market.files.entsoe.codes import Reason
 from market.models import Direction
 from market.rules.money import apportion
-from market.rules.periods import contract_day, hour_number
+from market.rules.periods import Period, contract_day
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from nominations.files.filed import SeriesTerms
 from nominations.models import Cut, Gate, Nomination, ScheduleSeries
 from nominations.selectors.nominations import firm_flows
@@ -21,7 +22,7 @@ from participants.models import Participant, ReceivedDocument
 _CURTAILED = "Curtailed (Rule E8)."
 
 
-class ConfirmedHour(NamedTuple):
+class ConfirmedUnit(NamedTuple):
     asked_mw: int
     firm_mw: int
     # Why they would differ.
@@ -39,9 +40,10 @@ class ConfirmedHour(NamedTuple):
 class Confirmed:
     timescale: Timescale
     direction: Direction
-    # As last sent; none for the hours that came in no schedule.
+    unit: TimeUnit
+    # As last sent; none for the units that came in no schedule.
     sent: ScheduleSeries | None = None
-    hours: dict[datetime, ConfirmedHour] = field(default_factory=dict)
+    mtus: dict[datetime, ConfirmedUnit] = field(default_factory=dict)
 
     @property
     def document(self) -> ReceivedDocument | None:
@@ -67,7 +69,7 @@ class Confirmed:
         return reasons
 
     def _causes(self) -> list[str]:
-        return sorted({hour.cause for hour in self.hours.values() if hour.firm_mw != hour.asked_mw})
+        return sorted({each.cause for each in self.mtus.values() if each.firm_mw != each.asked_mw})
 
 
 def confirmed_series(
@@ -77,33 +79,36 @@ def confirmed_series(
     direction: Direction,
     gates: Sequence[Gate],
 ) -> list[Confirmed]:
-    """Return the hours whose gate has closed. Summed series share a cut pro rata."""
+    """Return the units whose gate has closed. Summed series share a cut pro rata."""
+    if not gates:
+        return []
+    unit, period = gates[0].unit, contract_day(day)
     key: dict[str, Any] = {"day": day, "timescale": timescale, "direction_id": direction.code}
-    firm, _ = firm_flows(direction.code, contract_day(day), participant=holder, timescale=timescale)
+    firm, _ = firm_flows(direction.code, period, unit, participant=holder, timescale=timescale)
     requests = requests_by_hour(holder.pk, **key)
     sent = {row: row.asked_mw for row in schedule_series(holder.pk, **key)}
-    curtailed = _curtailed_hours(holder, day, timescale, direction)
-    unscheduled = Confirmed(timescale, direction)
+    curtailed = _curtailed_units(holder, period, timescale, direction, unit)
+    unscheduled = Confirmed(timescale, direction, unit)
     scheduled: dict[object, Confirmed] = {}
-    for starts_at in (at for gate in gates if gate.closed for at in gate.period.hours()):
-        hour = hour_number(starts_at)
-        request = requests[hour]
+    for starts_at in (at for gate in gates if gate.closed for at in unit.starts(gate.period)):
+        mtu = unit.number(starts_at)
+        request = requests[mtu]
         cause = _cause(request, is_curtailed=starts_at in curtailed)
-        # A schedule speaks for an hour until anything else sets it.
-        rows = [r for r in sent if hour in sent[r] and r.nomination_version >= request.version]
+        # A schedule speaks for a unit until anything else sets it.
+        rows = [r for r in sent if mtu in sent[r] and r.nomination_version >= request.version]
         rows = [row for row in rows if row.document_id == rows[-1].document_id]
         if not rows:
-            unscheduled.hours[starts_at] = ConfirmedHour(request.mw, firm[starts_at], cause)
+            unscheduled.mtus[starts_at] = ConfirmedUnit(request.mw, firm[starts_at], cause)
             continue
-        asked = [sent[row][hour] for row in rows]
+        asked = [sent[row][mtu] for row in rows]
         for row, mw, share in zip(rows, asked, _shares(firm[starts_at], asked), strict=True):
             terms = SeriesTerms(**row.terms)
             name = row.document.sender_eic, row.document.mrid, terms.mrid, terms.contract
-            confirmed = scheduled.setdefault(name, Confirmed(timescale, direction, row))
+            confirmed = scheduled.setdefault(name, Confirmed(timescale, direction, unit, row))
             if confirmed.sent and confirmed.sent.pk < row.pk:
                 confirmed.sent = row
-            confirmed.hours[starts_at] = ConfirmedHour(mw, share, cause)
-    has_any = any(hour.asked_mw or hour.firm_mw for hour in unscheduled.hours.values())
+            confirmed.mtus[starts_at] = ConfirmedUnit(mw, share, cause)
+    has_any = any(each.asked_mw or each.firm_mw for each in unscheduled.mtus.values())
     return [*scheduled.values(), *([unscheduled] if has_any else [])]
 
 
@@ -121,11 +126,10 @@ def _cause(request: Request, *, is_curtailed: bool) -> str:
     return "Another figure stood when the gate closed."
 
 
-def _curtailed_hours(
-    holder: Participant, day: date, timescale: Timescale, direction: Direction
+def _curtailed_units(
+    holder: Participant, period: Period, timescale: Timescale, direction: Direction, unit: TimeUnit
 ) -> set[datetime]:
-    period = contract_day(day)
     cuts = Cut.objects.filter(
         overlapping(period), holder=holder, timescale=timescale, curtailment__direction=direction
     )
-    return {hour for cut in cuts for hour in cut.period.clipped(period).hours()}
+    return {at for cut in cuts for at in unit.starts(cut.period.clipped(period))}

@@ -1,6 +1,6 @@
 """A participant's rights and firm nominations for a Contract Day, as ENTSO-E documents."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from itertools import product
 from operator import attrgetter
@@ -31,7 +31,7 @@ from market.files.entsoe.codes import (
 from market.models import Direction
 from market.rules.periods import contract_day
 from market.rules.terms import Timescale
-from market.selectors import daily_times, directions, interconnector
+from market.selectors import daily_times, directions, interconnector, unit_calendar
 from nominations.files.confirmed import Confirmed, confirmed_series
 from nominations.models import Gate
 from nominations.selectors.gates import gates_of_day
@@ -122,9 +122,11 @@ def _gates(day: date, timescale: Timescale | None) -> dict[Timescale, list[Gate]
 def _rights_series(
     participant: Participant, day: date, timescales: Sequence[Timescale]
 ) -> Iterator[Element]:
+    calendar = unit_calendar()
     for timescale, direction in product(timescales, directions()):
+        unit = calendar.on(day, timescale)
         mw = rights_document(
-            participant.pk, day=day, timescale=timescale, direction_id=direction.code
+            participant.pk, day=day, timescale=timescale, direction_id=direction.code, unit=unit
         )
         if any(mw.values()):
             series: list[Element] = [
@@ -135,7 +137,7 @@ def _rights_series(
                 ("marketAgreement.mRID", _agreement(participant, timescale, direction)),
                 ("marketAgreement.type", Contract.of(timescale)),
                 ("quantity_Measurement_Unit.name", codes.MEGAWATT),
-                *_quantities(mw),
+                *curve({at: {"quantity": value} for at, value in mw.items()}, unit),
             ]
             yield "TimeSeries", series
 
@@ -169,7 +171,7 @@ def _confirmed_series(
         ("marketAgreement.type", terms.contract_type or Contract.of(timescale)),
         ("marketAgreement.mRID", agreement),
         ("measurement_Unit.name", codes.MEGAWATT),
-        *curve({starts_at: hour.point() for starts_at, hour in confirmed.hours.items()}),
+        *curve({at: each.point() for at, each in confirmed.mtus.items()}, confirmed.unit),
         *reasons,
     ]
 
@@ -181,7 +183,3 @@ def _agreement(participant: Participant, timescale: Timescale, direction: Direct
 
 def _areas(direction: Direction) -> list[Element]:
     return areas(from_eic=direction.from_zone.eic, to_eic=direction.to_zone.eic)
-
-
-def _quantities(mw: Mapping[datetime, int]) -> list[Element]:
-    return curve({starts_at: {"quantity": value} for starts_at, value in mw.items()})

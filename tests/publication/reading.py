@@ -92,20 +92,30 @@ def text(element, path):
 
 def points(series, name="quantity"):
     """Return a series' values by the start of each hour, in either curve and any resolution."""
+    return {
+        at + timedelta(minutes=passed): value
+        for (at, minutes), value in steps(series, name).items()
+        for passed in range(0, minutes, 60)
+    }
+
+
+def steps(series, name="quantity"):
+    """Return a series' values by the start and the minutes of each step."""
     values = {}
     for period in series.iter("{*}Period"):
-        at, end = (
+        start, end = (
             datetime.fromisoformat(text(period, f"timeInterval/{n}")) for n in ("start", "end")
         )
-        start, step = at, timedelta(minutes=int(text(period, "resolution")[2:-1]))
+        minutes = int(text(period, "resolution")[2:-1])
+        count, rest = divmod(end - start, timedelta(minutes=minutes))
         given = {int(text(p, "position")): text(p, name) for p in period.iter("{*}Point")}
-        if text(series, "curveType") != "A03":
-            assert list(given) == list(range(1, (end - start) // step + 1))
+        assert not rest
+        assert text(series, "curveType") == "A03" or list(given) == list(range(1, count + 1))
         value = given[1]
-        while at < end:
-            value = given.get((at - start) // step + 1, value)
-            values[at] = int(value) if value.isdecimal() else value
-            at += timedelta(hours=1)
+        for index in range(count):
+            value = given.get(index + 1, value)
+            at = start + timedelta(minutes=minutes * index)
+            values[at, minutes] = int(value) if value.isdecimal() else value
     return values
 
 

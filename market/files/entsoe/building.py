@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
-from itertools import repeat
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from lxml import etree
@@ -12,7 +12,9 @@ from lxml import etree
 from market.files.entsoe.codes import EIC_SCHEME, Curve, MarketRole, Reason
 from market.files.raw import printable
 from market.rules.documents import Stamp
-from market.rules.periods import HOUR, Period, hour_from
+from market.rules.periods import Period
+from market.rules.time_units import TimeUnit
+from market.rules.unit_calendar import Stretch
 
 CONTENT_TYPE = "application/xml"
 
@@ -35,6 +37,8 @@ Element = tuple[str, Content]
 Point = Mapping[str, Content]
 # A value that holds throughout a period.
 Band = tuple[Period, Point]
+# Bands that are written in one resolution.
+Section = tuple[TimeUnit, Sequence[Band]]
 
 
 def build(root: str, schema: str, elements: Sequence[Element]) -> bytes:
@@ -78,23 +82,31 @@ def reason(code: Reason, text: str | None = None) -> Element:
     return "Reason", [("code", code), ("text", text and text[:_REASON_LENGTH])]
 
 
-def curve(hours: Mapping[datetime, Point]) -> list[Element]:
-    """Return the curve type and an hourly Period for each unbroken run of these hours."""
-    return banded_curve((hour_from(starts_at), hours[starts_at]) for starts_at in sorted(hours))
+def curve(points: Mapping[datetime, Point], unit: TimeUnit) -> list[Element]:
+    """Return the curve type and a Period for each unbroken run of these units."""
+    return banded_curve([(unit, [(unit.period_from(at), points[at]) for at in sorted(points)])])
 
 
-def banded_curve(
-    bands: Iterable[Band], kind: Curve = Curve.EVERY_POSITION, *, resolution: timedelta = HOUR
-) -> list[Element]:
-    """Return the curve type and a Period for each unbroken run of these bands, given in order."""
-    return [("curveType", kind), *periods(bands, kind, resolution=resolution)]
+def banded_curve(parts: Iterable[Section], kind: Curve = Curve.EVERY_POSITION) -> list[Element]:
+    """Return the curve type and a Period for each unbroken run in each section, given in order."""
+    written = (periods(bands, kind, resolution=unit.length) for unit, bands in parts)
+    return [("curveType", kind), *chain.from_iterable(written)]
+
+
+def sections(bands: Sequence[Band], stretches: Iterable[Stretch]) -> list[Section]:
+    """Return what of these bands lies in each stretch that has any."""
+    return [
+        (unit, inside)
+        for period, unit in stretches
+        if (inside := [(part.clipped(period), p) for part, p in bands if part.overlaps(period)])
+    ]
 
 
 def periods(
     bands: Iterable[Band],
     kind: Curve = Curve.EVERY_POSITION,
     *,
-    resolution: timedelta = HOUR,
+    resolution: timedelta,
     name: str = "Period",
 ) -> list[Element]:
     runs: list[list[Band]] = []
@@ -110,8 +122,10 @@ def _period(run: Sequence[Band], kind: Curve, resolution: timedelta) -> list[Ele
     points: list[tuple[int, Point]] = []
     for part, point in run:
         position = (part.starts_at - whole.starts_at) // resolution + 1
+        count, rest = divmod(part.ends_at - part.starts_at, resolution)
+        if rest:
+            raise ValueError(f"{part} is not whole steps of {resolution}")
         if kind is Curve.EVERY_POSITION:
-            count = (part.ends_at - part.starts_at) // resolution
             points += enumerate(repeat(point, count), position)
         elif not points or points[-1][1] != point:
             points.append((position, point))

@@ -1,5 +1,4 @@
 from collections.abc import Iterable
-from datetime import timedelta
 from functools import cached_property
 from typing import Any
 from uuid import uuid4
@@ -19,7 +18,7 @@ from market.files.entsoe.building import CONTENT_TYPE as XML
 from market.files.entsoe.building import Party
 from market.files.entsoe.codes import EXPLICIT_AUCTION, Curve, DocumentType, MarketRole, Status
 from market.models import Direction
-from market.selectors import directions, interconnector
+from market.selectors import directions, interconnector, unit_calendar
 from midsea.api.transparency.query import TransparencyQuerySerializer
 from midsea.publication import feed
 from midsea.publication.items import ITEMS
@@ -28,7 +27,8 @@ from midsea.publication.series import Selection, series_document
 from participants.access.file_endpoints import FileEndpoint
 
 _SERIES_A_PAGE, _OUTAGES_A_PAGE = 100, 200
-_RANGE_A_REQUEST = timedelta(days=32)
+# Those of 32 hourly days.
+_UNITS_A_REQUEST = 768
 # Clients look for these words.
 _NO_DATA = "No matching data found. Nothing that fits this query is published here, or not yet."
 _TOO_MANY = (
@@ -55,12 +55,13 @@ class Transparency(FileEndpoint, PublicEndpoint):
     def get(self, request: Request) -> HttpResponse:
         """Capacity, results, nominations and outages, as ENTSO-E's Transparency Platform has them.
 
-        Names of parameters may be in any case. Each 32 days of range count as one more request.
+        Names of parameters may be in any case. Each 768 time units of range, which are 32 days
+        of hours or 8 of quarter hours, count as one more request.
         """
         if self.query["kind"] == DocumentType.UNAVAILABILITY:
             return self._outages()
-        period = self.query["period"]
-        for _ in range((period.ends_at - period.starts_at) // _RANGE_A_REQUEST):
+        stretches = unit_calendar().stretches(self.query["period"])
+        for _ in range(sum(unit.count(part) for part, unit in stretches) // _UNITS_A_REQUEST):
             self.check_throttles(request)
         return self._publication()
 
@@ -90,7 +91,7 @@ class Transparency(FileEndpoint, PublicEndpoint):
         if not (item and asked and query.get("auction_type") in (None, EXPLICIT_AUCTION)):
             return self._acknowledge([_NO_DATA])
         codes = {name: query.get(name) for name in ("contract", "category", "round")}
-        series = item(Selection(asked[0], query["period"].widened(), self.now, **codes))
+        series = item(Selection(asked[0], query["period"], self.now, **codes))
         if "offset" in query:
             series = series[query["offset"] :][:_SERIES_A_PAGE]
         if not series:

@@ -1,7 +1,7 @@
 """One zone's side of a Contract Day, as a CIM schedule. It is what an E-programme holds."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
 from market.files.entsoe import codes
@@ -10,14 +10,15 @@ from market.files.entsoe.building import (
     Element,
     Party,
     areas,
-    banded_curve,
     build,
+    curve,
     party,
 )
 from market.files.entsoe.codes import Business, DocumentType, MarketRole, Process
 from market.models import Zone
 from market.rules.documents import Stamp, Writer
 from market.rules.periods import Period, contract_day
+from market.rules.time_units import TimeUnit
 from market.selectors import interconnector
 from nominations.rules.deemed import mean_mw
 from nominations.selectors.notified import EnergyAccount, party_accounts, settlement_periods
@@ -60,6 +61,7 @@ def _series(zone: Zone, account: EnergyAccount, periods: Sequence[Period]) -> li
         volume = abs(deemed.volume) if deemed else Decimal(0)
         return mean_mw(volume, minutes=zone.settlement_minutes, unit=zone.unit)
 
+    points = {period.starts_at: {"quantity": mw(period)} for period in periods}
     direction = zone.inward if account.is_inward else zone.outward
     return [
         ("mRID", f"{account.code}-{direction}"),
@@ -70,8 +72,5 @@ def _series(zone: Zone, account: EnergyAccount, periods: Sequence[Period]) -> li
         ("in_MarketParticipant.mRID", Eic(account.code)),
         ("out_MarketParticipant.mRID", Eic(account.code)),
         ("measurement_Unit.name", codes.MEGAWATT),
-        *banded_curve(
-            ((period, {"quantity": mw(period)}) for period in periods),
-            resolution=timedelta(minutes=zone.settlement_minutes),
-        ),
+        *curve(points, TimeUnit(zone.settlement_minutes)),
     ]
