@@ -250,11 +250,11 @@ def test_entsoe_py_reads_a_range_across_the_change(open_market, monkeypatch):
         return dict.fromkeys([*hours, *quarters], usual) | dict(zip(marked, others, strict=True))
 
     sold = analyst.query_offered_capacity("NL", "GB", "A01", implicit=False, **both)
-    assert sold.to_dict() == values(0, 40, 10, 14)
+    assert sold.tz_convert("UTC").to_dict() == values(0, 40, 10, 14)
     scheduled = analyst.query_scheduled_exchanges("NL", "GB", dayahead=True, **both)
-    assert scheduled.to_dict() == values(0, 30, 1, 2)
+    assert scheduled.tz_convert("UTC").to_dict() == values(0, 30, 1, 2)
     capacity = analyst.query_net_transfer_capacity_dayahead("NL", "GB", **both)
-    assert capacity.to_dict() == values(1000, 1000, 1000, 900)
+    assert capacity.tz_convert("UTC").to_dict() == values(1000, 1000, 1000, 900)
 
 
 def test_stretches_are_cut_only_where_the_unit_really_changes():
