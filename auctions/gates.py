@@ -13,11 +13,12 @@ from django.utils.module_loading import import_string
 from auctions.models import Transfer
 from market.rules.periods import Period
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 
 
 @dataclass(frozen=True)
 class GateHour:
-    """An hour of a holder's daily rights: until when it can change hands, or else why not."""
+    """A time unit of a holder's daily rights: until when it can change hands, or else why not."""
 
     closes_at: datetime | None
     why_closed: str = ""
@@ -33,9 +34,10 @@ class Gatekeeper(ABC):
         direction_id: str,
         timescale: Timescale,
         period: Period,
+        unit: TimeUnit,
         now: datetime,
     ) -> dict[datetime, GateHour]:
-        """Return each hour of a period within one Contract Day, by its start."""
+        """Return each unit of a period within one Contract Day, by its start."""
 
     @abstractmethod
     def follow(self, transfer: Transfer, *, now: datetime) -> None:

@@ -11,7 +11,7 @@ from auctions.rules.bids import BidEntry, MtuEntry
 from auctions.rules.products import Product, Reduction, Terms
 from auctions.selectors.results import result_bands
 from auctions.selectors.rights import portfolio
-from auctions.services import bidding, noticeboard, returns, transfers
+from auctions.services import bidding, noticeboard, returns, trades, transfers
 from market.errors import Refusal
 from market.locks import market_lock
 from market.models import Interconnector, TimeUnitChange
@@ -184,7 +184,7 @@ class Market:
         return noticeboard.offer_to_buy(**self.acting(name), direction=direction, **terms)
 
     def take(self, name, offer, mw, **more):
-        return noticeboard.take_offer(**self.acting(name), offer=offer, mw=mw, **more)
+        return trades.take_offer(**self.acting(name), offer=offer, mw=mw, **more)
 
     def accept(self, transfer):
         actor = acting_for(transfer.transferee)

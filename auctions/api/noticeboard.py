@@ -15,7 +15,7 @@ from auctions.rules.bids import MAX_MW
 from auctions.rules.secondary import LONGEST_NOTE, Side
 from auctions.selectors import secondary
 from auctions.selectors.auctions import auction_coded
-from auctions.services import noticeboard
+from auctions.services import noticeboard, trades
 from market.api.filters import PeriodFilterSet
 from market.api.serializers import EuroField, InputSerializer, InstantField
 from market.rules.periods import Period
@@ -151,7 +151,7 @@ class TakeOffer(_Offers):
         offer, terms = self.get_object(), self.validated(TakeSerializer)
         if "source" in terms:
             terms["source"] = auction_coded(terms["source"], field="source")
-        transfer = noticeboard.take_offer(
+        transfer = trades.take_offer(
             actor=self.actor, participant=self.participant, offer=offer, now=self.now, **terms
         )
         return Response(TransferSerializer(transfer).data, status=status.HTTP_201_CREATED)

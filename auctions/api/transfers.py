@@ -16,9 +16,16 @@ from auctions.rules.profiles import MAX_BANDS, Band, BandEntry, require_few_enou
 from auctions.selectors.auctions import auction_coded
 from auctions.selectors.rights import transfers_of
 from auctions.selectors.secondary import all_transferable
+from auctions.selectors.units import bounds_of
 from auctions.services import transfers
 from market.api.filters import PeriodFilterSet
-from market.api.serializers import EuroField, InputSerializer, InstantField, PeriodSerializer
+from market.api.serializers import (
+    EuroField,
+    InputSerializer,
+    InstantField,
+    PeriodSerializer,
+    QuantityField,
+)
 from market.db import columns_of
 from market.errors import InputError, NotFound
 from market.rules.periods import Period
@@ -44,26 +51,34 @@ class BandSerializer(InputSerializer):
         return super().to_representation({"mw": instance.mw, **columns_of(instance.period)})
 
 
-class NewTransferSerializer(InputSerializer):
-    """Give `starts_at`, `ends_at` and `mw`, or else a `profile`."""
-
+class _SourceSerializer(serializers.Serializer[Any]):
     source = serializers.CharField(  # type: ignore[assignment]
         max_length=35, help_text="The auction that sold the rights."
     )
+
+
+class NewTransferSerializer(_SourceSerializer, InputSerializer):
+    """Give `starts_at`, `ends_at` and `mw`, or else a `profile`, in whole units of each day."""
+
     starts_at = InstantField(required=False)
     ends_at = InstantField(required=False, help_text="Not included.")
     mw = serializers.IntegerField(required=False, min_value=1, max_value=MAX_MW)
     profile = serializers.ListField(
         child=BandSerializer(),
         required=False,
-        help_text=f"Up to {MAX_BANDS:,} bands of whole hours, which do not overlap.",
+        help_text=f"Bands that do not overlap: up to {MAX_BANDS:,}, or twice or four times as "
+        "many where the rights are in half or quarter hours.",
     )
     transferee = serializers.CharField(max_length=16, help_text="The other participant's EIC.")
 
     def to_internal_value(self, data: Any) -> Any:
         profile = data.get("profile") if isinstance(data, Mapping) else None
-        if isinstance(profile, list):
-            require_few_enough(profile)
+        if isinstance(profile, list) and len(profile) > MAX_BANDS:
+            # Before the work of reading each band.
+            named = _SourceSerializer(data=data)
+            named.is_valid(raise_exception=True)
+            source = auction_coded(named.validated_data["source"], field="source")
+            require_few_enough(profile, bounds_of(source).unit)
         for name in _OF_ONE_BAND:
             self.fields[name].required = profile is None
         terms = super().to_internal_value(data)
@@ -85,10 +100,10 @@ class TransferSerializer(serializers.Serializer[Transfer]):
     starts_at = serializers.DateTimeField()
     ends_at = serializers.DateTimeField(help_text="Not included.")
     mw = serializers.IntegerField(
-        source="least_mw", help_text="In every hour. Some hours of a `profile` have more."
+        source="least_mw", help_text="Throughout. Parts of a `profile` may have more."
     )
-    profile = BandSerializer(many=True, help_text="MW in each hour that the form covers.")
-    mwh = serializers.IntegerField()
+    profile = BandSerializer(many=True, help_text="MW in all that the form covers.")
+    mwh = QuantityField()
     offer = serializers.IntegerField(
         source="offer_id", allow_null=True, help_text="The noticeboard's offer that it took."
     )
@@ -106,7 +121,7 @@ class TransferableSerializer(PeriodSerializer):
     direction = serializers.CharField(source="source.direction_id")
     timescale = serializers.ChoiceField(Timescale.choices(), source="source.timescale")
     form = serializers.ChoiceField(Form.choices(), source="source.form")
-    held_mw = serializers.IntegerField(help_text="In each hour that the form covers.")
+    held_mw = serializers.IntegerField(help_text="In all that the form covers.")
     free_mw = serializers.IntegerField(help_text="Less what pending transfers have a claim on.")
     nominated_mw = serializers.IntegerField(help_text="It is cut to the rights that remain.")
 
@@ -127,7 +142,7 @@ class Counterparties(ParticipantEndpoint, ListAPIView[Any]):
 
 
 class AvailableToTransfer(ParticipantEndpoint, ListAPIView[Any]):
-    """What you hold and can still transfer, by auction. Equal neighbouring hours are joined."""
+    """What you hold and can still transfer, by auction. Equal neighbouring units are joined."""
 
     serializer_class = TransferableSerializer
     filter_backends = ()

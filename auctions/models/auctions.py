@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 
 from django.db import models
@@ -110,6 +110,11 @@ class Auction(PeriodModel, TimeUnitModel):
         return Product(self.product).months if self.product else 0
 
     @property
+    def bid_unit(self) -> TimeUnit:
+        """Return what its bids and results count. A long-term auction's are all under hour 1."""
+        return TimeUnit.HOUR if self.is_long_term else self.unit
+
+    @property
     def hours(self) -> dict[int, datetime]:
         """Return the hours that bids name, with their starts. A long-term auction has one."""
         return self._numbered(TimeUnit.HOUR)
@@ -156,6 +161,23 @@ class Auction(PeriodModel, TimeUnitModel):
     def named_hour(self, mtu: int) -> int | None:
         """Return the hour that holds a unit. A long-term auction names none."""
         return None if self.is_long_term else self.unit.hour_of(mtu)
+
+    def lowest_by_hour(self, mw_by_mtu: Mapping[int, int]) -> dict[int, int]:
+        """Return the lowest figure of each hour that has any."""
+        lowest: dict[int, int] = {}
+        for mtu, mw in mw_by_mtu.items():
+            hour = self.bid_unit.hour_of(mtu)
+            lowest[hour] = min(mw, lowest.get(hour, mw))
+        return lowest
+
+    def notice_data(self, name: str, mw_by_mtu: Mapping[int, int]) -> dict[str, object]:
+        """Return megawatts as a notice gives them: by hour, and by unit too if that is shorter."""
+        unit, hours = self.bid_unit, self.lowest_by_hour(mw_by_mtu)
+        exact = {mtu: mw_by_mtu.get(mtu, 0) for hour in hours for mtu in unit.mtus_of(hour)}
+        data: dict[str, object] = {"auction": self.code, name: self.lowest_by_hour(exact)}
+        if unit is not TimeUnit.HOUR:
+            data |= {"mtu_minutes": unit.value, f"{name}_by_mtu": exact}
+        return data
 
     def entries(self, bids: Iterable[Bid]) -> list[Entry]:
         """Return checked bids as they would be sent."""

@@ -1,14 +1,16 @@
 import uuid
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
 from django.db import models
 
 from auctions.models.auctions import Auction
-from auctions.rules.bids import Bid, BidEntry, Entry
+from auctions.rules.bids import Bid, BidEntry, Entry, MtuEntry
 from auctions.rules.products import Product
-from market.db import AppendOnly
+from market.db import AppendOnly, TimeUnitModel, known_unit
 from market.models import Direction
+from market.rules.money import rounded
 from market.rules.terms import Form, Timescale
 from market.seals import SealedModel
 from participants.models import Participant
@@ -65,10 +67,11 @@ class BidSet(SealedModel):
         return Fraction(self.exact_obligation)
 
 
-class DefaultBid(SealedModel):
+class DefaultBid(SealedModel, TimeUnitModel):
     """Bids submitted by themselves whenever such an auction opens (Rules D5.5, D8.6, D9.6).
 
     Hours go by the clock, from 1 for 00:00 to 24, so that they keep their meaning when it changes.
+    So do shorter units, which stay those that it was written in.
     """
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
@@ -76,7 +79,7 @@ class DefaultBid(SealedModel):
     direction = models.ForeignKey(Direction, models.PROTECT, related_name="+")
     product = models.CharField(max_length=20, choices=Product.choices(), blank=True)
     form = models.CharField(max_length=10, choices=Form.choices(), default=Form.BASE.value)
-    # [hour or null for every hour, price, MW]
+    # [hour or null for every hour, price, MW], or for one unit [null, price, MW, unit].
     rows = models.JSONField()
     changed_at = models.DateTimeField()
 
@@ -86,12 +89,25 @@ class DefaultBid(SealedModel):
             models.UniqueConstraint(
                 name="one_default_bid",
                 fields=["timescale", "direction", "product", "form", "participant"],
-            )
+            ),
+            known_unit("default_bid"),
         ]
 
     def __str__(self) -> str:
         return f"Default Bid, {self.direction_id} {self.product or self.timescale}"
 
+    @staticmethod
+    def rows_for(entries: Iterable[Entry]) -> list[list[int | str | None]]:
+        return [
+            [None, str(rounded(entry.price)), int(entry.mw), entry.mtu]
+            if isinstance(entry, MtuEntry)
+            else [entry.hour, str(rounded(entry.price)), int(entry.mw)]
+            for entry in entries
+        ]
+
     @property
-    def entries(self) -> list[BidEntry]:
-        return [BidEntry(hour, Decimal(price), mw) for hour, price, mw in self.rows]
+    def entries(self) -> list[Entry]:
+        return [
+            MtuEntry(mtu[0], Decimal(price), mw) if mtu else BidEntry(hour, Decimal(price), mw)
+            for hour, price, mw, *mtu in self.rows
+        ]

@@ -5,10 +5,11 @@ from django.db import models
 from django.db.models import F, Q
 
 from auctions.models.auctions import Auction
-from auctions.rules.profiles import Band, mwh_of
 from auctions.rules.secondary import LONGEST_NOTE, Side
 from market.db import PeriodModel, ends_after_start
 from market.models import Direction
+from market.rules.money import plain_number
+from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
 from market.seals import SealedModel
 from participants.models import Participant
@@ -78,12 +79,13 @@ class TradeOffer(SealedModel, PeriodModel):
         return self.mw - self.left_mw
 
     @property
-    def hours(self) -> tuple[datetime, ...]:
-        return Form(self.form).hours(self.period)
+    def parts(self) -> list[Period]:
+        """Return the unbroken stretches that it is for."""
+        return Form(self.form).parts(self.period)
 
     def amount_for(self, mw: int) -> Decimal:
-        """Return what the buyer owes the seller for so much of it, before any tax."""
-        return self.price * mwh_of([Band(self.period, mw)], Form(self.form))
+        """Return what the buyer owes the seller for so much of it, unrounded and before tax."""
+        return self.price * plain_number(Form(self.form).mwh_at(mw, self.period))
 
     def is_open(self, now: datetime) -> bool:
         """The clock decides, whether or not its expiry step has run."""

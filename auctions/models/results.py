@@ -35,7 +35,7 @@ class HourResult(SealedModel):
         ]
 
     def __str__(self) -> str:
-        return f"Hour {self.hour}: {self.allocated_mw} MW at {self.price}"
+        return f"{self.auction.bid_unit.named(self.hour)}: {self.allocated_mw} MW at {self.price}"
 
     @property
     def tie(self) -> Tie | None:

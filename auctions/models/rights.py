@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from django.db import models
@@ -8,10 +9,11 @@ from django.db.models import F, Q
 
 from auctions.models.auctions import Auction
 from auctions.models.noticeboard import TradeOffer
-from auctions.rules.profiles import Band, mw_by_start, mwh_of, span_of
+from auctions.rules.profiles import Band, lowest_mw, mwh_of, span_of
 from auctions.rules.rights import Cause
 from market.db import AppendOnly, PeriodModel, columns_of, ends_after_start
 from market.models import Direction
+from market.rules.money import rounded
 from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
 from market.seals import SealedModel
@@ -19,7 +21,7 @@ from participants.models import Participant
 
 
 class RightsEntry(SealedModel, PeriodModel):
-    """The rights ledger: signed megawatts in each hour of the period that the form covers."""
+    """The rights ledger: signed megawatts in all of the period that the form covers."""
 
     holder = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
     direction = models.ForeignKey(Direction, models.PROTECT, related_name="+", db_index=False)
@@ -169,21 +171,19 @@ class Transfer(SealedModel, PeriodModel):
         ]
 
     @property
-    def hours(self) -> dict[datetime, int]:
-        """Return the megawatts of each hour that has any, by its start."""
-        return mw_by_start(self.profile, Form(self.source.form))
+    def parts(self) -> list[Period]:
+        """Return the unbroken stretches in which it moves anything."""
+        form = Form(self.source.form)
+        return [part for band in self.profile for part in form.parts(band.period)]
 
     @property
-    def mwh(self) -> int:
+    def mwh(self) -> Fraction:
         return mwh_of(self.profile, Form(self.source.form))
 
     @property
     def least_mw(self) -> int:
-        """Return what it moves in every hour, which is all that a reader of one figure may use."""
-        if self.mw is not None:
-            return self.mw
-        hours = self.hours
-        return min(hours.get(hour, 0) for hour in Form(self.source.form).hours(self.period))
+        """Return what it moves throughout, which is all that a reader of one figure may use."""
+        return lowest_mw(self.profile, Form(self.source.form))
 
     @property
     def size(self) -> str:
@@ -193,4 +193,4 @@ class Transfer(SealedModel, PeriodModel):
     @property
     def amount(self) -> Decimal | None:
         """Return what the firms settle between them, if the noticeboard gave the price."""
-        return self.offer.price * self.mwh if self.offer else None
+        return rounded(Fraction(self.offer.price) * self.mwh) if self.offer else None

@@ -21,7 +21,7 @@ _MINUTES_AN_HOUR = 60
 
 
 class PriceRow(NamedTuple):
-    """A daily auction's result for one hour, or a long-term auction's between reductions."""
+    """A daily auction's result for one unit, or a long-term auction's between reductions."""
 
     auction: str
     timescale: str
@@ -94,7 +94,7 @@ def trade_by_interval(
 ) -> dict[tuple[str, str], dict[int, Trade]]:
     """Spread results over adjacent intervals: by direction and timescale, then by their index.
 
-    An hour with nothing on offer has no price to average, and is left out.
+    A unit with nothing on offer has no price to average, and is left out.
     """
     ends = [interval.ends_at for interval in intervals]
     trade: dict[tuple[str, str], dict[int, Trade]] = defaultdict(lambda: defaultdict(Trade))

@@ -9,9 +9,11 @@ from auctions.rules.products import Terms, product_period, spans
 from auctions.rules.rights import unit_totals
 from auctions.selectors.auctions import auctions_delivering, terms_of
 from auctions.selectors.rights import committed_mw
+from auctions.selectors.units import long_term_unit
 from market.models import Direction
 from market.rules.periods import Period, local_instant
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.selectors import capability_mw
 
 
@@ -43,6 +45,7 @@ def overbooked_hours(direction: Direction, entries: Sequence[Terms]) -> dict[dat
         direction=direction, status=Auction.Status.PLANNED
     )
     offers = {each.code: terms_of(each) for each in waiting.prefetch_related("reductions")} | own
+    unit = long_term_unit(span)
     planned = unit_totals(
         (
             (part, terms.form, terms.offered_mw if mw is None else min(mw, terms.offered_mw))
@@ -50,7 +53,10 @@ def overbooked_hours(direction: Direction, entries: Sequence[Terms]) -> dict[dat
             for part, mw in spans(product_period(terms.product, terms.first_day), terms.reductions)
         ),
         span,
+        unit,
     )
-    committed, capability = committed_mw(direction.code, span), capability_mw(direction, span)
-    over = {hour: planned[hour] + committed[hour] - capability[hour] for hour in hours}
-    return {hour: mw for hour, mw in over.items() if mw > 0}
+    committed = committed_mw(direction.code, span, unit)
+    capability = capability_mw(direction, span, unit)
+    excess = {at: mw + committed[at] - capability[at] for at, mw in planned.items()}
+    over = TimeUnit.HOUR.grouped({at: mw for at, mw in excess.items() if mw > 0})
+    return {hour: max(parts) for hour, parts in over.items() if hour in hours}

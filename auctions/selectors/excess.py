@@ -6,6 +6,7 @@ from datetime import datetime
 from auctions.models import Auction
 from auctions.rules.rights import unit_totals
 from auctions.selectors.rights import bands_on_offer, committed_mw
+from auctions.selectors.units import long_term_unit
 from market.db import overlapping
 from market.models import Direction
 from market.rules.periods import Period
@@ -18,7 +19,7 @@ class ExcessOffer:
     """If it sells in full, all holders are curtailed at its closure (Rule E8.2.1)."""
 
     auction: Auction
-    # The most by which it is too high, and the first hour in which it is so by that much.
+    # The most by which it is too high, and the first unit in which it is so by that much.
     mw: int
     starts_at: datetime
 
@@ -32,11 +33,14 @@ def excess_offers(direction: Direction, period: Period | None = None) -> list[Ex
         auctions = auctions.filter(overlapping(period))
     found = []
     for auction in auctions.prefetch_related("reductions"):
-        hours = auction.period.clipped(period.widened()) if period else auction.period
-        capability, committed = capability_mw(direction, hours), committed_mw(direction.code, hours)
+        span = auction.period.clipped(period or auction.period)
+        unit = long_term_unit(span)
+        span = unit.widen(span)
+        capability = capability_mw(direction, span, unit)
+        committed = committed_mw(direction.code, span, unit)
         excess = {
-            hour: min(mw, committed[hour] - capability[hour])
-            for hour, mw in unit_totals(bands_on_offer(auction), hours).items()
+            at: min(mw, committed[at] - capability[at])
+            for at, mw in unit_totals(bands_on_offer(auction), span, unit).items()
         }
         worst = max(excess, key=excess.__getitem__)
         if excess[worst] > 0:

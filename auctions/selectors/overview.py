@@ -12,7 +12,7 @@ from auctions.models import Auction, BidSet, HourResult
 
 @dataclass(frozen=True)
 class ResultSummary:
-    """An auction's results as averages over its hours."""
+    """An auction's results as averages over its time units."""
 
     auction: Auction
     offered_mw: Fraction

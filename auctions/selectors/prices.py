@@ -1,18 +1,21 @@
 """Published results over many days, in a fixed number of queries."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import date
 from functools import cache
 
-from django.db.models import QuerySet
+from django.db.models import F, IntegerField, QuerySet
+from django.db.models.functions import Cast, Round
 
 from auctions.models import Auction, HourResult
 from auctions.rules.prices import PriceRow, history_period
 from auctions.selectors.results import total_bands
 from market.db import overlapping
 from market.models import Direction
-from market.rules.periods import Period, day_of, hour_from, hour_start
+from market.rules.money import from_cents
+from market.rules.periods import Period, day_of
 from market.rules.terms import Form, Timescale
+from market.rules.time_units import TimeUnit
 
 
 def price_history(
@@ -57,16 +60,28 @@ def _long_term_rows(auctions: QuerySet[Auction], period: Period) -> Iterator[Pri
 
 
 def _daily_rows(auctions: QuerySet[Auction]) -> Iterator[PriceRow]:
-    """A year has tens of thousands, so they are read as tuples and share their periods."""
+    """A year has some hundred thousand, so they are read as integers and share all else."""
 
     @cache
-    def period_of(auction_starts_at: datetime, hour: int) -> Period:
-        return hour_from(hour_start(day_of(auction_starts_at), hour))
+    def period_of(day: date, unit: TimeUnit, mtu: int) -> Period:
+        return unit.period_from(unit.start(day, mtu))
 
+    price_of = cache(from_cents)
+    columns = ("pk", "code", "timescale", "direction", "starts_at", "mtu_minutes")
+    known = {
+        pk: (code, timescale, direction, day_of(starts_at), TimeUnit(minutes))
+        for pk, code, timescale, direction, starts_at, minutes in auctions.values_list(*columns)
+    }
     results = HourResult.objects.filter(auction__in=auctions).order_by()
-    columns = results.values_list(
-        *("auction__code", "auction__timescale", "auction__direction", "auction__starts_at"),
-        *("hour", "offered_mw", "requested_mw", "allocated_mw", "price"),
+    rows = results.values_list(
+        *("auction", "hour", "offered_mw", "requested_mw", "allocated_mw"),
+        Cast(Round(F("price") * 100), IntegerField()),
     )
-    for code, timescale, direction, starts_at, hour, *figures in columns:
-        yield PriceRow(code, timescale, direction, period_of(starts_at, hour), Form.BASE, *figures)
+    for pk, mtu, offered, requested, allocated, cents in rows:
+        # Not one that was published between the two queries.
+        if pk in known:
+            code, timescale, direction, day, unit = known[pk]
+            period, price = period_of(day, unit, mtu), price_of(cents)
+            yield PriceRow(
+                code, timescale, direction, period, Form.BASE, offered, requested, allocated, price
+            )

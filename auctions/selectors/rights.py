@@ -8,6 +8,7 @@ from auctions.models import Auction, Return, ReturnCut, RightsEntry, Transfer
 from auctions.rules.bids import WHOLE_PERIOD
 from auctions.rules.rights import Cause, Holdings, Movement, holdings_from, unit_totals
 from auctions.selectors.auctions import auctions_delivering, offered_bands
+from auctions.selectors.units import rights_unit
 from market.compiled import compiled
 from market.db import overlapping
 from market.rules.periods import Period
@@ -107,22 +108,31 @@ def long_term_sources(holder_id: int, *, now: datetime) -> QuerySet[Auction]:
     return Auction.objects.filter(id__in=entries.values("source_id"), status=Auction.Status.FINAL)
 
 
+def held_mw(holder_id: int, source: Auction, period: Period) -> dict[datetime, int]:
+    """Return a holder's rights from one auction, by the start of each `rights_unit`."""
+    unit = rights_unit(source, period)
+    return total_mw(source.rights_entries.filter(holder_id=holder_id), unit.widen(period), unit)
+
+
 def unpromised_mw(
     holder_id: int, source: Auction, period: Period, *, now: datetime
 ) -> dict[datetime, int]:
-    """Return the rights from one auction that no pending transfer has a claim on."""
-    held = total_mw(source.rights_entries.filter(holder_id=holder_id), period)
+    """Return `held_mw` less what pending transfers have a claim on."""
+    unit = rights_unit(source, period)
+    period = unit.widen(period)
+    held = total_mw(source.rights_entries.filter(holder_id=holder_id), period, unit)
     pending = pending_transfers(now).filter(transferor_id=holder_id, source=source)
     bands = (band for each in pending.filter(overlapping(period)) for band in each.profile)
-    promised = unit_totals(((part, Form(source.form), mw) for part, mw in bands), period)
-    return {hour: mw - promised[hour] for hour, mw in held.items()}
+    promised = unit_totals(((part, Form(source.form), mw) for part, mw in bands), period, unit)
+    return {at: mw - promised[at] for at, mw in held.items()}
 
 
-def committed_mw(direction_id: str, period: Period) -> dict[datetime, int]:
+def committed_mw(
+    direction_id: str, period: Period, unit: TimeUnit = TimeUnit.HOUR
+) -> dict[datetime, int]:
     """Return the long-term rights that are sold, on offer, or can still go back to a returner."""
-    sold = total_mw(
-        RightsEntry.objects.filter(direction_id=direction_id, timescale=Timescale.LONG_TERM), period
-    )
+    entries = RightsEntry.objects.filter(direction_id=direction_id, timescale=Timescale.LONG_TERM)
+    sold = total_mw(entries, period, unit)
     auctions = auctions_delivering(Timescale.LONG_TERM, period).filter(direction_id=direction_id)
     auctions = auctions.prefetch_related("reductions")
     bands = []
@@ -133,8 +143,8 @@ def committed_mw(direction_id: str, period: Period) -> dict[datetime, int]:
         # Cancelling it would restore all the returns, and free only what it has sold.
         unsold_mw = returned_mw(auction) - auction.results.get().allocated_mw
         bands += returned_bands(auction, max(unsold_mw, 0))
-    claimed = unit_totals(bands, period)
-    return {hour: mw + claimed[hour] for hour, mw in sold.items()}
+    claimed = unit_totals(bands, period, unit)
+    return {at: mw + claimed[at] for at, mw in sold.items()}
 
 
 def bands_on_offer(auction: Auction) -> list[tuple[Period, Form, int]]:

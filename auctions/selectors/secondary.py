@@ -13,14 +13,16 @@ from auctions.models import Auction, Return, RightsEntry, TradeOffer, Transfer
 from auctions.rules.secondary import first_hour_to_transfer
 from auctions.selectors.auctions import auctions_taking_returns
 from auctions.selectors.rights import (
+    held_mw,
     long_term_sources,
     returned_bands,
-    total_mw,
     transfers_of,
     unpromised_mw,
 )
+from auctions.selectors.units import rights_unit
 from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
+from market.rules.time_units import TimeUnit
 from market.selectors import interconnector
 from participants.models import Participant
 from participants.rules.eligibility import Standing
@@ -35,14 +37,16 @@ class HeldHour(NamedTuple):
 
 @dataclass(frozen=True)
 class Transferable:
-    """A holder's rights from one auction, in the hours that can still be transferred."""
+    """A holder's rights from one auction, in the time that can still be transferred."""
 
     source: Auction
+    # The shortest on any of its days. The figures go by the start of each such unit.
+    unit: TimeUnit
     hours: dict[datetime, HeldHour]
 
     @cached_property
     def bands(self) -> list[tuple[Period, HeldHour]]:
-        return list(Form(self.source.form).runs(self.hours.items()))
+        return list(Form(self.source.form).runs(self.hours.items(), self.unit))
 
     @property
     def period(self) -> Period:
@@ -51,7 +55,7 @@ class Transferable:
 
 @dataclass(frozen=True)
 class Returnable:
-    """A holder's rights from one auction, in the leanest hour that a later auction sells."""
+    """A holder's rights from one auction, in the leanest unit that a later auction sells."""
 
     source: Auction
     auction: Auction
@@ -82,16 +86,22 @@ def transferable(holder_id: int, source: Auction, *, now: datetime) -> Transfera
     period, timescale = source.period, Timescale(source.timescale)
     if source.is_long_term:
         period = period.clipped(Period(first_hour_to_transfer(now), period.ends_at))
-        nominated = dict.fromkeys(Form(source.form).hours(period), 0)
+        unit = rights_unit(source, period)
+        nominated = dict.fromkeys(Form(source.form).starts(period, unit), 0)
     else:
+        unit = source.unit
         at_gates = gatekeeper().hours(
-            holder_id, direction_id=source.direction_id, timescale=timescale, period=period, now=now
+            holder_id,
+            direction_id=source.direction_id,
+            timescale=timescale,
+            period=period,
+            unit=unit,
+            now=now,
         )
         nominated = {start: hour.nominated_mw for start, hour in at_gates.items() if hour.closes_at}
     held, free = _held_and_free(holder_id, source, period, now)
-    return Transferable(
-        source, {at: HeldHour(held[at], free[at], mw) for at, mw in nominated.items() if held[at]}
-    )
+    figures = {at: HeldHour(held[at], free[at], mw) for at, mw in nominated.items() if held[at]}
+    return Transferable(source, unit, figures)
 
 
 def all_transferable(holder_id: int, *, now: datetime) -> list[Transferable]:
@@ -107,17 +117,18 @@ def returnable(holder_id: int, *, now: datetime) -> Iterator[Returnable]:
     own = Return.objects.filter(participant_id=holder_id, status=Return.Status.ACCEPTED)
     returned = {(each.source_id, each.auction_id): each.mw for each in own}
     for auction in auctions_taking_returns(now).prefetch_related("reductions"):
-        hours = [hour for part, form, _ in returned_bands(auction, 1) for hour in form.hours(part)]
+        unit, bands = rights_unit(auction, auction.period), returned_bands(auction, 1)
+        starts = [at for part, form, _ in bands for at in form.starts(part, unit)]
         for source in sources:
             if (source.direction_id, source.form) != (auction.direction_id, auction.form):
                 continue
-            held_mw, free_mw = (
-                min((mw[hour] for hour in hours), default=0)
+            held, free = (
+                min((mw[at] for at in starts), default=0)
                 for mw in _held_and_free(holder_id, source, auction.period, now)
             )
             returned_mw = returned.get((source.pk, auction.pk), 0)
-            if held_mw or returned_mw:
-                yield Returnable(source, auction, held_mw, free_mw, returned_mw)
+            if held or returned_mw:
+                yield Returnable(source, auction, held, free, returned_mw)
 
 
 def open_offers(now: datetime) -> QuerySet[TradeOffer]:
@@ -153,8 +164,7 @@ def available_mw(offer: TradeOffer, *, now: datetime) -> int:
         return 0
     if offer.source is None:
         return offer.left_mw
-    free = unpromised_mw(offer.participant_id, offer.source, offer.period, now=now)
-    return min(offer.left_mw, *(free[hour] for hour in offer.hours))
+    return min(offer.left_mw, _free_throughout(offer, offer.participant_id, offer.source, now))
 
 
 def sources_for(offer: TradeOffer, holder_id: int, *, now: datetime) -> dict[Auction, int]:
@@ -162,15 +172,17 @@ def sources_for(offer: TradeOffer, holder_id: int, *, now: datetime) -> dict[Auc
     alike = transfer_sources(holder_id, now=now).filter(
         direction=offer.direction_id, timescale=offer.timescale
     )
-    found = {}
-    for source in alike.filter(starts_at__lte=offer.starts_at, ends_at__gte=offer.ends_at):
-        free = unpromised_mw(holder_id, source, offer.period, now=now)
-        found[source] = min(free[hour] for hour in offer.hours)
+    covering = alike.filter(starts_at__lte=offer.starts_at, ends_at__gte=offer.ends_at)
+    found = {source: _free_throughout(offer, holder_id, source, now) for source in covering}
     return {source: mw for source, mw in found.items() if mw > 0}
+
+
+def _free_throughout(offer: TradeOffer, holder_id: int, source: Auction, now: datetime) -> int:
+    free, form = unpromised_mw(holder_id, source, offer.period, now=now), Form(offer.form)
+    return min(mw for at, mw in free.items() if form.covers(at))
 
 
 def _held_and_free(
     holder_id: int, source: Auction, period: Period, now: datetime
 ) -> tuple[dict[datetime, int], dict[datetime, int]]:
-    held = total_mw(source.rights_entries.filter(holder_id=holder_id), period)
-    return held, unpromised_mw(holder_id, source, period, now=now)
+    return held_mw(holder_id, source, period), unpromised_mw(holder_id, source, period, now=now)

@@ -25,14 +25,14 @@ Promise = Transfer | TradeOffer
 def promises(
     timescales: Collection[str], period: Period | None = None, *, now: datetime
 ) -> list[Promise]:
-    """Return the pending transfers and open offers that have an hour in the period."""
+    """Return the pending transfers and open offers that touch the period."""
     within = overlapping(period) if period else Q()
     transfers = pending_transfers(now).filter(within, source__timescale__in=timescales)
     found: list[Promise] = [
         *transfers.select_related("source", "transferor", "transferee").order_by("id"),
         *open_offers(now).filter(within, timescale__in=timescales).order_by("id"),
     ]
-    return [each for each in found if not period or any(hour in period for hour in each.hours)]
+    return [each for each in found if not period or any(map(period.overlaps, each.parts))]
 
 
 def cancel_promises(*, actor: Actor, found: Iterable[Promise], reason: str, now: datetime) -> None:

@@ -6,6 +6,7 @@ from datetime import datetime
 from django.db.models import Min
 
 from auctions.models import Auction, BidSet
+from auctions.rules.bids import Bid
 from auctions.rules.lateness import is_too_late
 from auctions.services.closure import clear_auctions
 from auctions.services.default_bids import submit_default_bids
@@ -71,19 +72,21 @@ def publish_results(auction: Auction, *, now: datetime) -> None:
         return
     _move(auction, Auction.Status.PROVISIONAL, at=now)
     messages = []
-    for participant_id, won, amount, excluded in auction.allocations.values_list(
+    for participant_id, stored, amount, excluded in auction.allocations.values_list(
         "participant_id", "won_by_hour", "amount", "excluded_rows"
     ):
+        won = {int(mtu): mw for mtu, mw in stored.items()}
         lines = [
             f"You won capacity for {euro_text(amount)} before tax."
             if any(won.values())
             else "You won no capacity."
         ]
         if excluded:  # Rule D8.7.4
-            lines.append(f"Bids excluded for lack of collateral: {len(excluded)}.")
+            count = len(auction.entries(map(Bid._make, excluded)))
+            lines.append(f"Bids excluded for lack of collateral: {count}.")
         if auction.contest_until:
             lines.append(f"You can contest the results until {local_text(auction.contest_until)}.")
-        data = {"auction": auction.code, "won_mw": won, "amount": amount}
+        data = auction.notice_data("won_mw", won) | {"amount": amount}
         subject = f"Results of {auction}"
         messages.append(Message(participant_id, Topic.RESULTS, subject, " ".join(lines), data))
     notify(messages, now=now)

@@ -1,25 +1,22 @@
-"""Offers to buy and sell rights. Taking one is a transfer that both sides have agreed to.
+"""Posting and ending offers to buy and sell rights."""
 
-The price is only recorded: the firms settle it between them, outside the account ledger.
-"""
-
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
-from auctions.models import Auction, TradeOffer, Transfer
-from auctions.rules.bids import MAX_PRICE, is_valid_price, is_whole_mw
-from auctions.rules.profiles import Band, checked_band
+from auctions.models import Auction, TradeOffer
+from auctions.rules.bids import MAX_PRICE, is_valid_price
+from auctions.rules.profiles import BandEntry, checked_band
 from auctions.rules.secondary import LONGEST_NOTE, MAX_OPEN_OFFERS, Side
 from auctions.selectors.auctions import auctions_delivering
-from auctions.selectors.secondary import available_mw, open_offers, sources_for, takes_of
-from auctions.services.promises import (
-    as_counterparty,
+from auctions.selectors.secondary import open_offers
+from auctions.selectors.units import bounds_of
+from auctions.services.scheduling import EXPIRE_OFFER, expiry_step
+from auctions.services.trade_checks import (
     require_in_time,
     require_may_trade,
     require_rights_to_promise,
 )
-from auctions.services.scheduling import EXPIRE_OFFER, expiry_step
-from auctions.services.transfers import carry_out, require_party
 from market.actors import TIMETABLE, Actor, Desk, Role
 from market.db import columns_of
 from market.errors import Conflict, InputError, require_reason
@@ -49,7 +46,6 @@ def offer_to_sell(
 ) -> TradeOffer:
     """Offer rights that are held and free. They are not reserved, and stay the seller's to use."""
     actor.require_role(Role.TRADER, participant.pk)
-    band = checked_band(period, mw, within=source.period, form=Form(source.form))
     offer = TradeOffer(
         participant=participant,
         side=Side.SELL,
@@ -58,7 +54,7 @@ def offer_to_sell(
         timescale=source.timescale,
         form=source.form,
     )
-    return _post(actor, offer, band, price, expires_at, note, now)
+    return _post(actor, offer, source, (period, mw), price, expires_at, note, now)
 
 
 def offer_to_buy(
@@ -77,60 +73,21 @@ def offer_to_buy(
 ) -> TradeOffer:
     """Ask for rights from whichever auction a seller has them."""
     actor.require_role(Role.TRADER, participant.pk)
-    within = _period_sold(direction, timescale, period)
-    band = checked_band(period, mw, within=within, form=form)
+    seller = _auction_selling(direction, timescale, period)
     if timescale != Timescale.LONG_TERM and form != Form.BASE:
         message = f"Only long-term rights are {form}. Give the hours that you want."
         raise InputError("different_product", message, field="form")
     offer = TradeOffer(
         participant=participant, side=Side.BUY, direction=direction, timescale=timescale, form=form
     )
-    return _post(actor, offer, band, price, expires_at, note, now)
-
-
-def take_offer(
-    *,
-    actor: Actor,
-    participant: Participant,
-    offer: TradeOffer,
-    mw: int | Decimal,
-    source: Auction | None = None,
-    taken_before: int | None = None,
-    now: datetime,
-) -> Transfer:
-    """Buy or sell exactly so many megawatts, in all of the offer's hours. They move at once.
-
-    A seller names the `source` if it has these hours from several auctions. `taken_before` is how
-    often the taker knows that it has taken from this offer, so that a repeat takes nothing.
-    """
-    actor.require_role(Role.TRADER, participant.pk)
-    if offer.participant_id == participant.pk:
-        raise InputError("transfer_to_self", "This offer is your own.", rule="D6.5.1")
-    if not is_whole_mw(mw, least=1):
-        message = "Take whole megawatts, at least 1."
-        raise InputError("invalid_quantity", message, field="mw", rule="D6.5.2")
-    with participant_lock(participant.pk, offer.participant_id):
-        require_may_trade(participant, now=now)
-        _require_open(offer, now)
-        _require_no_repeat(offer, participant, taken_before)
-        if mw > (most_mw := available_mw(offer, now=now)):
-            message = f"Only {most_mw} MW of this offer can be taken now. Nothing was taken."
-            raise Conflict("offer_too_small", message, field="mw")
-        source = _source_of(offer, participant, source, now)
-        transfer = _agreed(offer, participant, source, int(mw), now)
-        offer.left_mw -= int(mw)
-        offer.save()
-        carry_out(actor=actor, transfer=transfer, now=now)
-        if not offer.left_mw:
-            end_offer(actor=actor, offer=offer, status=TradeOffer.Status.TAKEN, now=now)
-    return transfer
+    return _post(actor, offer, seller, (period, mw), price, expires_at, note, now)
 
 
 def withdraw_offer(*, actor: Actor, offer: TradeOffer, now: datetime) -> None:
     """Take what is left off the noticeboard. What was taken stands."""
     actor.require_role(Role.TRADER, offer.participant_id)
     with participant_lock(offer.participant_id):
-        _require_open(offer, now)
+        require_open(offer, now)
         end_offer(actor=actor, offer=offer, status=TradeOffer.Status.WITHDRAWN, now=now)
 
 
@@ -139,7 +96,7 @@ def cancel_offer(*, actor: Actor, offer: TradeOffer, reason: str, now: datetime)
     actor.require_desk(Desk.OPERATIONS)
     reason = require_reason(reason)
     with market_lock():
-        _require_open(offer, now)
+        require_open(offer, now)
         _close(offer, TradeOffer.Status.CANCELLED, BY_THE_OPERATOR, now)
         _tell(actor, offer, f"{BY_THE_OPERATOR} {reason}", now)
 
@@ -158,23 +115,30 @@ def end_offer(
     _tell(actor, offer, reason, now)
 
 
+def require_open(offer: TradeOffer, now: datetime) -> None:
+    offer.refresh_from_db()
+    if not offer.is_open(now):
+        state = "expired" if offer.status == TradeOffer.Status.OPEN else offer.status
+        raise Conflict("offer_not_open", f"The offer is no longer open: it is {state}.")
+
+
 def _post(
     actor: Actor,
     offer: TradeOffer,
-    band: Band,
+    seller: Auction,
+    wanted: BandEntry,
     price: Decimal,
     expires_at: datetime | None,
     note: str,
     now: datetime,
 ) -> TradeOffer:
-    offer.price, offer.note = _checked_price(price), _checked_note(note)
-    offer.starts_at, offer.ends_at = band.period.starts_at, band.period.ends_at
-    offer.mw = offer.left_mw = band.mw
     owner = offer.participant
     with participant_lock(owner.pk):
-        deadline = require_in_time(
-            owner, [band], direction_id=offer.direction_id, timescale=offer.timescale, now=now
-        )
+        band = checked_band(*wanted, replace(bounds_of(seller), form=Form(offer.form)))
+        offer.price, offer.note = _checked_price(price), _checked_note(note)
+        offer.starts_at, offer.ends_at = band.period.starts_at, band.period.ends_at
+        offer.mw = offer.left_mw = band.mw
+        deadline = require_in_time(owner, seller, [band], now=now)
         require_may_trade(owner, now=now)
         if offer.source:
             require_rights_to_promise(owner, offer.source, [band], rule="D6.6.3", now=now)
@@ -205,77 +169,16 @@ def _checked_note(note: str) -> str:
     return note
 
 
-def _period_sold(direction: Direction, timescale: Timescale, period: Period) -> Period:
-    """Return the period of an auction that sells these hours, since a transfer has one source."""
+def _auction_selling(direction: Direction, timescale: Timescale, period: Period) -> Auction:
+    """Return an auction that sells all of a period, since a transfer has one source."""
     sellers = auctions_delivering(timescale, period).filter(
         direction=direction, starts_at__lte=period.starts_at, ends_at__gte=period.ends_at
     )
     gone = (Auction.Status.CANCELLED, Auction.Status.NOT_HELD)
     if seller := sellers.exclude(status__in=gone).first():
-        return seller.period
+        return seller
     message = f"No one {timescale} auction, held or planned, sells {direction} for {period}."
     raise InputError("invalid_period", message, field="starts_at", rule="D6.5.2")
-
-
-def _require_open(offer: TradeOffer, now: datetime) -> None:
-    offer.refresh_from_db()
-    if not offer.is_open(now):
-        state = "expired" if offer.status == TradeOffer.Status.OPEN else offer.status
-        raise Conflict("offer_not_open", f"The offer is no longer open: it is {state}.")
-
-
-def _require_no_repeat(offer: TradeOffer, taker: Participant, taken_before: int | None) -> None:
-    if taken_before is not None and taken_before != takes_of(offer, taker.pk).count():
-        message = "Your firm has just taken from this offer. Send this again to take more."
-        raise Conflict("already_taken", message)
-
-
-def _source_of(
-    offer: TradeOffer, taker: Participant, named: Auction | None, now: datetime
-) -> Auction:
-    if offer.source:
-        if named not in (None, offer.source):
-            message = f"These rights are from {offer.source}."
-            raise InputError("different_product", message, field="source")
-        return offer.source
-    fitting = list(sources_for(offer, taker.pk, now=now))
-    if named and named in fitting:
-        return named
-    if named or not fitting:
-        where = f"from {named}" if named else "from any one auction with final results"
-        message = f"You have no free rights {where} that cover all of this offer's hours."
-        raise InputError("rights_not_held", message, field="source", rule="D6.6.3")
-    if len(fitting) > 1:
-        message = f"Say whose rights you sell: those from {' or '.join(map(str, fitting))}."
-        raise InputError("required", message, field="source")
-    return fitting[0]
-
-
-def _agreed(
-    offer: TradeOffer, taker: Participant, source: Auction, mw: int, now: datetime
-) -> Transfer:
-    """Check both sides as any transfer does, and store it."""
-    owner, profile = offer.participant, [Band(offer.period, mw)]
-    if source.form != offer.form:
-        # Such as the peak hours of base rights.
-        hours = ((hour, mw) for hour in offer.hours)
-        profile = [Band(*run) for run in Form(source.form).runs(hours)]
-    require_party(taker, source, profile, now=now)
-    if not offer.is_to_sell:
-        require_rights_to_promise(taker, source, profile, rule="D6.6.3", now=now)
-    with as_counterparty(owner):
-        require_party(owner, source, profile, now=now)
-        if offer.is_to_sell:
-            require_rights_to_promise(owner, source, profile, rule="D6.6.3", now=now)
-    return Transfer.objects.create(
-        transferor=owner if offer.is_to_sell else taker,
-        transferee=taker if offer.is_to_sell else owner,
-        source=source,
-        offer=offer,
-        notified_at=now,
-        accept_until=offer.expires_at,
-        **Transfer.columns_for(profile),
-    )
 
 
 def _close(offer: TradeOffer, status: TradeOffer.Status, reason: str, now: datetime) -> None:

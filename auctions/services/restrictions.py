@@ -1,6 +1,6 @@
 """Lowering an offer, for ramping or system security (Rules D9.1.4 and D8.4.4)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
 
@@ -14,38 +14,41 @@ from market.actors import Actor, Desk
 from market.errors import Conflict, Fault, InputError, require_reason
 from market.locks import market_lock
 from market.rules.documents import Occasion
+from market.rules.time_units import TimeUnit
 from market.services import audit
 from market.services.occasions import note_occasion
 from participants.models import Topic
 from participants.services.notices import notify_all
 
 _Quantity = int | Decimal
+_Quantities = Mapping[int, _Quantity]
 
 
 def restrict_offer(
     *,
     actor: Actor,
     auction: Auction,
-    most_mw: _Quantity | Mapping[int, _Quantity],
+    most_mw: _Quantity | _Quantities | None = None,
+    most_mw_by_mtu: _Quantities | None = None,
     reason: str,
     now: datetime,
 ) -> None:
-    """Offer no more than this, in all hours or by hour. A long-term auction has the one hour 1.
+    """Offer no more than this, in all hours, by hour or by unit. Of two limits, the lower holds.
 
-    Before the final specification this replaces any earlier restriction of those hours. After it,
-    the offer only falls, and bids are trimmed to fit.
+    A long-term auction has the one hour 1. Before the final specification this replaces any
+    earlier restriction of those units. After it, the offer only falls, and bids are trimmed to fit.
     """
     actor.require_desk(Desk.OPERATIONS)
     reason = require_reason(reason)
     with market_lock():
         auction.refresh_from_db()
         _require_restrictable(auction, now)
-        InputError.raise_for(_faults(auction, most_mw))
-        wanted = most_mw if isinstance(most_mw, Mapping) else dict.fromkeys(auction.hours, most_mw)
+        InputError.raise_for(_faults(auction, most_mw, most_mw_by_mtu or {}))
+        wanted = _by_mtu(auction, most_mw, most_mw_by_mtu or {})
         if offer := auction.offer:
             wanted = _lowering(auction, wanted)
-        by_hour = {str(hour): int(mw) for hour, mw in wanted.items()}
-        auction.restricted_by_hour |= by_hour
+        stored = {str(mtu): mw for mtu, mw in wanted.items()}
+        auction.restricted_by_hour |= stored
         auction.save(update_fields=["restricted_by_hour"])
         audit.record(
             actor=actor,
@@ -53,7 +56,7 @@ def restrict_offer(
             subject=auction,
             reason=reason,
             now=now,
-            most_mw=by_hour,
+            most_mw=stored,
         )
         if offer:
             _lower(actor, auction, offer, reason, now)
@@ -101,7 +104,7 @@ def _lower(
         topic=Topic.AUCTIONS,
         subject=f"The offer in {auction} is lowered",
         body=reason,
-        data={"auction": auction.code, "offered_mw": auction.offer},
+        data=auction.notice_data("offered_mw", auction.offer),
         now=now,
     )
 
@@ -114,33 +117,53 @@ def _require_restrictable(auction: Auction, now: datetime) -> None:
         raise Conflict("not_specified", message, rule="D5.3.4")
 
 
-def _lowering(auction: Auction, wanted: Mapping[int, _Quantity]) -> dict[int, _Quantity]:
+def _by_mtu(
+    auction: Auction, most_mw: _Quantity | _Quantities | None, by_mtu: _Quantities
+) -> dict[int, int]:
+    if isinstance(most_mw, _Quantity):
+        most_mw = dict.fromkeys(auction.hours, most_mw)
+    unit = auction.bid_unit
+    wanted = {mtu: int(mw) for hour, mw in (most_mw or {}).items() for mtu in unit.mtus_of(hour)}
+    return wanted | {mtu: int(min(mw, wanted.get(mtu, mw))) for mtu, mw in by_mtu.items()}
+
+
+def _lowering(auction: Auction, wanted: Mapping[int, int]) -> dict[int, int]:
     offer = auction.offer
-    if lower := {hour: mw for hour, mw in wanted.items() if mw < offer[hour]}:
+    if lower := {mtu: mw for mtu, mw in wanted.items() if mw < offer[mtu]}:
         return lower
-    hour = min(wanted)
-    place = "The offer" if auction.is_long_term else f"The offer in hour {hour}"
+    mtu = min(wanted)
+    place = "The offer" if auction.is_long_term else f"The offer in {auction.unit.noun} {mtu}"
     raise Conflict(
         "nothing_changed",
-        f"{place} is {offer[hour]} MW, and after the final specification it can only fall.",
+        f"{place} is {offer[mtu]} MW, and after the final specification it can only fall.",
         field="most_mw",
         rule="D9.1.4",
     )
 
 
-def _faults(auction: Auction, most_mw: _Quantity | Mapping[int, _Quantity]) -> Iterator[Fault]:
-    if not isinstance(most_mw, Mapping):
+def _faults(
+    auction: Auction, most_mw: _Quantity | _Quantities | None, by_mtu: _Quantities
+) -> Iterator[Fault]:
+    if isinstance(most_mw, _Quantity):
         yield from _quantity_faults(auction, most_mw, "All hours", "most_mw")
-        return
-    if not most_mw:
+    elif most_mw:
+        yield from _map_faults(auction, most_mw, "most_mw", auction.hours, TimeUnit.HOUR)
+    elif not by_mtu:
         yield Fault("no_hours", "Name at least one hour.", "most_mw", "D9.1.4")
-    for hour, mw in most_mw.items():
-        field = f"most_mw[{hour}]"
-        if hour in auction.hours:
-            place = "All hours" if auction.is_long_term else f"Hour {hour}"
+    yield from _map_faults(auction, by_mtu, "most_mw_by_mtu", auction.mtus, auction.bid_unit)
+
+
+def _map_faults(
+    auction: Auction, most_mw: _Quantities, name: str, known: Container[int], unit: TimeUnit
+) -> Iterator[Fault]:
+    for number, mw in most_mw.items():
+        field = f"{name}[{number}]"
+        if number in known:
+            place = "All hours" if auction.is_long_term else unit.named(number)
             yield from _quantity_faults(auction, mw, place, field)
         else:
-            yield Fault("invalid_hour", f"The auction has no hour {hour}.", field, "D9.1.4")
+            message = f"The auction has no {unit.noun} {number}."
+            yield Fault("invalid_hour", message, field, "D9.1.4")
 
 
 def _quantity_faults(auction: Auction, mw: _Quantity, place: str, field: str) -> Iterator[Fault]:

@@ -11,7 +11,7 @@ from auctions.rules.rights import Cause
 from auctions.rules.secondary import share_of_returns_sold
 from auctions.selectors.rights import returned_bands, standing_returns
 from auctions.services.ledger import move_rights
-from auctions.services.promises import require_may_trade, require_rights_to_promise
+from auctions.services.trade_checks import require_may_trade, require_rights_to_promise
 from market.actors import Actor, Role
 from market.errors import Conflict, InputError, NotFound
 from market.locks import participant_lock

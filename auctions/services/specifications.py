@@ -18,6 +18,7 @@ from auctions.rules.products import (
 from auctions.rules.rights import unit_totals
 from auctions.selectors.auctions import long_term_codes, offered_bands, rounds_held_with
 from auctions.selectors.rights import committed_mw, returned_mw
+from auctions.selectors.units import long_term_unit
 from auctions.services.scheduling import AUCTION_STEPS, steps_of
 from market.actors import Actor, Desk
 from market.db import columns_of
@@ -190,17 +191,17 @@ def store_reductions(auction: Auction, reductions: Sequence[Reduction]) -> None:
 
 def require_capacity(auction: Auction) -> None:
     """Refuse an own offer that does not fit beside what is stored as sold or on offer."""
-    period = auction.period
-    capability = capability_mw(auction.direction, period)
-    committed = committed_mw(auction.direction_id, period)
-    for hour, mw in unit_totals(offered_bands(auction, auction.own_offer_mw), period).items():
-        free_mw = max(capability[hour] - committed[hour], 0)
+    period, unit = auction.period, long_term_unit(auction.period)
+    capability = capability_mw(auction.direction, period, unit)
+    committed = committed_mw(auction.direction_id, period, unit)
+    for at, mw in unit_totals(offered_bands(auction, auction.own_offer_mw), period, unit).items():
+        free_mw = max(capability[at] - committed[at], 0)
         if mw > free_mw:
             raise InputError(
                 "over_capability",
-                f"In the hour from {local_text(hour)} only {free_mw} MW are free, not {mw}: the "
-                f"capability is {capability[hour]} MW, "
-                f"and {committed[hour]} MW are sold or on offer.",
+                f"In the {unit.noun} from {local_text(at)} only {free_mw} MW are free, not {mw}: "
+                f"the capability is {capability[at]} MW, "
+                f"and {committed[at]} MW are sold or on offer.",
                 field="offered_mw",
                 rule="D2.1",
             )

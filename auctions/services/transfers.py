@@ -6,24 +6,32 @@ from decimal import Decimal
 
 from auctions.gates import gatekeeper
 from auctions.models import Auction, TradeOffer, Transfer
-from auctions.rules.profiles import Band, BandEntry, checked_band, checked_profile, span_of
+from auctions.rules.profiles import (
+    Band,
+    BandEntry,
+    checked_band,
+    checked_profile,
+    mw_by_start,
+    span_of,
+)
 from auctions.rules.rights import Cause
 from auctions.rules.secondary import acceptance_deadline
-from auctions.selectors.rights import total_mw
+from auctions.selectors.rights import held_mw
+from auctions.selectors.units import bounds_of, rights_unit
 from auctions.services.ledger import move_rights
-from auctions.services.promises import (
+from auctions.services.scheduling import LAPSE_TRANSFER, lapse_step
+from auctions.services.trade_checks import (
     as_counterparty,
     require_in_time,
     require_may_trade,
     require_rights_to_promise,
 )
-from auctions.services.scheduling import LAPSE_TRANSFER, lapse_step
 from market.actors import TIMETABLE, Actor, Role
 from market.db import columns_of
 from market.errors import Conflict, InputError
 from market.locks import participant_lock
 from market.rules.documents import Occasion
-from market.rules.money import euro_text
+from market.rules.money import euro_text, plain_number
 from market.rules.periods import Period, local_text
 from market.rules.terms import Form
 from market.services import audit, steps
@@ -49,8 +57,8 @@ def notify_transfer(
     """
     actor.require_role(Role.TRADER, transferor.pk)
     require_another(transferor, transferee)
-    bands = _checked(source, period, mw, profile)
     with participant_lock(transferor.pk, transferee.pk):
+        bands = _checked(source, period, mw, profile)
         deadline = require_party(transferor, source, bands, now=now)
         with as_counterparty(transferee):
             require_party(transferee, source, bands, now=now)
@@ -142,9 +150,7 @@ def require_party(
     participant: Participant, source: Auction, profile: Sequence[Band], *, now: datetime
 ) -> datetime:
     """Refuse unless it can be either side of this transfer, and return until when."""
-    deadline = require_in_time(
-        participant, profile, direction_id=source.direction_id, timescale=source.timescale, now=now
-    )
+    deadline = require_in_time(participant, source, profile, now=now)
     require_may_trade(participant, now=now)
     return deadline
 
@@ -155,11 +161,10 @@ def _checked(
     mw: int | Decimal | None,
     profile: Sequence[BandEntry] | None,
 ) -> list[Band]:
-    within, form = source.period, Form(source.form)
     if profile is None and period is not None and mw is not None:
-        return [checked_band(period, mw, within=within, form=form)]
+        return [checked_band(period, mw, bounds_of(source))]
     if profile is not None and period is None and mw is None:
-        return checked_profile(profile, within=within, form=form)
+        return checked_profile(profile, bounds_of(source))
     message = "Give either a period with its megawatts, or a profile."
     raise InputError("invalid", message, field="profile", rule="D6.6.1")
 
@@ -175,23 +180,25 @@ def _require_pending(transfer: Transfer, now: datetime) -> None:
 
 def _require_still_held(transfer: Transfer) -> None:
     """The rights are free from the deadline, which can pass while an answer waits for the lock."""
-    own = transfer.source.rights_entries.filter(holder_id=transfer.transferor_id)
-    held = total_mw(own, transfer.period)
-    if any(held[hour] < mw for hour, mw in transfer.hours.items()):
+    source, period = transfer.source, transfer.period
+    held = held_mw(transfer.transferor_id, source, period)
+    moved = mw_by_start(transfer.profile, Form(source.form), rights_unit(source, period))
+    if any(held[at] < mw for at, mw in moved.items()):
         message = f"{transfer.transferor} no longer holds these rights."
         raise Conflict("rights_not_held", message, rule="D6.6.3")
 
 
 def _tell(actor: Actor, transfer: Transfer, note: str, now: datetime) -> None:
+    mwh = plain_number(transfer.mwh)
     data: dict[str, object] = {
         "transfer": transfer.pk,
         "status": transfer.status,
         "source": transfer.source.code,
         "mw": transfer.least_mw,
-        "mwh": transfer.mwh,
+        "mwh": mwh,
         **columns_of(transfer.period),
     }
-    lines = [f"Rights from {transfer.source}, {transfer.period}: {transfer.mwh:,} MWh.", note]
+    lines = [f"Rights from {transfer.source}, {transfer.period}: {mwh:,} MWh.", note]
     if transfer.offer:
         data |= {"offer": transfer.offer.pk, "amount": transfer.amount}
         lines.append(_terms(transfer, transfer.offer))
@@ -213,6 +220,6 @@ def _tell(actor: Actor, transfer: Transfer, note: str, now: datetime) -> None:
 def _terms(transfer: Transfer, offer: TradeOffer) -> str:
     return (
         f"By offer {offer.pk} on the noticeboard, at {euro_text(offer.price)} per MWh, "
-        f"{transfer.transferee} owes {transfer.transferor} {euro_text(offer.price * transfer.mwh)} "
+        f"{transfer.transferee} owes {transfer.transferor} {euro_text(transfer.amount or 0)} "
         "before any tax. The two firms settle that between them."
     )

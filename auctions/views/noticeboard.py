@@ -10,7 +10,7 @@ from django.urls import reverse_lazy
 from auctions.models import Auction, TradeOffer
 from auctions.rules.secondary import LONGEST_NOTE, Side
 from auctions.selectors import secondary
-from auctions.services import noticeboard
+from auctions.services import noticeboard, trades
 from auctions.views.rights_forms import AuctionField, BandForm, ChoosingForm, filled_from
 from market.actors import Role
 from market.rules.periods import Period
@@ -178,7 +178,7 @@ class TakeOffer(ParticipantForm):
         )
 
     def perform(self, data: dict[str, Any]) -> str:
-        transfer = noticeboard.take_offer(
+        transfer = trades.take_offer(
             actor=self.actor,
             participant=self.participant,
             offer=self.offer,

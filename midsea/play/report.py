@@ -17,7 +17,7 @@ from auctions.services.bidding import BidCheck
 from invoicing.models import IncomeStatement, Invoice, PaymentIncident, Payout
 from invoicing.selectors.invoices import invoice_figures, invoices
 from market.models import Zone
-from market.rules.money import ZERO, rounded, to_cents
+from market.rules.money import ZERO, plain_number, rounded, to_cents
 from market.rules.periods import DAY, Period
 from market.rules.terms import Form
 from midsea.cli.hourly_results import hour_figures
@@ -84,7 +84,7 @@ def _trade(transfer: Transfer, names: Mapping[int, str]) -> dict[str, Any]:
     return {
         "seller": names[transfer.transferor_id],
         "buyer": names[transfer.transferee_id],
-        "mwh": transfer.mwh,
+        "mwh": plain_number(transfer.mwh),
         "amount": transfer.amount,
     }
 

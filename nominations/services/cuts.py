@@ -30,7 +30,7 @@ def record_cuts(
     """Return the cuts, and the transfers that they cancel. The ledger has the losses already."""
     now, reason = curtailment.made_at, curtailment.reason
     cuts = Cut.objects.bulk_create(_cuts(curtailment, held, losses, unit))
-    cancelled = _cancel_transfers(actor, curtailment, losses, now)
+    cancelled = _cancel_transfers(actor, curtailment, losses, unit, now)
     days, direction_id = curtailment.period.days(), curtailment.direction_id
     cut_to_rights(actor=actor, days=days, direction_id=direction_id, reason=reason, now=now)
     compensate_and_tell(curtailment, cuts, now=now)
@@ -68,7 +68,7 @@ def _book_of(timescale: Timescale, hour: datetime) -> date:
 
 
 def _cancel_transfers(
-    actor: Actor, curtailment: Curtailment, losses: Losses, now: datetime
+    actor: Actor, curtailment: Curtailment, losses: Losses, unit: TimeUnit, now: datetime
 ) -> list[Transfer]:
     """Rule E8.4.4. An offer to sell is a transfer that waits for its transferee."""
 
@@ -78,7 +78,7 @@ def _cancel_transfers(
             return False
         giver = promise.transferor if isinstance(promise, Transfer) else promise.participant
         lost = losses[Timescale(source.timescale)].get(giver.pk, {})
-        return not lost.keys().isdisjoint(promise.hours)
+        return any(at in lost for part in promise.parts for at in unit.starts(unit.widen(part)))
 
     found = list(filter(is_curtailed, promises(losses.keys(), curtailment.period, now=now)))
     cancel_promises(actor=actor, found=found, reason="Its hours are curtailed.", now=now)

@@ -7,6 +7,7 @@ from auctions.models import Transfer
 from market.actors import TIMETABLE
 from market.rules.periods import Period, day_of, local_text
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from nominations.selectors.gates import gates_for
 from nominations.selectors.nominations import frozen_hours, frozen_mw_of, nomination_versions
 from nominations.services.gate_opening import nominate_new_rights, revise_rights_documents
@@ -21,10 +22,11 @@ class NominationGates(Gatekeeper):
         direction_id: str,
         timescale: Timescale,
         period: Period,
+        unit: TimeUnit,
         now: datetime,
     ) -> dict[datetime, GateHour]:
         gates = gates_for(period).filter(timescale=timescale)
-        gate_of = {hour: gate for gate in gates for hour in gate.period.hours()}
+        gate_of = {at: gate for gate in gates for at in unit.starts(gate.period)}
         nomination = nomination_versions(
             holder_id, day=day_of(period.starts_at), timescale=timescale, direction_id=direction_id
         ).first()
@@ -35,19 +37,19 @@ class NominationGates(Gatekeeper):
             frozen.update(frozen_hours(direction_id, period))
             frozen.update(frozen_mw_of(holder_id, direction_id, period))
 
-        def state(hour: datetime) -> GateHour:
-            gate = gate_of.get(hour)
+        def state(at: datetime) -> GateHour:
+            gate = gate_of.get(at)
             if gate is None:
                 return GateHour(None, "it has no gate")
             if gate.cancelled:
                 return GateHour(None, "its gate is cancelled")
             if gate.has_passed(now):
                 return GateHour(None, f"its gate closed at {local_text(gate.closes_at)}")
-            if hour in frozen:
+            if at in frozen:
                 return GateHour(None, "a Capacity Shortage has frozen it")
-            return GateHour(gate.closes_at, nominated_mw=nominated.get(hour, 0))
+            return GateHour(gate.closes_at, nominated_mw=nominated.get(at, 0))
 
-        return {hour: state(hour) for hour in period.hours()}
+        return {at: state(at) for at in unit.starts(period)}
 
     def follow(self, transfer: Transfer, *, now: datetime) -> None:
         source = transfer.source
@@ -61,4 +63,5 @@ class NominationGates(Gatekeeper):
             reason=f"You have transferred rights to {transfer.transferee}.",
             now=now,
         )
-        nominate_new_rights(transfer.transferee, source, transfer.hours.keys(), now=now)
+        starts = {at for part in transfer.parts for at in source.unit.starts(part)}
+        nominate_new_rights(transfer.transferee, source, starts, now=now)

@@ -10,8 +10,9 @@ from auctions.models import Return, RightsEntry, TradeOffer, Transfer
 from auctions.rules.products import Product, Terms
 from auctions.selectors.credit import open_bid_obligations
 from auctions.selectors.rights import total_mw
-from auctions.services.noticeboard import offer_to_sell, take_offer
+from auctions.services.noticeboard import offer_to_sell
 from auctions.services.returns import return_rights
+from auctions.services.trades import take_offer
 from auctions.services.transfers import accept_transfer, notify_transfer
 from market.models import AuditRecord
 from market.rules.periods import Period

@@ -284,7 +284,9 @@ def test_the_auditor_finds_a_nomination_that_was_not_cut(market, day_ahead, monk
 
 
 def test_the_auditor_finds_a_transfer_that_the_border_did_not_allow(monkeypatch):
-    monkeypatch.setattr("auctions.services.promises.transferable_timescales", lambda: [DAY_AHEAD])
+    monkeypatch.setattr(
+        "auctions.services.trade_checks.transferable_timescales", lambda: [DAY_AHEAD]
+    )
     market = Market("2027-03-12 08:00")
     source = cleared(market)
     market.go("2027-03-12 11:00")

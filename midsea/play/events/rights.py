@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from auctions.services import noticeboard, returns, transfers
+from auctions.services import noticeboard, returns, trades, transfers
 from market.files.yaml import fields as f
 from market.files.yaml.fields import Default, Shape
 from market.rules.periods import Period
@@ -96,7 +96,7 @@ def _offer_to_buy(stage: Stage, e: Values) -> object:
 
 @event("take_offer", WHO, _OFFER, mw=f.quantity, source=Default(f.text))
 def _take_offer(stage: Stage, e: Values) -> object:
-    return noticeboard.take_offer(
+    return trades.take_offer(
         **stage.acting(e["who"]),
         offer=stage.outcome_of(e["offer"]),
         mw=e["mw"],

@@ -10,6 +10,7 @@ from auctions.rules.profiles import Band, mw_by_start, span_of
 from auctions.rules.secondary import transfer_deadline
 from auctions.selectors.rights import unpromised_mw
 from auctions.selectors.secondary import transferable_timescales
+from auctions.selectors.units import rights_unit
 from market.errors import Conflict, InputError, NotAllowed, Refusal
 from market.rules.money import euro_text
 from market.rules.periods import local_text
@@ -46,12 +47,13 @@ def require_rights_to_promise(
     if headroom < 0:
         message = f"Your invoices and charges exceed your collateral by {euro_text(-headroom)}."
         raise NotAllowed("obligations_not_secured", message, rule=rule)
+    unit = rights_unit(source, span_of(profile))
     free_mw = unpromised_mw(holder.pk, source, span_of(profile), now=now)
-    for hour, mw in mw_by_start(profile, Form(source.form)).items():
-        if free_mw[hour] < mw:
+    for at, mw in mw_by_start(profile, Form(source.form), unit).items():
+        if free_mw[at] < mw:
             raise InputError(
                 "rights_not_held",
-                f"In the hour from {local_text(hour)} you have {free_mw[hour]} MW from "
+                f"In the {unit.noun} from {local_text(at)} you have {free_mw[at]} MW from "
                 f"{source} that are not promised elsewhere, and this needs {mw} MW.",
                 field="mw",
                 rule=rule,
@@ -59,16 +61,11 @@ def require_rights_to_promise(
 
 
 def require_in_time(
-    participant: Participant,
-    profile: Sequence[Band],
-    *,
-    direction_id: str,
-    timescale: str,
-    now: datetime,
+    participant: Participant, source: Auction, profile: Sequence[Band], *, now: datetime
 ) -> datetime:
     """Return until when the participant can give or get rights for all of these hours."""
-    period = span_of(profile)
-    if timescale == Timescale.LONG_TERM:
+    period, timescale, unit = span_of(profile), Timescale(source.timescale), source.unit
+    if source.is_long_term:
         if now >= (deadline := transfer_deadline(period)):
             raise _too_late(f"The deadline for this period was {local_text(deadline)}.", "D6.6.2")
         return deadline
@@ -77,16 +74,18 @@ def require_in_time(
         raise _too_late(message, "D6.5.1", field="source")
     hours = gatekeeper().hours(
         participant.pk,
-        direction_id=direction_id,
-        timescale=Timescale(timescale),
+        direction_id=source.direction_id,
+        timescale=timescale,
         period=period,
+        unit=unit,
         now=now,
     )
     closures = []
-    for start in mw_by_start(profile, Form.BASE):
+    for start in mw_by_start(profile, Form.BASE, unit):
         if (closes_at := hours[start].closes_at) is None:
             why = hours[start].why_closed
-            raise _too_late(f"The hour from {local_text(start)} cannot be transferred: {why}.")
+            message = f"The {unit.noun} from {local_text(start)} cannot be transferred: {why}."
+            raise _too_late(message)
         closures.append(closes_at)
     return min(closures)
 
