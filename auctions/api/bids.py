@@ -12,8 +12,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.bid_fields import BidsField
-from auctions.models import BidSet
-from auctions.rules.bids import MAX_MW, MAX_PRICE, BidEntry
+from auctions.models import Auction, BidSet
+from auctions.rules.bids import MAX_MW, MAX_PRICE, Entry
 from auctions.rules.limits import MAX_OBLIGATION
 from auctions.selectors.auctions import auction_coded
 from auctions.selectors.bids import bid_set_versions, current_bid_set
@@ -22,16 +22,23 @@ from auctions.services.bidding import BidCheck, check_bids, submit_bids
 from auctions.services.thresholds import set_bid_limits, set_bid_thresholds
 from market.api.serializers import EuroField, InputSerializer
 from market.api.versions import ETAG, IF_MATCH, etag, expected_version
+from market.errors import InputError
 from participants.access.endpoints import ParticipantEndpoint
 from participants.models import Scope
+
+_MINUTES = "The length of the auction's time unit, which `mtu` counts."
 
 
 class BidsSerializer(InputSerializer):
     bids = BidsField()
+    mtu_minutes = serializers.IntegerField(
+        required=False, help_text=f"{_MINUTES} If it is another, the bids are refused."
+    )
 
 
 class BidSetSerializer(serializers.Serializer[Any]):
     auction = serializers.CharField()
+    mtu_minutes = serializers.IntegerField(source="auction.mtu_minutes", help_text=_MINUTES)
     version = serializers.IntegerField(help_text="0 before your first bid; the rest is then null.")
     receipt = serializers.UUIDField(allow_null=True)
     origin = serializers.ChoiceField(BidSet.Origin.choices, allow_null=True)
@@ -42,7 +49,8 @@ class BidSetSerializer(serializers.Serializer[Any]):
 
 
 class BidCheckSerializer(serializers.Serializer[Any]):
-    bid_count = serializers.IntegerField()
+    mtu_minutes = serializers.IntegerField(help_text=_MINUTES)
+    bid_count = serializers.IntegerField(help_text="A bid that fills an hour counts once.")
     obligation = EuroField(help_text="The maximum payment obligation, with tax (Rule D8.7.6).")
     credit_limit = EuroField(help_text="After your bids in other open auctions.")
     over_credit_limit = serializers.BooleanField()
@@ -69,7 +77,7 @@ class BidLimitsSerializer(InputSerializer):
         allow_null=True,
         min_value=1,
         max_value=MAX_MW,
-        help_text="Of all your bids for one hour of one auction.",
+        help_text="Of all your bids for one time unit of one auction.",
     )
     obligation = EuroField(
         allow_null=True,
@@ -82,10 +90,18 @@ class BidLimitsSerializer(InputSerializer):
 class _Bidding(ParticipantEndpoint):
     write_scope = Scope.TRADE
 
+    def entries_for(self, auction: Auction, body: dict[str, Any]) -> Sequence[Entry]:
+        if (stated := body.get("mtu_minutes", auction.unit)) != auction.unit:
+            message = f"{auction} is in units of {auction.unit} minutes, not {stated}."
+            raise InputError("wrong_time_unit", message, field="mtu_minutes")
+        return list(body["bids"])
+
     def figures(self, check: BidCheck) -> dict[str, Any]:
-        warnings = threshold_warnings(self.participant.pk, check.bids)
+        counted = check.counted
+        warnings = threshold_warnings(self.participant.pk, counted)
         return {
-            "bid_count": len(check.bids),
+            "mtu_minutes": check.unit,
+            "bid_count": len(counted),
             "obligation": check.obligation,
             "credit_limit": check.credit_limit,
             "over_credit_limit": check.over_credit_limit,
@@ -99,9 +115,11 @@ class Bids(_Bidding):
     @extend_schema(parameters=[ETAG])
     def get(self, request: Request, code: str) -> Response:
         """Your standing bids."""
-        bid_set = current_bid_set(auction_coded(code), self.participant.pk)
+        auction = auction_coded(code)
+        bid_set = current_bid_set(auction, self.participant.pk)
         if bid_set is None:
-            return self.answer_with({"auction": code, "version": 0, "entries": []}, headers=etag(0))
+            empty = {"auction": auction, "version": 0, "entries": []}
+            return self.answer_with(empty, headers=etag(0))
         return self.answer_with(bid_set, headers=etag(bid_set.version))
 
     @extend_schema(
@@ -113,20 +131,21 @@ class Bids(_Bidding):
         Bids over the Credit Limit are registered with a warning, and excluded at closure unless
         the limit has risen (Rule D8.7).
         """
-        return self._submit(code, self.validated(BidsSerializer)["bids"])
+        return self._submit(code, self.validated(BidsSerializer))
 
     @extend_schema(parameters=[IF_MATCH, ETAG], responses={200: BidReceiptSerializer})
     def delete(self, request: Request, code: str) -> Response:
         """Withdraw all your bids in this auction. That is a new version, with its own receipt."""
-        return self._submit(code, [])
+        return self._submit(code, {"bids": []})
 
-    def _submit(self, code: str, entries: Sequence[BidEntry]) -> Response:
+    def _submit(self, code: str, sent: dict[str, Any]) -> Response:
+        auction = auction_coded(code)
         receipt = submit_bids(
             actor=self.actor,
             participant=self.participant,
             now=self.now,
-            auction=auction_coded(code),
-            entries=entries,
+            auction=auction,
+            entries=self.entries_for(auction, sent),
             expected_version=expected_version(self.request),
         )
         bid_set = receipt.bid_set
@@ -143,11 +162,12 @@ class DryRun(_Bidding):
     @extend_schema(request=BidsSerializer, responses=BidCheckSerializer)
     def post(self, request: Request, code: str) -> Response:
         """Check bids without registering them, from the final specification until closure."""
+        auction = auction_coded(code)
         check = check_bids(
             actor=self.actor,
             participant=self.participant,
-            auction=auction_coded(code),
-            entries=self.validated(BidsSerializer)["bids"],
+            auction=auction,
+            entries=self.entries_for(auction, self.validated(BidsSerializer)),
             now=self.now,
         )
         return Response(self.figures(check))

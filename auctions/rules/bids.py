@@ -130,16 +130,24 @@ def checked_bids(
 
 def as_entries(bids: Iterable[Bid], unit: TimeUnit) -> list[Entry]:
     """Return a daily auction's bids as they would be sent: by hour wherever that says the same."""
-    alike: dict[tuple[int, int, int], list[Bid]] = defaultdict(list)
-    for bid in bids:
-        alike[unit.hour_of(bid.hour), bid.price_cents, bid.mw].append(bid)
     entries: list[Entry] = []
-    for (hour, _, mw), same in alike.items():
+    for same in _alike(bids, unit):
         if len(same) == unit.per_hour:
-            entries.append(BidEntry(hour, same[0].price, mw))
+            entries.append(BidEntry(unit.hour_of(same[0].hour), same[0].price, same[0].mw))
         else:
-            entries += (MtuEntry(bid.hour, bid.price, mw) for bid in same)
+            entries += (MtuEntry(bid.hour, bid.price, bid.mw) for bid in same)
     return entries
+
+
+def counted_once(bids: list[Bid], unit: TimeUnit) -> list[Bid]:
+    """Return one bid for each row of `as_entries`, so that an hour's bid is not counted by unit."""
+    if unit is TimeUnit.HOUR:
+        return bids
+    return [
+        bid
+        for same in _alike(bids, unit)
+        for bid in (same[:1] if len(same) == unit.per_hour else same)
+    ]
 
 
 def trimmed(bids: Iterable[Bid], offer: Mapping[int, int]) -> list[Bid]:
@@ -184,6 +192,14 @@ def total_places(
         elif hour not in named:
             named.add(hour)
             yield mtu, hour_place(hour), hour_field(hour)
+
+
+def _alike(bids: Iterable[Bid], unit: TimeUnit) -> Iterable[list[Bid]]:
+    """Gather the bids of each hour that have one price and size."""
+    alike: dict[tuple[int, int, int], list[Bid]] = defaultdict(list)
+    for bid in bids:
+        alike[unit.hour_of(bid.hour), bid.price_cents, bid.mw].append(bid)
+    return alike.values()
 
 
 def _require_few_enough(entries: Sequence[Entry], unit: TimeUnit) -> None:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from auctions.models import Auction, BidSet
-from auctions.rules.bids import Bid, Entry, checked_bids, trimmed
+from auctions.rules.bids import Bid, Entry, checked_bids, counted_once, trimmed
 from auctions.rules.credit import obligation
 from auctions.rules.limits import Limits
 from auctions.selectors.auctions import auction_coded, open_auctions
@@ -27,6 +27,7 @@ from market.locks import participant_lock
 from market.rules.money import Exact, euro_text, rounded
 from market.rules.periods import local_text
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.services import audit
 from participants.models import Participant, Topic
 from participants.rules.eligibility import Activity
@@ -46,6 +47,12 @@ class BidCheck:
     over_credit_limit: bool
     # The same, leaving out the bids in other auctions. It is all that an operator may be told.
     over_on_its_own: bool = False
+    unit: TimeUnit = TimeUnit.HOUR
+
+    @property
+    def counted(self) -> list[Bid]:
+        """Return the bids as their sender counts them: once, if alike throughout an hour."""
+        return counted_once(self.bids, self.unit)
 
     @property
     def warning(self) -> str | None:
@@ -162,7 +169,8 @@ def weighed(bids: list[Bid], auction: Auction, limit: CreditLimit) -> BidCheck:
     with_tax = limit.position.with_tax(before_tax)
     over = bool(bids) and with_tax > limit.amount
     alone = over and with_tax > limit.position.headroom
-    return BidCheck(bids, before_tax, rounded(with_tax), rounded(limit.amount), over, alone)
+    euros = rounded(with_tax), rounded(limit.amount)
+    return BidCheck(bids, before_tax, *euros, over, alone, auction.unit)
 
 
 def credit_warning(cost: Exact, limit: Exact) -> str:

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from auctions.models import Auction, BidSet
-from auctions.rules.bids import BidEntry
+from auctions.rules.bids import Entry
 from auctions.selectors.auctions import auction_coded
 from auctions.selectors.credit import credit_limits
 from auctions.services.bidding import BidCheck, Receipt, check_bids, check_next, register, weighed
@@ -19,7 +19,7 @@ from participants.rules.credit import CreditItem
 
 class NewSet(NamedTuple):
     auction: Auction
-    entries: Sequence[BidEntry]
+    entries: Sequence[Entry]
     expected_version: int | None = None
 
 

@@ -21,6 +21,7 @@ def test_a_set_gets_a_receipt_and_reads_back_in_merit_order(alder):
         "version": 1,
         "receipt": str(BidSet.objects.get().receipt),
         "submitted_at": "2027-02-24T08:00:00Z",
+        "mtu_minutes": 60,
         "bid_count": 3,
         # Hour 1: the greater of 20 × 4.25 and 30 × 3. Hour 2: 7 × 1.50.
         "obligation": "100.50",
