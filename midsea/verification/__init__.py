@@ -9,6 +9,7 @@ from typing import NamedTuple
 from django.db import connection
 
 from midsea.verification import books, checkpoints, seals, trading, trail
+from midsea.verification.plain import sharing
 
 logger = logging.getLogger(__name__)
 
@@ -47,7 +48,7 @@ def examine(*, most: int | None = None, kept: Sequence[checkpoints.Checkpoint] =
     if kept:
         checks["The audit trail holds the checkpoints given"] = lambda: checkpoints.departures(kept)
     findings = []
-    with _snapshot(), trading.examined_once():
+    with _snapshot(), sharing():
         for name, check in checks.items():
             sentences = _without_crashing(name, check)
             first = list(islice(sentences, most))

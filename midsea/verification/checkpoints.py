@@ -14,6 +14,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from midsea.verification import trail
+from midsea.verification.plain import in_batches
 
 FORMAT = "midsea-checkpoint-1"
 _BATCH = 100
@@ -44,7 +45,7 @@ def take() -> Checkpoint:
 def stored() -> Iterator[Checkpoint]:
     """Return those of the platform's own runs, the oldest first."""
     runs = apps.get_model("midsea.VerificationRun").objects.filter(checkpoint__isnull=False)
-    return (run["checkpoint"] for run in trail.in_batches(runs, _BATCH, "checkpoint"))
+    return (run["checkpoint"] for run in in_batches(runs, _BATCH, "checkpoint"))
 
 
 def departures(checkpoints: Iterable[Checkpoint]) -> Iterator[str]:

@@ -1,15 +1,16 @@
 """The auditor's own tables, calendar and arithmetic. It borrows none of the platform's."""
 
-from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
 from math import floor
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 import holidays
@@ -19,17 +20,53 @@ Row = SimpleNamespace
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 ZONE = ZoneInfo("Europe/Amsterdam")
+_BATCH = 200
+_T = TypeVar("_T")
+_shared: ContextVar[dict[Any, Any]] = ContextVar("shared")
+
+
+@contextmanager
+def sharing() -> Iterator[None]:
+    """Let the checks share what they have read and worked out, while the database stands still."""
+    token = _shared.set({})
+    try:
+        yield
+    finally:
+        _shared.reset(token)
+
+
+def shared(make: Callable[[], _T]) -> _T:
+    made: dict[Callable[[], _T], _T] = _shared.get({})
+    if make not in made:
+        made[make] = make()
+    return made[make]
 
 
 def rows(table: str, *columns: str, **where: Any) -> list[Row]:
     """Return stored values, oldest row first, without any of a model's methods."""
-    stored = apps.get_model(table)._base_manager.filter(**where).order_by("pk")
-    return [Row(**values) for values in stored.values(*columns)]
+    return [Row(**values) for values in stored(table, **where).order_by("pk").values(*columns)]
+
+
+def streamed(table: str, *columns: str, **where: Any) -> Iterator[Row]:
+    """Yield rows that may not all fit in memory, with their ids."""
+    return (Row(**values) for values in in_batches(stored(table, **where), _BATCH, *columns))
+
+
+def stored(table: str, **where: Any) -> Any:
+    return apps.get_model(table)._base_manager.filter(**where)
+
+
+def in_batches(found: Any, size: int, *columns: str) -> Iterator[dict[str, Any]]:
+    """Read rows in the order of their ids: these columns, or else all."""
+    later = in_order = found.order_by("id").values(*(("id", *columns) if columns else ()))
+    while len(batch := list(later[:size])) == size:
+        yield from batch
+        later = in_order.filter(id__gt=batch[-1]["id"])
+    yield from batch
 
 
 def distinct(table: str, column: str) -> list[Any]:
-    stored = apps.get_model(table)._base_manager.order_by()
-    return list(stored.values_list(column, flat=True).distinct())
+    return list(stored(table).order_by().values_list(column, flat=True).distinct())
 
 
 def grouped(found: Iterable[Row], column: str) -> dict[Any, list[Row]]:
@@ -53,29 +90,9 @@ def months_later(month: date, count: int) -> date:
     return date(months // 12, months % 12 + 1, 1)
 
 
+@lru_cache(maxsize=1024)
 def midnight(day: date) -> datetime:
     return datetime.combine(day, time(), ZONE).astimezone(UTC)
-
-
-@lru_cache(maxsize=36)
-def hours_of(month: date) -> tuple[datetime, ...]:
-    starts_at, ends_at = midnight(month), midnight(months_later(month, 1))
-    return tuple(starts_at + HOUR * count for count in range((ends_at - starts_at) // HOUR))
-
-
-def hours_between(month: date, starts_at: datetime, ends_at: datetime) -> tuple[datetime, ...]:
-    """Return the month's hours that a period touches, if only for a minute."""
-    hours = hours_of(month)
-    first = starts_at.replace(minute=0, second=0, microsecond=0)
-    return hours[bisect_left(hours, first) : bisect_left(hours, ends_at)]
-
-
-def in_form(form: str, hour: datetime) -> bool:
-    """Peak hours are 08:00 to 20:00, Monday to Friday (Schedule 1)."""
-    if form == "base":
-        return True
-    local = hour.astimezone(ZONE)
-    return (local.weekday() < 5 and 8 <= local.hour < 20) == (form == "peak")
 
 
 @cache

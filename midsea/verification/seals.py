@@ -18,6 +18,7 @@ from django.apps import apps
 from django.db.models import BinaryField
 
 from midsea.verification import trail
+from midsea.verification.plain import in_batches
 
 _BATCH = 250
 # A row can hold a file of several megabytes.
@@ -45,7 +46,7 @@ def _follow_the_trail(latest: sqlite3.Connection) -> Iterator[str]:
     """Find each row's latest seal. Every write must begin from what the one before it left."""
     # The upgrade's records are numbered, and come before all other seals.
     next_part: int | None = 1
-    for record in trail.in_batches(trail.records().filter(details__has_key="seals"), _BATCH):
+    for record in in_batches(trail.records().filter(details__has_key="seals"), _BATCH):
         name = f"record {record['position']} of chain {record['chain']}"
         if record["action"] != _UPGRADE:
             next_part = None
@@ -67,7 +68,7 @@ def _follow_the_trail(latest: sqlite3.Connection) -> Iterator[str]:
 def _compare(model: Any, latest: sqlite3.Connection) -> Iterator[str]:
     table, fields, defaults = model._meta.db_table, model._meta.concrete_fields, _defaults(model)
     has_files = any(isinstance(field, BinaryField) for field in fields)
-    for row in trail.in_batches(model._base_manager.all(), _FILE_BATCH if has_files else _BATCH):
+    for row in in_batches(model._base_manager.all(), _FILE_BATCH if has_files else _BATCH):
         digest, record = _latest_seal(latest, table, row["id"])
         if digest is None:
             yield f"Row {row['id']} of {table} has no seal."

@@ -30,14 +30,6 @@ def records() -> Any:
     return apps.get_model("market.AuditRecord").objects.all()
 
 
-def in_batches(rows: Any, size: int, *columns: str) -> Iterator[dict[str, Any]]:
-    """Read rows in the order of their ids: these columns, or else all."""
-    later = in_order = rows.order_by("id").values(*(("id", *columns) if columns else ()))
-    while batch := list(later[:size]):
-        yield from batch
-        later = in_order.filter(id__gt=batch[-1]["id"])
-
-
 def _missing_chains() -> Iterator[str]:
     """A participant's chain begins with its admission."""
     firms = apps.get_model("participants.Participant").objects.order_by("id")

@@ -76,6 +76,7 @@ ONE = Decimal(1)
 MARCH = {"auction__code": "MAR"}
 WITH_BIDS, NO_BIDS = {"auction__code": "NL-GB-DA-20270313"}, {"auction__code": "GB-NL-DA-20270313"}
 FIRST_HOUR = "2027-03-13 00:00", "2027-03-13 01:00"
+FIRST_HOUR_UTC = [at(each).isoformat() for each in FIRST_HOUR]
 IN_A_MONTH = [
     (
         Law.RESULTS,
@@ -236,6 +237,12 @@ IN_A_MONTH = [
         "€0.00 is booked as curtailment",
         remove(AccountEntry, kind="curtailment", timescale=LONG_TERM),
     ),
+    (
+        Law.MONEY,
+        "€594,400.00 is booked, and its background comes to €800.00",
+        change(AccountEntry, {}, background=[[*FIRST_HOUR_UTC, "400", "2", "base"]]),
+    ),
+    (Law.UNITS, "2027-03-13 is in hours", change(Gate, {}, mtu_minutes=15)),
     (
         Law.VOLUMES,
         "when Alder had 100 MW firm for 2027-03-13 00:00 CET",

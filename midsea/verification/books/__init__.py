@@ -16,6 +16,7 @@ from midsea.verification.books import (
     payouts,
 )
 from midsea.verification.books.ledger import Books
+from midsea.verification.plain import shared
 
 _LAWS: dict[str, Callable[[Books], Iterator[str]]] = {
     "Every entry is billed once, in its month": billing.check,
@@ -32,8 +33,8 @@ _LAWS: dict[str, Callable[[Books], Iterator[str]]] = {
 }
 
 
-def _on_fresh_books(law: Callable[[Books], Iterator[str]]) -> Callable[[], Iterator[str]]:
-    return lambda: law(Books())
+def _on_the_books(law: Callable[[Books], Iterator[str]]) -> Callable[[], Iterator[str]]:
+    return lambda: law(shared(Books))
 
 
-CHECKS = {name: _on_fresh_books(law) for name, law in _LAWS.items()}
+CHECKS = {name: _on_the_books(law) for name, law in _LAWS.items()}

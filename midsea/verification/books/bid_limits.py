@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from midsea.verification.books.exclusions import all_auctions
 from midsea.verification.books.ledger import Books
-from midsea.verification.plain import Row, day_of, grouped, rows, to_the_cent
+from midsea.verification.plain import Row, day_of, grouped, rows, streamed, to_the_cent
 
 _LIMITS_SET = "bid_limits.set"
 # Trimming and lapsing only take bids away, from a set that may be older than the limits.
@@ -19,7 +19,7 @@ def check(books: Books) -> Iterator[str]:
     for firm in rows("participants.Participant", "id", "name", id__in=by_firm):
         limits_of = dict(_limits_by_set(firm.id, by_firm[firm.id]))
         columns = ("auction_id", "version", "submitted_at", "rows")
-        for bid_set in rows("auctions.BidSet", *columns, participant_id=firm.id):
+        for bid_set in streamed("auctions.BidSet", *columns, participant_id=firm.id):
             auction = auctions[bid_set.auction_id]
             if not (found := limits_of.get((auction.code, bid_set.version))):
                 continue
@@ -49,8 +49,8 @@ def _limits_by_set(firm: int, versions: list[Row]) -> Iterator[tuple[object, tup
 
 def _exceeded(limits: Row, bids: list[list[int]], cost: Fraction) -> Iterator[str]:
     asked_mw: Counter[int] = Counter()
-    for hour, _, mw in bids:
-        asked_mw[hour] += mw
+    for number, _, mw in bids:
+        asked_mw[number] += mw
     for name, most, reached in (
         ("price", limits.price, Fraction(max((cents for _, cents, _ in bids), default=0), 100)),
         ("megawatt", limits.mw, max(asked_mw.values(), default=0)),

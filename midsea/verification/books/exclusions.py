@@ -11,29 +11,22 @@ from midsea.verification.books.collateral import Holding, holdings
 from midsea.verification.books.history import NEVER, Moment
 from midsea.verification.books.ledger import Books
 from midsea.verification.books.limits import Obligations, Span, Timeline, valid_collateral
-from midsea.verification.plain import (
-    HOUR,
-    Row,
-    day_of,
-    grouped,
-    in_euros,
-    in_form,
-    rows,
-    to_the_cent,
-)
+from midsea.verification.plain import Row, day_of, grouped, in_euros, rows, to_the_cent
+from midsea.verification.spans import MINUTE, length_of, span_of
 
+_SETS_AT_ONCE = 100
 _MONTHS = {"annual": 12, "seasonal": 6, "quarterly": 3}
-# An auction's code, then the hour, the price in cents and the megawatts.
+# An auction's code, then the unit's number, the price in cents and the megawatts.
 _Bid = tuple[str, int, int, int]
 
 
 def all_auctions() -> dict[int, "_Auction"]:
-    columns = "id code timescale product form starts_at ends_at closes_at published_at own_offer_mw"
+    columns = (
+        *("id", "code", "timescale", "product", "form", "mtu_minutes", "own_offer_mw"),
+        *("starts_at", "ends_at", "closes_at", "published_at"),
+    )
     reductions = grouped(rows("auctions.ReductionPeriod"), "auction_id")
-    return {
-        row.id: _Auction(row, reductions[row.id])
-        for row in rows("auctions.Auction", *columns.split())
-    }
+    return {row.id: _Auction(row, reductions[row.id]) for row in rows("auctions.Auction", *columns)}
 
 
 def check(books: Books) -> Iterator[str]:
@@ -64,36 +57,35 @@ class _Auction:
         self.closure: tuple[int, datetime] | None = None
 
     @cached_property
-    def _hours_by_capacity(self) -> dict[int | None, int]:
-        """Count the hours that a bid covers, by their reduced capacity if they have one."""
+    def _minutes_by_capacity(self) -> dict[int | None, int]:
+        """Return for how long a bid counts, by the reduced capacity if there is one."""
         if self.row.timescale != "long-term":
-            return {None: 1}
-        counts: dict[int | None, int] = defaultdict(int)
-        hour = self.row.starts_at
-        while hour < self.row.ends_at:
-            if in_form(self.row.form, hour):
-                offers = [r.offered_mw for r in self._reductions if r.starts_at <= hour < r.ends_at]
-                counts[min(*offers, self.row.own_offer_mw) if offers else None] += 1
-            hour += HOUR
-        return counts
+            return {None: self.row.mtu_minutes}
+        minutes: dict[int | None, int] = defaultdict(int)
+        for part in span_of(self.row).cut_at(e for r in self._reductions for e in span_of(r)):
+            at = part.starts_at
+            offers = [r.offered_mw for r in self._reductions if r.starts_at <= at < r.ends_at]
+            capacity = min(*offers, self.row.own_offer_mw) if offers else None
+            minutes[capacity] += length_of(part.parts_in(self.row.form)) // MINUTE
+        return minutes
 
     def obligation(self, bids: Iterable[Iterable[int]]) -> Fraction:
-        """Return the most that bids can cost, before tax: in each hour, at its dearest price."""
-        by_hour = defaultdict(list)
-        for hour, price, mw in bids:
-            by_hour[hour].append((price, mw))
-        cents = 0
-        for own in by_hour.values():
-            for capacity, hours in self._hours_by_capacity.items():
+        """Return the most that bids can cost, before tax: in each unit, at its dearest price."""
+        by_unit = defaultdict(list)
+        for number, price, mw in bids:
+            by_unit[number].append((price, mw))
+        cent_minutes = 0
+        for own in by_unit.values():
+            for capacity, minutes in self._minutes_by_capacity.items():
                 won = dearest = 0
                 for price, mw in sorted(own, reverse=True):
                     won += mw
                     dearest = max(
                         dearest, price * (won if capacity is None else min(won, capacity))
                     )
-                cents += hours * dearest
+                cent_minutes += minutes * dearest
         # Only two instalments need security.
-        return Fraction(cents * 2, 100 * _MONTHS.get(self.row.product, 2))
+        return Fraction(cent_minutes * 2, 100 * 60 * _MONTHS.get(self.row.product, 2))
 
 
 class _Bidder:
@@ -107,9 +99,11 @@ class _Bidder:
     ) -> None:
         self.history, self.firm, self.auctions = books.history, firm, auctions
         self.obligations, self.collateral = obligations, collateral
-        columns = ("id", "auction_id", "version", "submitted_at", "rows")
+        columns = ("id", "auction_id", "version", "submitted_at")
         self.sets = {row.id: row for row in rows("auctions.BidSet", *columns, participant_id=firm)}
         self.open_bids = Timeline(self._open_spans())
+        # Before tax, by the set's id. The bids themselves are too many to keep.
+        self._owed: dict[int, Fraction] = {}
 
     def faults(self) -> Iterator[str]:
         pools: dict[tuple[int, datetime], dict[_Auction, Row]] = defaultdict(dict)
@@ -117,13 +111,21 @@ class _Bidder:
         for result in rows("auctions.Allocation", *columns, participant_id=self.firm):
             auction = self.auctions.get(result.auction_id)
             if auction and auction.closure and result.bid_set_id in self.sets:
-                result.bids = self.sets[result.bid_set_id].rows
                 pools[auction.closure][auction] = result
             else:
                 name = auction.code if auction else f"auction {result.auction_id}"
                 yield f"{name}: its bids or the record of its closure are missing"
+        self._reckon([result.bid_set_id for pool in pools.values() for result in pool.values()])
         for (record_id, now), pool in sorted(pools.items()):
             yield from self._pool_faults(record_id, now, pool)
+
+    def _reckon(self, set_ids: list[int]) -> Fraction:
+        """Return the most that these sets can cost, before tax."""
+        new = [id_ for id_ in set_ids if id_ not in self._owed]
+        for first in range(0, len(new), _SETS_AT_ONCE):
+            for each in _bid_sets(new[first : first + _SETS_AT_ONCE]):
+                self._owed[each.id] = self.auctions[each.auction_id].obligation(each.rows)
+        return sum((self._owed[id_] for id_ in set_ids), Fraction(0))
 
     def _pool_faults(
         self, record_id: int, now: datetime, pool: dict[_Auction, Row]
@@ -146,9 +148,9 @@ class _Bidder:
             elif lowest != highest:
                 readings.append({c: each + Fraction(stated) - right for c, each in lowest.items()})
         excluded = {(a.code, *bid) for a, result in pool.items() for bid in result.excluded_rows}
-        if all(_over_the_limit(pool, limits, tax) != excluded for limits in readings):
-            owed = tax * sum(auction.obligation(result.bids) for auction, result in pool.items())
-            right_ones = _over_the_limit(pool, lowest, tax)
+        owed = tax * self._reckon([result.bid_set_id for result in pool.values()])
+        if all(_over_the_limit(pool, owed, limits, tax) != excluded for limits in readings):
+            right_ones = _over_the_limit(pool, owed, lowest, tax)
             yield (
                 f"{' and '.join(sorted(lowest))}: {len(excluded)} bids were excluded, and an "
                 f"obligation of {in_euros(owed)} against a Credit Limit of "
@@ -167,12 +169,10 @@ class _Bidder:
             held[auction.code] = valid_collateral(self.collateral, record_id, closes_on, last_day)
         readings = []
         for debts, sets in zip(
-            self.obligations.at(record_id, now, tax), self.open_bids.at(record_id), strict=True
+            self.obligations.at(record_id, tax), self.open_bids.at(record_id), strict=True
         ):
-            elsewhere = sum(
-                auction.obligation(bid_set.rows)
-                for bid_set in sets
-                if _counts_beside(auction := self.auctions[bid_set.auction_id], record_id, now)
+            elsewhere = self._reckon(
+                [s.id for s in sets if _counts_beside(self.auctions[s.auction_id], record_id, now)]
             )
             readings.append({c: Fraction(e) - debts - tax * elsewhere for c, e in held.items()})
         return readings
@@ -203,6 +203,10 @@ class _Bidder:
                 until = since
 
 
+def _bid_sets(ids: list[int]) -> list[Row]:
+    return rows("auctions.BidSet", "id", "auction_id", "rows", id__in=ids)
+
+
 def _counts_beside(auction: _Auction, record_id: int, now: datetime) -> bool:
     """Bids in another auction count until its results are published (Rule C3.7.11)."""
     if not auction.closure or auction.closure[0] > record_id:
@@ -211,26 +215,27 @@ def _counts_beside(auction: _Auction, record_id: int, now: datetime) -> bool:
 
 
 def _over_the_limit(
-    pool: dict[_Auction, Row], limits: dict[str, Fraction], tax: Fraction
+    pool: dict[_Auction, Row], owed: Fraction, limits: dict[str, Fraction], tax: Fraction
 ) -> set[_Bid]:
-    """Exclude by lowest price, then latest hour, then last code, until the obligation fits."""
-    owed = tax * sum(auction.obligation(result.bids) for auction, result in pool.items())
+    """Exclude by lowest price, then latest unit, then last code, until the obligation fits."""
     if owed <= min(limits.values()):
         return set()
     auctions = {auction.code: auction for auction in pool}
-    bids = [(auction.code, *bid) for auction, result in pool.items() for bid in result.bids]
+    codes = {result.bid_set_id: auction.code for auction, result in pool.items()}
+    bids = [(codes[each.id], *bid) for each in _bid_sets(list(codes)) for bid in each.rows]
     kept = defaultdict(list)
-    for code, hour, price, mw in bids:
-        kept[code, hour].append((hour, price, mw))
+    for code, number, price, mw in bids:
+        kept[code, number].append((number, price, mw))
     days = {a.code: day_of(a.row.starts_at) for a in pool if a.row.timescale != "long-term"}
-    # A long-term bid ranks with the first hour of the earliest day.
+    # A long-term bid ranks with the first unit of the earliest day.
     days = dict.fromkeys(auctions, min(days.values(), default=date.min)) | days
-    bids.sort(key=lambda b: (-b[2], days[b[0]], b[1], b[0]), reverse=True)
+    minutes = {auction.code: auction.row.mtu_minutes for auction in pool}
+    bids.sort(key=lambda b: (-b[2], days[b[0]], (b[1] - 1) * minutes[b[0]], b[0]), reverse=True)
     excluded = set()
-    for code, hour, price, mw in bids:
+    for code, number, price, mw in bids:
         if owed > limits[code]:
-            owed -= tax * auctions[code].obligation(kept[code, hour])
-            kept[code, hour].remove((hour, price, mw))
-            owed += tax * auctions[code].obligation(kept[code, hour])
-            excluded.add((code, hour, price, mw))
+            owed -= tax * auctions[code].obligation(kept[code, number])
+            kept[code, number].remove((number, price, mw))
+            owed += tax * auctions[code].obligation(kept[code, number])
+            excluded.add((code, number, price, mw))
     return excluded

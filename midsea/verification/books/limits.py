@@ -4,13 +4,13 @@ Each thing counts from one moment in the audit trail to another. Where the trail
 which side of a closure a moment lies, there is a lowest and a highest reading.
 """
 
-from collections import Counter
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from midsea.verification.books.billing import is_secured
 from midsea.verification.books.collateral import Holding
@@ -46,21 +46,57 @@ class Timeline:
         return [span.item for span in self._begun], [span.item for span in sure]
 
 
+class _Tally:
+    """Adds up the amounts that count at a closure, without going through them each time."""
+
+    def __init__(self, spans: list[Span]) -> None:
+        self._readings = (
+            _running((s.since.earliest, s.until.latest, s.item.amount) for s in spans),
+            _running((s.since.latest, s.until.earliest, s.item.amount) for s in spans),
+        )
+
+    def at(self, record_id: int) -> list[Decimal]:
+        """Return what may have counted just before a record, and what surely did."""
+        return [sums[bisect_left(ids, record_id)] for ids, sums in self._readings]
+
+
+def _running(spans: Iterable[tuple[float, float, Decimal]]) -> tuple[list[float], list[Decimal]]:
+    """Return the records after which a sum changes, and the sum before each and at the end."""
+    steps = sorted(
+        step
+        for since, until, amount in spans
+        if since < until
+        for step in ((since, amount), (until, -amount))
+    )
+    return [id_ for id_, _ in steps], [*accumulate((by for _, by in steps), initial=NOTHING)]
+
+
 class Obligations:
     """One firm's unpaid invoices and charges."""
 
     def __init__(self, books: Books, invoices: list[Row], entries: list[Row]) -> None:
         self._invoices = Timeline(span for each in invoices for span in _unpaid(books, each))
-        self._charges = Timeline(_charge(books, e) for e in entries if is_secured(books, e))
+        charges = [_charge(books, entry) for entry in entries if is_secured(books, entry)]
+        self._instalments = Timeline(span for span in charges if span.item.instalment)
+        whole = [span for span in charges if not span.item.instalment]
+        self._taxed = _Tally([span for span in whole if span.item.taxable])
+        self._untaxed = _Tally([span for span in whole if not span.item.taxable])
 
-    def at(self, record_id: int, now: datetime, tax: Fraction) -> tuple[Fraction, Fraction]:
-        """Return the most and the least that was outstanding, with tax."""
-        (any_invoices, sure_invoices) = self._invoices.at(record_id)
-        (any_charges, sure_charges) = self._charges.at(record_id)
-        return (
-            Fraction(total(any_invoices)) + _uninvoiced(any_charges, sure_invoices, now, tax),
-            Fraction(total(sure_invoices)) + _uninvoiced(sure_charges, any_invoices, now, tax),
-        )
+    def at(self, record_id: int, tax: Fraction) -> Iterator[Fraction]:
+        """Yield the most and the least that was outstanding, with tax."""
+        invoices = self._invoices.at(record_id)
+        for unpaid, invoiced, instalments, taxed, untaxed in zip(
+            invoices,
+            reversed(invoices),
+            self._instalments.at(record_id),
+            self._taxed.at(record_id),
+            self._untaxed.at(record_id),
+            strict=True,
+        ):
+            secured = list(_next_instalments(instalments, invoiced))
+            with_tax = taxed + total(entry for entry in secured if entry.taxable)
+            without = untaxed + total(entry for entry in secured if not entry.taxable)
+            yield Fraction(with_tax) * tax + Fraction(without + total(unpaid))
 
 
 def valid_collateral(
@@ -100,6 +136,9 @@ def _charge(books: Books, entry: Row) -> Span:
         since = Moment(closure.id, closure.id)
     else:
         since = history.moment(firm, entry.posted_at)
+    # Until its result is published, the bids count instead of a charge (Rule C3.7.11).
+    published, _ = history.after(entry.published_at - timedelta.resolution)
+    since = Moment(max(since.earliest, published), max(since.latest, published))
     ends = [NEVER]
     if invoice := books.invoice_of.get(entry.id):
         ends.append(history.moment(firm, books.issued_at(invoice)))
@@ -108,14 +147,9 @@ def _charge(books: Books, entry: Row) -> Span:
     return Span(since, min(ends), entry)
 
 
-def _uninvoiced(charges: list[Row], invoices: list[Row], now: datetime, tax: Fraction) -> Fraction:
+def _next_instalments(instalments: list[Row], invoices: list[Row]) -> Iterator[Row]:
     """Of a product only the next two unpaid instalments count, and invoiced ones come first."""
-    # Until its result is published, the bids count instead of a charge (Rule C3.7.11).
-    published = [entry for entry in charges if entry.published_at <= now]
-    counting = [entry for entry in published if not entry.instalment]
-    invoiced = sum((invoice.instalments for invoice in invoices), Counter[str]())
-    instalments = sorted((e for e in published if e.instalment), key=lambda e: (e.cause, e.id))
-    for product, own in groupby(instalments, key=lambda entry: entry.cause):
-        counting += list(own)[: max(_SECURED_INSTALMENTS - invoiced[product], 0)]
-    taxed = total(entry for entry in counting if entry.taxable)
-    return Fraction(taxed) * tax + Fraction(total(counting) - taxed)
+    in_order = sorted(instalments, key=lambda entry: (entry.cause, entry.id))
+    for product, own in groupby(in_order, key=lambda entry: entry.cause):
+        invoiced = sum(invoice.instalments[product] for invoice in invoices)
+        yield from list(own)[: max(_SECURED_INSTALMENTS - invoiced, 0)]

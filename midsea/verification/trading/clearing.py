@@ -1,14 +1,14 @@
-"""One hour of an auction, cleared from its bids (Rules D5.7, D5.8, D8.9 and D9.9)."""
+"""One time unit of an auction, cleared from its bids (Rules D5.7, D5.8, D8.9 and D9.9)."""
 
 from collections import Counter
 from fractions import Fraction
-from math import floor
+from math import ceil, floor
 from typing import NamedTuple
 
 
 class Bid(NamedTuple):
     firm: int
-    price: Fraction
+    cents: int
     mw: int
 
 
@@ -20,28 +20,28 @@ class Cleared(NamedTuple):
 
 
 def clear(bids: list[Bid], offered_mw: int, reserve_price: Fraction) -> Cleared:
-    bids = [bid for bid in bids if bid.price >= reserve_price]
+    reserve_cents = ceil(reserve_price * 100)
+    bids = [bid for bid in bids if bid.cents >= reserve_cents]
     requested_mw = sum(bid.mw for bid in bids)
     if offered_mw == 0:
         return Cleared(0, requested_mw, Fraction(0), {})
     if requested_mw <= offered_mw:
         return Cleared(offered_mw, requested_mw, reserve_price, dict(_by_firm(bids)))
 
-    price = _marginal_price(bids, offered_mw)
-    won = _by_firm([bid for bid in bids if bid.price > price])
-    tied = _by_firm([bid for bid in bids if bid.price == price])
-    return Cleared(
-        offered_mw, requested_mw, price, dict(won + _shared(offered_mw - won.total(), tied))
-    )
+    cents = _marginal_cents(bids, offered_mw)
+    won = _by_firm([bid for bid in bids if bid.cents > cents])
+    tied = _by_firm([bid for bid in bids if bid.cents == cents])
+    won += _shared(offered_mw - won.total(), tied)
+    return Cleared(offered_mw, requested_mw, Fraction(cents, 100), dict(won))
 
 
-def _marginal_price(bids: list[Bid], offered_mw: int) -> Fraction:
+def _marginal_cents(bids: list[Bid], offered_mw: int) -> int:
     """Return the price of the bid that takes the last megawatt."""
-    for bid in sorted(bids, key=lambda bid: bid.price, reverse=True):
+    for bid in sorted(bids, key=lambda bid: bid.cents, reverse=True):
         offered_mw -= bid.mw
         if offered_mw <= 0:
             break
-    return bid.price
+    return bid.cents
 
 
 def _shared(left_mw: int, asked: Counter[int]) -> Counter[int]:

@@ -3,21 +3,21 @@
 from datetime import datetime
 
 from midsea.verification.plain import Row, rows
-from midsea.verification.trading.hour import Holder
+from midsea.verification.trading.announced import INTRADAY
 from midsea.verification.trading.position import Position
-from midsea.verification.trading.records import INTRADAY
+from midsea.verification.trading.slot import Holder
 
 _TESTS = ("capability.changed", "auction.cleared", "auction.cancelled")
 
 
 def entered_against_the_flow(position: Position, at: datetime) -> dict[Holder, set[int]]:
     """Return every figure that each such nomination may have had at a test in an instant."""
-    hour, entered = position.hour, {}
-    for holder, versions in hour.versions.items():
+    slot, entered = position.slot, {}
+    for holder, versions in slot.versions.items():
         if (
             holder.timescale == INTRADAY
             and holder not in position.frozen_mw
-            and not hour.is_firm(INTRADAY, at)
+            and not slot.is_firm(INTRADAY, at)
             and position.flow_mw(holder.direction, at, {}) < 0
         ):
             mws = {0}
@@ -25,9 +25,9 @@ def entered_against_the_flow(position: Position, at: datetime) -> dict[Holder, s
                 if version.submitted_at < at or (
                     version.submitted_at == at and _came_first(version)
                 ):
-                    mws = {hour.nominated_mw(version)}
+                    mws = {slot.nominated_mw(version)}
                 elif version.submitted_at == at:
-                    mws.add(hour.nominated_mw(version))
+                    mws.add(slot.nominated_mw(version))
             entered[holder] = mws
     return entered
 

@@ -7,8 +7,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from midsea.verification.plain import Row, in_euros, months_later, rows, to_the_cent
+from midsea.verification.trading.announced import LONG_TERM
 from midsea.verification.trading.findings import Findings, Law
-from midsea.verification.trading.records import LONG_TERM, Records
+from midsea.verification.trading.records import Records
 
 MARKET_KINDS = (
     *("long_term", "day_ahead", "intraday"),
@@ -40,16 +41,19 @@ class Dues:
         self.by_month[item.month][item] += euros
 
     def add_instalments(self, item: Item, euros: Fraction, count: int) -> None:
-        """Equal parts in whole cents, the last taking the remainder (Rule C2.3.1)."""
         if not count:
             self.add(item, euros)
             return
-        total = Fraction(to_the_cent(euros))
-        part = Fraction(int(total * 100 / count), 100)
-        for number in range(1, count + 1):
+        for number, due in enumerate(instalments(euros, count), start=1):
             month = months_later(item.month, number - 1)
-            due = part if number < count else total - part * (count - 1)
             self.add(item._replace(month=month, instalment=number), due)
+
+
+def instalments(euros: Fraction, count: int) -> list[Fraction]:
+    """Return equal parts in whole cents, the last taking the remainder (Rule C2.3.1)."""
+    total = Fraction(to_the_cent(euros))
+    part = Fraction(int(total * 100 / count), 100)
+    return [part] * (count - 1) + [total - part * (count - 1)]
 
 
 def market_entries(*more_columns: str, **where: Any) -> list[Row]:

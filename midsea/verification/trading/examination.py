@@ -1,8 +1,12 @@
 """One pass over the delivery months, which checks all of the market's laws."""
 
-from datetime import date
+from collections.abc import Iterator
+from datetime import date, timedelta
 
-from midsea.verification.plain import HOUR, distinct, midnight, month_of, months_later, rows
+from midsea.verification.plain import DAY, distinct, midnight, month_of, months_later, rows, stored
+from midsea.verification.spans import Span
+from midsea.verification.trading.announced import LONG_TERM, TIMESCALES
+from midsea.verification.trading.background import check_backgrounds
 from midsea.verification.trading.cap import check_cap
 from midsea.verification.trading.charges import add_charges
 from midsea.verification.trading.compensation import Compensation
@@ -11,17 +15,21 @@ from midsea.verification.trading.dues import Dues, check_entries, market_entries
 from midsea.verification.trading.findings import Findings, Law
 from midsea.verification.trading.gates import check_closures, check_gates
 from midsea.verification.trading.history import replayed
-from midsea.verification.trading.hour import Hour
+from midsea.verification.trading.losses import Readings, check_losses
 from midsea.verification.trading.month import Month
 from midsea.verification.trading.movements import check_movements, check_sources
 from midsea.verification.trading.offers import check_daily_offers, check_long_term_offer
 from midsea.verification.trading.openings import check_openings
-from midsea.verification.trading.records import LONG_TERM, TIMESCALES, Records
+from midsea.verification.trading.records import Records
 from midsea.verification.trading.releases import Releases
 from midsea.verification.trading.results import cleared_again
 from midsea.verification.trading.sales import Sale
+from midsea.verification.trading.slot import Slot
 from midsea.verification.trading.transfers import check_transfers
+from midsea.verification.trading.units import check_announcements, check_units
 from midsea.verification.trading.volumes import check_loss_factors
+
+_ROWS_AT_ONCE = 20_000
 
 
 class Examination:
@@ -45,6 +53,8 @@ class Examination:
             with findings.reading(Law.RIGHTS, f"{month:%B %Y}"):
                 self._examine_month(month, sales)
         self.releases.check(findings)
+        check_backgrounds(self.records, findings)
+        check_announcements(self.records.units, findings)
         check_transfers(self.records, findings)
         check_loss_factors(self.records, findings)
         return findings.by_law
@@ -58,44 +68,59 @@ class Examination:
             "nominations.Cut",
         ):
             months.update(map(month_of, distinct(table, "starts_at")))
-        # A period that runs on past its auction's is met in the month of its last hour.
+        # A period that runs on past its auction's is met in the month in which it ends.
         ends = distinct("auctions.RightsEntry", "ends_at")
-        return {month.replace(day=1) for month in months} | {month_of(at - HOUR) for at in ends}
+        months.update(month_of(at - timedelta.resolution) for at in ends)
+        return {month.replace(day=1) for month in months}
 
     def _examine_month(self, first_day: date, long_term: list[Sale]) -> None:
         records, findings = self.records, self.findings
-        next_month = months_later(first_day, 1)
-        daily = cleared_again(
-            records,
-            findings,
-            timescale__in=TIMESCALES[1:],
-            starts_at__gte=midnight(first_day),
-            starts_at__lt=midnight(next_month),
-        )
-        for sale in daily:
-            with findings.reading(Law.MONEY, sale.code):
-                add_charges(sale, self.dues)
-        month = Month(records, first_day, long_term + daily)
-        check_daily_offers(month, findings)
-        check_closures(month, findings)
-        check_openings(records, daily, findings)
-
         compensation = Compensation(self.dues, self.uiosi_to_come)
-        for alike in month.alike_hours():
-            with findings.reading(Law.RIGHTS, "The ledger", alike):
-                self._examine_hour(Hour(month, alike, findings), compensation)
+        for span in _in_portions(first_day):
+            self._examine_days(span, long_term, compensation)
         compensation.finish()
 
-        entries = market_entries(delivery_month__gte=first_day, delivery_month__lt=next_month)
+        month = {"delivery_month__gte": first_day, "delivery_month__lt": months_later(first_day, 1)}
+        entries = market_entries(**month)
         check_entries(records, entries, self.dues.by_month.pop(first_day, {}), findings)
         check_cap(records, self.statements.get(first_day), entries, compensation, findings)
 
-    def _examine_hour(self, hour: Hour, compensation: Compensation) -> None:
-        if not check_sources(hour):
-            return
-        check_movements(hour)
-        check_no_cut_is_idle(hour)
-        frozen_mw = replayed(hour).frozen_mw
-        check_gates(hour, frozen_mw)
-        compensation.add_hour(hour)
-        self.releases.add_hour(hour, frozen_mw)
+    def _examine_days(self, span: Span, long_term: list[Sale], compensation: Compensation) -> None:
+        records, findings = self.records, self.findings
+        within = {"starts_at__gte": span.starts_at, "starts_at__lt": span.ends_at}
+        daily = cleared_again(records, findings, timescale__in=TIMESCALES[1:], **within)
+        for sale in daily:
+            with findings.reading(Law.MONEY, sale.code):
+                add_charges(sale, self.dues)
+        month = Month(records, span, long_term + daily)
+        check_units(month, findings)
+        check_daily_offers(month, findings)
+        check_closures(month, findings)
+        check_openings(records, daily, findings)
+        for parts in month.alike():
+            readings: dict[Slot, Readings] = {}
+            for times in parts:
+                with findings.reading(Law.RIGHTS, "The ledger", times):
+                    slot = Slot(month, times, findings)
+                    if check_sources(slot):
+                        readings[slot] = self._examine_slot(slot, compensation)
+            with findings.reading(Law.RIGHTS, "The ledger", parts[0]):
+                check_losses(readings)
+
+    def _examine_slot(self, slot: Slot, compensation: Compensation) -> Readings:
+        check_movements(slot)
+        check_no_cut_is_idle(slot)
+        position, readings = replayed(slot)
+        check_gates(slot, position.frozen_mw)
+        compensation.add_slot(slot)
+        self.releases.add_slot(slot, position.frozen_mw)
+        return readings
+
+
+def _in_portions(first_day: date) -> Iterator[Span]:
+    """Cut a busy month into as many runs of days as keep its ledger out of memory."""
+    next_month = months_later(first_day, 1)
+    month, days = Span(midnight(first_day), midnight(next_month)), (next_month - first_day).days
+    count = stored("auctions.RightsEntry", starts_at__range=month).count()
+    step = max(days * _ROWS_AT_ONCE // (count + 1), 1)
+    return month.cut_at(midnight(first_day + DAY * day) for day in range(0, days, step))

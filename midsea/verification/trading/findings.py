@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
+from typing import NamedTuple
 
-from midsea.verification.plain import DAY, on_the_clock
+from midsea.verification.plain import DAY, HOUR, on_the_clock
+from midsea.verification.spans import UNIT_NAMES, Span, unit_number
 
 # A run of faulty hours is one finding, also across the weekends of a peak product.
 _LONGEST_GAP = 3 * DAY
@@ -21,6 +23,22 @@ class Law(StrEnum):
     CAP = "Long-term curtailment is paid up to the month's cap"
     TERMINATION = "A terminated firm holds nothing, and pays for nothing released"
     VOLUMES = "Firm volumes never change"
+    UNITS = "Auctions, gates, rights and nominations keep to their time units"
+
+
+class Times(NamedTuple):
+    """The times of delivery that a finding is about, and the finest unit of their first day."""
+
+    spans: list[Span]
+    unit: timedelta
+
+    def __str__(self) -> str:
+        return unit_on_the_clock(self.spans[0].starts_at, self.unit)
+
+
+def unit_on_the_clock(at: datetime, unit: timedelta) -> str:
+    named = f" ({UNIT_NAMES[unit]} {unit_number(at, unit)})" if unit != HOUR else ""
+    return on_the_clock(at) + named
 
 
 class Findings:
@@ -31,23 +49,21 @@ class Findings:
     def add(self, law: Law, subject: str, fault: str) -> None:
         self.by_law[law].append(f"{subject}: {fault}.")
 
-    def add_for(self, hours: list[datetime], law: Law, subject: str, fault: str) -> None:
-        """Name the first of these hours, unless they go on from the subject's last finding."""
-        last = self._last_seen.get((law, subject))
-        self._last_seen[law, subject] = max(hours[-1], last or hours[-1])
-        if last is None or hours[0] > last + _LONGEST_GAP:
-            self.add(law, f"{subject}, {on_the_clock(hours[0])}", fault)
+    def add_for(self, times: Times, law: Law, subject: str, fault: str) -> None:
+        """Name the first of these times, unless they go on from the subject's last finding."""
+        last, ends_at = self._last_seen.get((law, subject)), times.spans[-1].ends_at
+        self._last_seen[law, subject] = max(ends_at, last or ends_at)
+        if last is None or times.spans[0].starts_at >= last + _LONGEST_GAP:
+            self.add(law, f"{subject}, {times}", fault)
 
     @contextmanager
-    def reading(
-        self, law: Law, subject: str, hours: list[datetime] | None = None
-    ) -> Iterator[None]:
+    def reading(self, law: Law, subject: str, times: Times | None = None) -> Iterator[None]:
         """Turn rows too damaged to reckon with into a finding, so that the rest is still read."""
         try:
             yield
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             fault = f"the stored rows make no sense ({type(error).__name__}: {error})"
-            if hours:
-                self.add_for(hours, law, subject, fault)
+            if times:
+                self.add_for(times, law, subject, fault)
             else:
                 self.add(law, subject, fault)

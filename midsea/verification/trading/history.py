@@ -1,55 +1,58 @@
-"""An hour's history, instant by instant: nobody is overdrawn, and every shortage is met."""
+"""A slot's history, instant by instant: nobody is overdrawn, and every shortage is met."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from datetime import datetime
 from itertools import groupby, product
 
 from midsea.verification.plain import Row, grouped, on_the_clock
 from midsea.verification.trading import counterflow
+from midsea.verification.trading.announced import LONG_TERM
 from midsea.verification.trading.capability import Capability
-from midsea.verification.trading.cuts import check_cuts, check_losses, check_spread
+from midsea.verification.trading.cuts import check_cuts, check_spread
 from midsea.verification.trading.findings import Law
-from midsea.verification.trading.hour import Holder, Hour, holder_of
+from midsea.verification.trading.losses import Readings, readings_of
 from midsea.verification.trading.position import Position
-from midsea.verification.trading.records import LONG_TERM, has_rejoined
+from midsea.verification.trading.records import has_rejoined
 from midsea.verification.trading.shortage import Shortage, passed_on
+from midsea.verification.trading.slot import Holder, Slot, holder_of
 
 _PUBLISHED = ("provisional", "final")
 
 
-def replayed(hour: Hour) -> Position:
-    """Check the hour's history, and return where it ends."""
-    history = _History(hour)
+def replayed(slot: Slot) -> tuple[Position, Readings]:
+    """Check the history, and return where it ends, with the losses that are still to be judged."""
+    history = _History(slot)
     for at in history.instants:
         history.live_through(at)
-    return history.position
+    return history.position, history.readings
 
 
 class _History:
-    def __init__(self, hour: Hour) -> None:
-        month, records = hour.month, hour.records
-        self.hour, self.position = hour, Position(hour)
-        self.changes = grouped(month.changes[hour.starts_at], "announced_at")
+    def __init__(self, slot: Slot) -> None:
+        month, records = slot.month, slot.records
+        self.slot, self.position = slot, Position(slot)
+        self.changes = grouped(_changes_tested(slot), "announced_at")
         self.capability = {
-            direction: Capability(records, direction, hour.starts_at, month.changes[hour.starts_at])
+            direction: Capability(records, direction, slot.span, month.changes[slot.starts_at])
             for direction in records.ratings
         }
-        self.freezes = grouped(month.frozen[hour.starts_at], "frozen_at")
-        self.return_cuts = grouped(month.return_cuts[hour.starts_at], "reference")
-        self.acts = _acts(hour.entries)
+        self.freezes = grouped(month.frozen[slot.starts_at], "frozen_at")
+        self.return_cuts = grouped(month.return_cuts[slot.starts_at], "reference")
+        self.acts = _acts(slot.entries)
         # Curtailments that cut only returns have no rows in the ledger.
-        booked = {entry.reference for entry in hour.entries}
+        booked = {entry.reference for entry in slot.entries}
         self.unbooked = grouped(
             [month.curtailments[ref] for ref in self.return_cuts if ref not in booked], "made_at"
         )
-        firms = {holder.firm for holder in hour.ledger}
+        firms = {holder.firm for holder in slot.ledger}
         self.terminations = [each for each in records.terminations if each.participant_id in firms]
         self.force_majeures = grouped(
             [
                 notice
                 for firm in firms
                 for notice in records.force_majeures[firm]
-                if notice.starts_at <= hour.starts_at < notice.ends_at
+                if notice.starts_at <= slot.starts_at < notice.ends_at
             ],
             "accepted_at",
         )
@@ -59,19 +62,20 @@ class _History:
             # An outage while results are secret is met when they are published.
             | {
                 sale.secret_until
-                for sale in hour.sales.values()
+                for sale in slot.sales.values()
                 if self.changes and sale.secret_until and sale.auction.status in _PUBLISHED
             }
         )
         # The auctions whose returns' part of a cut is due to be passed on.
         self.to_pass_on: set[int] = set()
+        self.readings: Readings = {}
 
     def live_through(self, at: datetime) -> None:
         position, acts, unbooked = self.position, self.acts[at], self.unbooked[at]
         struck = self._struck_by_force_majeure(at)
         was_short = bool(self.freezes[at]) and self._could_be_short(at)
         for act in acts:
-            curtailment = self.hour.month.curtailments.get(act[0].reference)
+            curtailment = self.slot.month.curtailments.get(act[0].reference)
             while unbooked and self._comes_first(unbooked[0], curtailment, at):
                 self._curtail(unbooked.pop(0), [], at)
             if curtailment and act[0].cause == "curtailed":
@@ -83,25 +87,25 @@ class _History:
 
         self._take_stored_freezes(at, was_short)
         is_tested = self.changes[at] or any(act[0].cause == "allocated" for act in acts)
-        if is_tested and self.hour.versions and any(s.quantity_mw for s in self._shortages(at)):
+        if is_tested and self.slot.versions and any(s.quantity_mw for s in self._shortages(at)):
             position.frozen_mw |= counterflow.to_be_frozen(position, at)
         self._check_passed_on()
         self._check_nothing_is_left_to_curtail(at)
         self._check_withdrawals(at, struck)
 
     def _book(self, act: list[Row]) -> None:
-        hour, position = self.hour, self.position
+        slot, position = self.slot, self.position
         for entry in act:
             position.book(entry)
             if entry.cause == "allocated":
                 self.to_pass_on.add(entry.source_id)
-            elif entry.cause == "returned" and entry.mw > 0 and entry.reference in hour.returns:
-                self.to_pass_on.add(hour.returns[entry.reference].auction_id)
+            elif entry.cause == "returned" and entry.mw > 0 and entry.reference in slot.returns:
+                self.to_pass_on.add(slot.returns[entry.reference].auction_id)
         for entry in act:
             holder = holder_of(entry)
             if (mw := position.lots[holder][entry.source_id]) < 0:
-                subject = f"{hour.named(holder)} from {hour.sales[entry.source_id].code}"
-                hour.report(Law.RIGHTS, subject, f"it holds {mw} MW once {entry.cause}")
+                subject = f"{slot.named(holder)} from {slot.sales[entry.source_id].code}"
+                slot.report(Law.RIGHTS, subject, f"it holds {mw} MW once {entry.cause}")
             if entry.cause == "withdrawn":
                 self._check_holds_nothing(Law.RIGHTS, holder, entry.reference)
 
@@ -122,13 +126,16 @@ class _History:
             self._pass_on(curtailment, act)
         else:
             self._check_passed_on(curtailment.direction_id)
-            position.frozen_mw |= counterflow.to_be_frozen(position, at)
-            check_losses(curtailment, self._readings(curtailment, at), act, return_cuts)
+            # A holder's unit can be longer than the shortage.
+            if self._could_be_short(at):
+                position.frozen_mw |= counterflow.to_be_frozen(position, at)
+            shortages = self._possible_shortages(curtailment, at)
+            self.readings[reference] = readings_of(shortages, act, return_cuts)
             check_spread(position, act)
         check_cuts(position, curtailment, act)
         position.return_cut_mw += return_cuts
 
-    def _readings(self, curtailment: Row, at: datetime) -> list[Shortage]:
+    def _possible_shortages(self, curtailment: Row, at: datetime) -> list[Shortage]:
         """Return the shortage at each point of the instant where the curtailment may lie."""
         position, direction = self.position, curtailment.direction_id
         stored = {counterflow.frozen_holder(each): each.mw for each in self.freezes[at]}
@@ -137,7 +144,7 @@ class _History:
             for capability_mw, frozen_mw, after_closures in product(
                 reversed(self.capability[direction].during(curtailment.made_at)),
                 [position.frozen_mw] + [stored | position.frozen_mw] * bool(stored),
-                [True] + [False] * bool(self.hour.returns),
+                [True] + [False] * bool(self.slot.returns),
             )
         ]
 
@@ -153,21 +160,21 @@ class _History:
     def _check_passed_on(self, direction: str | None = None) -> None:
         """The returns' part falls before anyone is cut again."""
         for source in sorted(self.to_pass_on):
-            if direction in (None, self.hour.sales[source].auction.direction_id):
+            if direction in (None, self.slot.sales[source].auction.direction_id):
                 self.to_pass_on.discard(source)
                 self._compare_passed_on(source, Counter(), self._due_to_pass_on(source))
 
     def _due_to_pass_on(self, source: int) -> Counter[tuple[Holder, int]]:
-        return passed_on(self.position, self.hour.sales[source])
+        return passed_on(self.position, self.slot.sales[source])
 
     def _compare_passed_on(
         self, source: int, lost: Counter[tuple[Holder, int]], due: Counter[tuple[Holder, int]]
     ) -> None:
         for key in sorted(lost.keys() | due.keys()):
             if lost[key] != due[key]:
-                self.hour.report(
+                self.slot.report(
                     Law.CURTAILMENT,
-                    f"{self.hour.named(key[0])}, returns into {self.hour.sales[source].code}",
+                    f"{self.slot.named(key[0])}, returns into {self.slot.sales[source].code}",
                     f"it bears {lost[key]} MW of their cut, and should bear {due[key]} MW",
                 )
 
@@ -193,16 +200,16 @@ class _History:
             if frozen.mw in mws:
                 position.frozen_mw[holder] = frozen.mw
             else:
-                self.hour.report(
+                self.slot.report(
                     Law.CURTAILMENT,
-                    f"{self.hour.named(holder)}, frozen on {on_the_clock(at)}",
+                    f"{self.slot.named(holder)}, frozen on {on_the_clock(at)}",
                     f"{frozen.mw} MW are frozen, and {max(mws)} MW ran against a shortage",
                 )
 
     def _check_nothing_is_left_to_curtail(self, at: datetime) -> None:
         for shortage in self._shortages(at):
             if shortage.quantity_mw and shortage.rights_mw and not self._is_secret(shortage):
-                self.hour.report(
+                self.slot.report(
                     Law.CURTAILMENT,
                     shortage.direction,
                     f"on {on_the_clock(at)} it stays {shortage.quantity_mw} MW short, "
@@ -211,7 +218,7 @@ class _History:
 
     def _is_secret(self, shortage: Shortage) -> bool:
         return any(
-            mw and self.hour.sales[source].is_secret(shortage.at)
+            mw and self.slot.sales[source].is_secret(shortage.at)
             for holder in shortage.held_mw
             for source, mw in self.position.lots[holder].items()
         )
@@ -223,7 +230,7 @@ class _History:
             for notice in self.force_majeures[at]
             for holder in self.position.lots
             if (holder.firm, holder.timescale) == (notice.participant_id, LONG_TERM)
-            and self.hour.is_to_come(LONG_TERM, at)
+            and self.slot.is_to_come(LONG_TERM, at)
             and self.position.held_mw(holder)
         }
 
@@ -236,7 +243,7 @@ class _History:
             if at < ended.ended_at or has_rejoined(ended, at):
                 continue
             for holder in self.position.lots:
-                if holder.firm == ended.participant_id and self.hour.is_to_come(
+                if holder.firm == ended.participant_id and self.slot.is_to_come(
                     holder.timescale, ended.ended_at
                 ):
                     self._check_holds_nothing(Law.TERMINATION, holder, f"termination {ended.id}")
@@ -247,11 +254,20 @@ class _History:
             each.mw for each in stored if counterflow.frozen_holder(each) == holder
         )
         if (held_mw := self.position.held_mw(holder)) != frozen_mw:
-            self.hour.report(
+            self.slot.report(
                 law,
-                f"{self.hour.named(holder)}, {reference}",
+                f"{self.slot.named(holder)}, {reference}",
                 f"it still holds {held_mw} MW, and should hold {frozen_mw} MW",
             )
+
+
+def _changes_tested(slot: Slot) -> Iterator[Row]:
+    """Yield the changes of capability that touch the slot, in the finest unit of their time."""
+    for change in slot.month.changes[slot.starts_at]:
+        unit = max(slot.records.units.finest_during(change.announced_at, slot.day))
+        starts_at, ends_at = slot.span.widened(unit)
+        if change.starts_at < ends_at and starts_at < change.ends_at:
+            yield change
 
 
 def _acts(entries: list[Row]) -> dict[datetime, list[list[Row]]]:

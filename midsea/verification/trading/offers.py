@@ -1,13 +1,15 @@
 """What each auction should have offered at its closure (Rules D5.2.4, D8.1.4 and D9.1)."""
 
 from datetime import datetime
+from decimal import Decimal
 from itertools import product
 
-from midsea.verification.plain import hours_between, on_the_clock
+from midsea.verification.spans import Span, span_of
+from midsea.verification.trading.announced import TIMESCALES
 from midsea.verification.trading.capability import Capability
-from midsea.verification.trading.findings import Findings, Law
+from midsea.verification.trading.findings import Findings, Law, unit_on_the_clock
 from midsea.verification.trading.month import Month
-from midsea.verification.trading.records import TIMESCALES, steps_done
+from midsea.verification.trading.records import steps_done
 from midsea.verification.trading.sales import WHOLE_PERIOD, Sale
 
 
@@ -39,35 +41,48 @@ def _fault(month: Month, sale: Sale, specified_at: datetime) -> str | None:
     auction = sale.auction
     if auction.status == "planned" and not auction.offered_by_hour:
         return None
-    earlier = TIMESCALES[: TIMESCALES.index(auction.timescale)]
-    hours = hours_between(month.first_day, auction.starts_at, auction.ends_at)
     spans = _spans_on_offer(month, sale, specified_at)
-    for number, hour in enumerate(hours, start=sale.number(auction.starts_at)):
-        flow_mw = sum(
-            firm.mw if firm.direction_id == auction.direction_id else -firm.mw
-            for firm in month.firm[hour]
-            if firm.timescale in earlier
-        )
-        capability = Capability(month.records, auction.direction_id, hour, month.changes[hour])
-        lows = product(*(capability.lows_between(*span) for span in spans))
-        left = {_restricted(sale, number, max(min(mws) - flow_mw, 0)) for mws in lows}
+    free: dict[datetime, set[int]] = {}
+    units = span_of(auction).in_units(sale.unit)
+    for number, unit in enumerate(units, start=sale.first_number):
+        at = unit.starts_at
+        if (alike := at if month.is_broken(at) else month.stretch_at(at)) not in free:
+            free[alike] = _free_mw(month, sale, unit, spans)
+        left = {_restricted(sale, number, mw) for mw in free[alike]}
         if (offered_mw := auction.offered_by_hour[str(number)]) not in left:
-            return (
-                f"it offers {offered_mw} MW at {on_the_clock(hour)}, and {min(left)} MW were left"
-            )
+            when = unit_on_the_clock(at, sale.unit)
+            return f"it offers {offered_mw} MW at {when}, and {min(left)} MW were left"
     if any(auction.offered_by_hour.values()) == (auction.status == "not_held"):
-        return f"it offers {sum(auction.offered_by_hour.values())} MWh, and is {auction.status}"
+        mwh = Decimal(sum(auction.offered_by_hour.values()) * auction.mtu_minutes) / 60
+        return f"it offers {mwh} MWh, and is {auction.status}"
     return None
 
 
-def _spans_on_offer(month: Month, sale: Sale, since: datetime) -> list[tuple[datetime, datetime]]:
+def _free_mw(month: Month, sale: Sale, unit: Span, spans: list[Span]) -> set[int]:
+    """Return the least that was free in any part of a unit, in each reading.
+
+    Earlier timescales have no shorter units, so only the capability can differ within it.
+    """
+    direction, stretch = sale.auction.direction_id, month.stretch_at(unit.starts_at)
+    earlier = TIMESCALES[: TIMESCALES.index(sale.auction.timescale)]
+    flow_mw = sum(
+        firm.mw if firm.direction_id == direction else -firm.mw
+        for firm in month.firm[stretch]
+        if firm.timescale in earlier
+    )
+    capability = Capability(month.records, direction, unit, month.changes[stretch])
+    lows = product(*(capability.lows_between(*span) for span in spans))
+    return {max(min(mws) - flow_mw, 0) for mws in lows}
+
+
+def _spans_on_offer(month: Month, sale: Sale, since: datetime) -> list[Span]:
     """An outage that came and went between a missed closure and a deferral lowers nothing."""
     spans = []
     for deferral in month.records.deferrals[sale.code]:
         if max(since, deferral.was_closing) <= deferral.recorded_at:
-            spans.append((since, deferral.was_closing))
+            spans.append(Span(since, deferral.was_closing))
             since = deferral.recorded_at
-    return [*spans, (since, sale.auction.closes_at)]
+    return [*spans, Span(since, sale.auction.closes_at)]
 
 
 def _restricted(sale: Sale, number: int, mw: int) -> int:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from midsea.verification.plain import DAY, day_of, midnight, on_the_clock, rows
+from midsea.verification.trading.announced import INTRADAY
 from midsea.verification.trading.findings import Findings, Law
-from midsea.verification.trading.records import INTRADAY, Records, steps_done
+from midsea.verification.trading.records import Records, steps_done
 from midsea.verification.trading.sales import Sale
 
 
@@ -65,7 +66,7 @@ def _faults_of_cancellation(records: Records, sale: Sale) -> Iterator[str]:
 
 def _had_room(sale: Sale, at: datetime) -> bool:
     """Whether a deferral surely fitted. A gate that was changed no longer shows its old times."""
-    auction, first_hour = sale.auction, next(sale.hours())
+    auction, first_hour = sale.auction, next(sale.parts()).starts_at
     delay = at - auction.opens_at
     closes_at = auction.closes_at + delay
     within = {"ends_at__gt": first_hour, "starts_at__lt": auction.ends_at}

@@ -1,15 +1,15 @@
-"""Who holds what in an hour, at one point of the hour's history."""
+"""Who holds what in a slot, at one point of the slot's history."""
 
 from collections import Counter, defaultdict
 from datetime import datetime
 
 from midsea.verification.plain import Row
-from midsea.verification.trading.hour import Holder, Hour, holder_of
+from midsea.verification.trading.slot import Holder, Slot, holder_of
 
 
 class Position:
-    def __init__(self, hour: Hour) -> None:
-        self.hour = hour
+    def __init__(self, slot: Slot) -> None:
+        self.slot = slot
         self.entries: dict[Holder, list[Row]] = defaultdict(list)
         # Megawatts by source auction.
         self.lots: dict[Holder, Counter[int]] = defaultdict(Counter)
@@ -40,14 +40,14 @@ class Position:
         exposed = {
             holder: lots.total() - frozen_mw.get(holder, 0)
             for holder, lots in self.lots.items()
-            if holder.direction == direction and not self.hour.is_firm(holder.timescale, at)
+            if holder.direction == direction and not self.slot.is_firm(holder.timescale, at)
         }
         return {holder: mw for holder, mw in exposed.items() if mw > 0}
 
     def flow_mw(self, direction: str, at: datetime, frozen_mw: dict[Holder, int]) -> int:
         """Return the firm and frozen nominations this way, less those the other way."""
-        is_firm = self.hour.is_firm
-        flows = [(h, mw) for h, mw in self.hour.firm_mw.items() if is_firm(h.timescale, at)]
+        is_firm = self.slot.is_firm
+        flows = [(h, mw) for h, mw in self.slot.firm_mw.items() if is_firm(h.timescale, at)]
         flows += [(h, mw) for h, mw in frozen_mw.items() if not is_firm(h.timescale, at)]
         return sum(mw if holder.direction == direction else -mw for holder, mw in flows)
 
@@ -55,17 +55,17 @@ class Position:
         """Return what is left of each return that its holder has not got back, oldest first."""
         return {
             reference: mw
-            for reference, returned in self.hour.returns.items()
-            if self.hour.sales[returned.auction_id].auction.direction_id == direction
+            for reference, returned in self.slot.returns.items()
+            if self.slot.sales[returned.auction_id].auction.direction_id == direction
             and (mw := self.returned_mw[reference] - self.return_cut_mw[reference]) > 0
         }
 
     def is_on_offer(self, reference: str, at: datetime, *, after_closures: bool) -> bool:
         """A closure that sold nothing leaves no row to place it by, within its instant."""
-        source = self.hour.returns[reference].auction_id
-        sale = self.hour.sales[source]
+        source = self.slot.returns[reference].auction_id
+        sale = self.slot.sales[source]
         if sale.cleared_at is None:
             return True
-        if any(sale.sold_mw(self.hour.starts_at).values()):
+        if any(sale.sold_mw(self.slot.starts_at).values()):
             return source not in self.allocated
         return at < sale.cleared_at or (at == sale.cleared_at and not after_closures)

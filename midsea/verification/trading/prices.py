@@ -5,12 +5,12 @@ from fractions import Fraction
 from itertools import groupby
 
 from midsea.verification.plain import Row
-from midsea.verification.trading.hour import Hour
+from midsea.verification.trading.slot import Slot
 
 _TRADES = ("allocated", "returned", "transferred")
 
 
-def average_price(hour: Hour, entries: list[Row]) -> Fraction:
+def average_price(slot: Slot, entries: list[Row]) -> Fraction:
     """Return it for what one holder's entries leave. A cancelled auction never counted.
 
     A trade adds or takes megawatts at their auction's price. A loss shrinks every part alike.
@@ -18,7 +18,7 @@ def average_price(hour: Hour, entries: list[Row]) -> Fraction:
     cancelled = {entry.source_id for entry in entries if entry.cause == "cancelled"}
     entries = [entry for entry in entries if entry.source_id not in cancelled]
     prices = {
-        entry.source_id: hour.sales[entry.source_id].price(hour.starts_at) for entry in entries
+        entry.source_id: slot.sales[entry.source_id].price(slot.starts_at) for entry in entries
     }
     if len(prices) == 1:
         return prices[entries[0].source_id]

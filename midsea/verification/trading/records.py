@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from midsea.verification.plain import Row, grouped, rows
+from midsea.verification.trading.announced import AnnouncedUnits
 
-LONG_TERM, DAY_AHEAD, INTRADAY = TIMESCALES = ("long-term", "day-ahead", "intraday")
 _ADMITTED = ("participant.admitted", "participant.active")
 _BARRED = ("participant.suspended", "participant.terminated")
 _RELEASING_GROUNDS = ("operator_breach", "force_majeure")  # Rules F5.4 and F6.9
@@ -34,7 +34,15 @@ class Records:
         self.terminations = sorted(ended, key=lambda termination: termination.ended_at)
         for termination in self.terminations:
             termination.rejoined_at = self._rejoined_at(termination)
-        self.force_majeures = grouped(_accepted_force_majeures(), "participant_id")
+        notices = _accepted_force_majeures()
+        self.force_majeures = grouped(notices, "participant_id")
+        # Rights on either side of one of these may fare differently.
+        self.turning_points: list[datetime] = sorted(
+            {termination.ended_at for termination in self.terminations}.union(
+                *((each.starts_at, each.ends_at, each.accepted_at) for each in notices)
+            )
+        )
+        self.units = AnnouncedUnits()
 
     def name(self, firm: int) -> str:
         return str(self.names.get(firm, f"Participant {firm}"))

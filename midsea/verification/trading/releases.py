@@ -10,10 +10,11 @@ from datetime import date
 from fractions import Fraction
 
 from midsea.verification.plain import Row, in_euros, rows
+from midsea.verification.trading.announced import LONG_TERM
 from midsea.verification.trading.dues import market_entries
 from midsea.verification.trading.findings import Findings, Law
-from midsea.verification.trading.hour import Holder, Hour, holder_of
-from midsea.verification.trading.records import LONG_TERM, Records
+from midsea.verification.trading.records import Records
+from midsea.verification.trading.slot import Holder, Slot, holder_of
 
 _CENT = Fraction(1, 100)
 _INVOICE = ("invoice_line__invoice_id", "invoice_line__invoice__month", "unbilled__released")
@@ -30,24 +31,24 @@ class _Stake:
     sold_returns: set[str] = field(default_factory=set)
     months_with_earlier_hours: set[date] = field(default_factory=set)
 
-    def add(self, hour: Hour, entry: Row, release: Row) -> None:
-        price, count = hour.sales[entry.source_id].price(hour.starts_at), len(hour.alike)
+    def add(self, slot: Slot, entry: Row, release: Row) -> None:
+        price, mwh = slot.sales[entry.source_id].price(slot.starts_at), entry.mw * slot.hours
         is_compensated = entry.timescale != LONG_TERM or not release.refunds_cuts
         if (
             entry.cause in ("allocated", "transferred")
             or entry.reference.startswith("force majeure ")
             or (entry.cause == "curtailed" and is_compensated)
         ):
-            self.unrecovered += entry.mw * count * price
+            self.unrecovered += mwh * price
         elif entry.cause == "returned":
             # While it is on offer, it is taken to earn what it cost.
             # A Reduction Period can cover the hours of one that was cancelled before.
-            returned, earned = hour.returns.get(entry.reference), price
+            returned, earned = slot.returns.get(entry.reference), price
             if returned and returned.status == "auctioned":
-                earned = hour.sales[returned.auction_id].proceeds(returned) / returned.mw
+                earned = slot.sales[returned.auction_id].proceeds(returned) / returned.mw
                 self.sold_returns.add(entry.reference)
-            self.unrecovered += entry.mw * count * min(price, earned)
-            self.gains -= entry.mw * count * max(earned - price, 0)
+            self.unrecovered += mwh * min(price, earned)
+            self.gains -= mwh * max(earned - price, 0)
 
 
 class Releases:
@@ -60,23 +61,23 @@ class Releases:
         self._stakes: dict[int, dict[str, _Stake]] = defaultdict(lambda: defaultdict(_Stake))
         self._source_of_return: dict[str, str] = {}
 
-    def add_hour(self, hour: Hour, frozen_mw: dict[Holder, int]) -> None:
+    def add_slot(self, slot: Slot, frozen_mw: dict[Holder, int]) -> None:
         # What is frozen is used and paid for, whether it was won or came by transfer.
         still_used_mw = dict(frozen_mw)
-        for entry in hour.entries if self._records.terminations else ():
+        for entry in slot.entries if self._records.terminations else ():
             release = self._records.release_of(entry.holder_id, entry.recorded_at)
-            sale = hour.sales[entry.source_id]
+            sale = slot.sales[entry.source_id]
             if release is None or sale.is_cancelled:
                 continue
             stake = self._stakes[release.id][sale.code]
             if entry.cause == "returned":
                 self._source_of_return[entry.reference] = sale.code
-            if hour.is_to_come(entry.timescale, release.ended_at):
-                stake.add(hour, entry, release)
-                used_mwh = still_used_mw.pop(holder_of(entry), 0) * len(hour.alike)
-                stake.unrecovered -= used_mwh * sale.price(hour.starts_at)
+            if slot.is_to_come(entry.timescale, release.ended_at):
+                stake.add(slot, entry, release)
+                used_mwh = still_used_mw.pop(holder_of(entry), 0) * slot.hours
+                stake.unrecovered -= used_mwh * sale.price(slot.starts_at)
             else:
-                stake.months_with_earlier_hours.add(hour.month.first_day)
+                stake.months_with_earlier_hours.add(slot.month.first_day)
 
     def check(self, findings: Findings) -> None:
         records = self._records

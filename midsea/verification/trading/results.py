@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
-from midsea.verification.plain import HOUR, Row, grouped, in_euros, on_the_clock, rows
+from midsea.verification.plain import Row, grouped, in_euros, on_the_clock, rows
 from midsea.verification.trading.clearing import Bid, clear
 from midsea.verification.trading.findings import Findings, Law
 from midsea.verification.trading.records import Records, audited, steps_done
@@ -47,7 +48,7 @@ def cleared_again(records: Records, findings: Findings, **which: Any) -> list[Sa
                     for fault in _faults_of_set(records, sale, bid_set):
                         findings.add(Law.RESULTS, f"{records.name(firm)} in {sale.code}", fault)
                 faults = [
-                    *_faults_of_hours(sale, results[id_]),
+                    *_faults_of_units(sale, results[id_]),
                     *_faults_of_winners(records, sale, standing, allocations[id_]),
                 ]
                 for fault in faults[:1]:
@@ -74,44 +75,48 @@ def _clear(sale: Sale, standing: dict[int, Row], allocations: list[Row]) -> None
     }
     bids = defaultdict(list)
     for firm, bid_set in standing.items():
-        for hour, cents, mw in bid_set.rows:
-            if (firm, hour, cents, mw) not in excluded:
-                bids[hour].append(Bid(firm, Fraction(cents, 100), mw))
+        for number, cents, mw in bid_set.rows:
+            if (firm, number, cents, mw) not in excluded:
+                bids[number].append(Bid(firm, cents, mw))
     reserve_price = Fraction(sale.auction.reserve_price)
-    for hour, offered_mw in sale.auction.offered_by_hour.items():
-        sale.results[int(hour)] = clear(bids[int(hour)], offered_mw, reserve_price)
+    offers = sorted((int(number), mw) for number, mw in sale.auction.offered_by_hour.items())
+    for (own, offered_mw), alike in groupby(offers, lambda offer: (bids[offer[0]], offer[1])):
+        result = clear(own, offered_mw, reserve_price)
+        sale.results.update((number, result) for number, _ in alike)
 
 
 def _faults_of_set(records: Records, sale: Sale, bid_set: Row) -> Iterator[str]:
-    auction, sent_at = sale.auction, bid_set.submitted_at
+    auction, unit, sent_at = sale.auction, sale.unit_name, bid_set.submitted_at
     # A Default Bid counts from the opening, however late that step runs.
     is_late = sent_at >= auction.closes_at and bid_set.origin != "default"
     if sent_at < auction.opens_at or is_late:
         yield f"its set of {on_the_clock(sent_at)} lies outside the Bidding Period"
     if records.was_barred(bid_set.participant_id, auction.closes_at, since=sent_at):
         yield "its set should have lapsed when it was suspended or terminated"
-    by_hour = defaultdict(list)
-    for hour, cents, mw in bid_set.rows:
-        by_hour[hour].append((cents, mw))
-    for hour, bids in by_hour.items():
-        asked_mw, offered_mw = sum(mw for _, mw in bids), auction.offered_by_hour.get(str(hour), 0)
+    by_unit = defaultdict(list)
+    for number, cents, mw in bid_set.rows:
+        by_unit[number].append((cents, mw))
+    for number, bids in by_unit.items():
+        asked_mw = sum(mw for _, mw in bids)
+        offered_mw = auction.offered_by_hour.get(str(number), 0)
         if asked_mw > offered_mw:
-            yield f"it asks for {asked_mw} MW in hour {hour}, and {offered_mw} MW are offered"
+            yield f"it asks for {asked_mw} MW in {unit} {number}, and {offered_mw} MW are offered"
             return
         if len(dict(bids)) < len(bids) or any(cents < 0 or mw < 1 for cents, mw in bids):
-            yield f"hour {hour} repeats a price, or has a bid below €0 or 1 MW"
+            yield f"{unit} {number} repeats a price, or has a bid below €0 or 1 MW"
             return
 
 
-def _faults_of_hours(sale: Sale, stored: list[Row]) -> Iterator[str]:
-    auction = sale.auction
-    first = sale.number(auction.starts_at)
-    count = WHOLE_PERIOD if sale.is_long_term else (auction.ends_at - auction.starts_at) // HOUR
+def _faults_of_units(sale: Sale, stored: list[Row]) -> Iterator[str]:
+    auction, unit, first = sale.auction, sale.unit_name, sale.first_number
+    count = (
+        WHOLE_PERIOD if sale.is_long_term else (auction.ends_at - auction.starts_at) // sale.unit
+    )
     numbers = sorted(result.hour for result in stored)
     if len(stored) != count or not numbers == sorted(sale.results) == [
         *range(first, first + count)
     ]:
-        yield f"it has {len(stored)} results and {len(sale.results)} offers for {count} hours"
+        yield f"it has {len(stored)} results and {len(sale.results)} offers for {count} {unit}s"
         return
     for result in stored:
         due = sale.results[result.hour]
@@ -121,10 +126,10 @@ def _faults_of_hours(sale: Sale, stored: list[Row]) -> Iterator[str]:
             ("allocation", result.allocated_mw, sum(due.won_mw.values())),
         ):
             if mw != due_mw:
-                yield f"the {name} in hour {result.hour} is {mw} MW, and should be {due_mw} MW"
+                yield f"the {name} in {unit} {result.hour} is {mw} MW, and should be {due_mw} MW"
         if Fraction(result.price) != due.price:
             yield (
-                f"the price in hour {result.hour} is {in_euros(result.price)}, "
+                f"the price in {unit} {result.hour} is {in_euros(result.price)}, "
                 f"and the bids give {in_euros(due.price)}"
             )
 
@@ -138,11 +143,11 @@ def _faults_of_winners(
             yield f"it was not cleared with the set of {records.name(firm)} that stands"
     for allocation in allocations:
         firm = allocation.participant_id
-        for hour, due in sale.results.items():
-            mw, due_mw = allocation.won_by_hour.get(str(hour), 0), due.won_mw.get(firm, 0)
+        for number, due in sale.results.items():
+            mw, due_mw = allocation.won_by_hour.get(str(number), 0), due.won_mw.get(firm, 0)
             if mw != due_mw:
-                name = records.name(firm)
-                yield f"{name} won {mw} MW in hour {hour}, and the bids give it {due_mw} MW"
+                name, unit = records.name(firm), sale.unit_name
+                yield f"{name} won {mw} MW in {unit} {number}, and the bids give it {due_mw} MW"
 
 
 def _note_when_cleared(sales: list[Sale]) -> None:

@@ -1,4 +1,4 @@
-"""What a Capacity Shortage takes in one hour and direction, and from whom (Rules E8.2, E8.4)."""
+"""What a Capacity Shortage takes in one slot and direction, and from whom (Rules E8.2, E8.4)."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -6,10 +6,10 @@ from datetime import datetime
 from fractions import Fraction
 from math import floor
 
-from midsea.verification.trading.hour import Holder
+from midsea.verification.trading.announced import LONG_TERM
 from midsea.verification.trading.position import Position
-from midsea.verification.trading.records import LONG_TERM
 from midsea.verification.trading.sales import Sale
+from midsea.verification.trading.slot import Holder
 
 # Megawatts lost, by holder or by the reference of a return.
 Losses = dict[Holder | str, int]
@@ -43,16 +43,16 @@ class Shortage:
             return {}
         share = Fraction(max(self.rights_mw - self.quantity_mw, 0), self.rights_mw)
         losses: Losses = {holder: mw - floor(mw * share) for holder, mw in self.held_mw.items()}
-        hour, counted = self.position.hour, Counter(self.held_mw)
+        slot, counted = self.position.slot, Counter(self.held_mw)
         for reference, mw in self.returns_mw.items():
-            returned = hour.returns[reference]
+            returned = slot.returns[reference]
             if reference in self.on_offer:
                 # A returner's rights are rounded once, not once more for each return.
                 holder = Holder(returned.participant_id, LONG_TERM, self.direction)
                 kept_mw = floor((counted[holder] + mw) * share) - floor(counted[holder] * share)
                 counted[holder] += mw
                 losses[reference] = mw - kept_mw
-            elif hour.sales[returned.auction_id].is_cancelled:
+            elif slot.sales[returned.auction_id].is_cancelled:
                 # Its buyers were cut then, and it came back to the returner afterwards.
                 losses[reference] = mw - floor(mw * share)
         return {loser: mw for loser, mw in losses.items() if mw}
@@ -60,14 +60,14 @@ class Shortage:
 
 def passed_on(position: Position, sale: Sale) -> Counter[tuple[Holder, int]]:
     """Return, by holder and source, who bears what returns lost on offer (Rule E8.4.5)."""
-    hour, auction = position.hour, sale.auction
-    returns = {ref: each for ref, each in hour.returns.items() if each.auction_id == auction.id}
+    slot, auction = position.slot, sale.auction
+    returns = {ref: each for ref, each in slot.returns.items() if each.auction_id == auction.id}
     lost_mw = {reference: position.return_cut_mw[reference] for reference in returns}
     losses: Counter[tuple[Holder, int]] = Counter()
     if not any(lost_mw.values()):
         return losses
     if returned_mw := sum(position.returned_mw[reference] for reference in returns):
-        won = sale.sold_mw(hour.starts_at)
+        won = sale.sold_mw(slot.starts_at)
         quantity_mw = sum(lost_mw.values()) * sale.share_of_returns_sold(returned_mw)
         for firm, mw in won.items():
             kept_mw = max(floor(mw * (1 - Fraction(quantity_mw, sum(won.values())))), 0)

@@ -3,19 +3,11 @@
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
-from midsea.verification.plain import (
-    DAY,
-    HOUR,
-    ZONE,
-    Row,
-    day_of,
-    grouped,
-    in_form,
-    on_the_clock,
-    rows,
-)
+from midsea.verification.plain import DAY, ZONE, Row, day_of, grouped, on_the_clock, rows
+from midsea.verification.spans import Span, span_of
+from midsea.verification.trading.announced import LONG_TERM
 from midsea.verification.trading.findings import Findings, Law
-from midsea.verification.trading.records import LONG_TERM, Records, audited
+from midsea.verification.trading.records import Records, audited
 
 _TIME_TO_ACCEPT = timedelta(hours=4)
 _COLUMNS = (
@@ -37,7 +29,7 @@ def bands_of(transfer: Row) -> list[Row]:
 
 
 def check_transfers(records: Records, findings: Findings) -> None:
-    """The gates of daily rights are checked hour by hour, with the nominations."""
+    """The gates of daily rights are checked with the nominations."""
     accepted = rows("auctions.Transfer", *_COLUMNS, status="accepted")
     changes = audited("interconnector.changed")
     switches = [each for each in changes if "daily_transfers" in each.details.get("changes", ())]
@@ -77,12 +69,12 @@ def _faults_of_offer(offer: Row, takes: list[Row]) -> Iterator[str]:
         bands = bands_of(take)
         taken_mw += (mw := bands[0].mw)
         owner = take.transferor_id if offer.side == "sell" else take.transferee_id
-        moved = {hour: band.mw for band in bands for hour in _hours(band, take.source__form)}
         if (
             (owner, take.source__timescale, take.source__direction_id)
             != (offer.participant_id, offer.timescale, offer.direction_id)
             or offer.source_id not in (None, take.source_id)
-            or moved != dict.fromkeys(_hours(offer, offer.form), mw)
+            or any(band.mw != mw for band in bands)
+            or _covered(bands, take.source__form) != _covered([offer], offer.form)
         ):
             yield f"transfer {take.id} is not on its terms"
         if take.ended_at >= offer.expires_at:
@@ -91,7 +83,10 @@ def _faults_of_offer(offer: Row, takes: list[Row]) -> Iterator[str]:
         yield f"{taken_mw} MW of {offer.mw} MW were taken, and it has {offer.left_mw} MW left"
 
 
-def _hours(band: Row, form: str) -> list[datetime]:
-    count = (band.ends_at - band.starts_at) // HOUR
-    starts = (band.starts_at + HOUR * index for index in range(count))
-    return [hour for hour in starts if in_form(form, hour)]
+def _covered(bands: list[Row], form: str) -> list[Span]:
+    """Return the unbroken periods in which a form covers these bands."""
+    joined: list[Span] = []
+    for part in sorted(part for band in bands for part in span_of(band).parts_in(form)):
+        goes_on = joined and joined[-1].ends_at == part.starts_at
+        joined.append(Span(joined.pop().starts_at, part.ends_at) if goes_on else part)
+    return joined
