@@ -291,6 +291,7 @@ SPECTACULAR_SETTINGS: dict[str, Any] = {
         "ProductEnum": "auctions.rules.products.Product.choices",
         "ReturnStatusEnum": "auctions.models.Return.Status",
         "RightsCauseEnum": "auctions.rules.rights.Cause.choices",
+        "TimeUnitEnum": "market.rules.time_units.TimeUnit.choices",
         "TimescaleEnum": "market.rules.terms.Timescale.choices",
         "TradeOfferStatusEnum": "auctions.models.TradeOffer.Status",
         "TransferStatusEnum": "auctions.models.Transfer.Status",

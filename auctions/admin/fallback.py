@@ -9,15 +9,16 @@ from django import forms
 from auctions.files.bid_sets import BidSets
 from auctions.files.bid_tables import read_bid_table
 from auctions.models import Auction, BidSet
-from auctions.rules.bids import BidEntry, checked_bids
+from auctions.rules.bids import Entry, MtuEntry, checked_bids
 from auctions.services.bidding import submit_bids
 from market.backoffice import ObjectAction, Preview, PreviewTable
 from market.errors import InputError
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.web.forms import ReasonField
 from participants.models import Participant
 
-_LONGEST_TEXT = 500_000
+_LONGEST_TEXT = 1_000_000
 
 
 class _BidsForm(forms.Form):
@@ -47,16 +48,25 @@ class EnterBids(ObjectAction[Auction]):
     def get_initial(self) -> dict[str, Any]:
         return {"bids": "price,mw\n" if self.object.is_long_term else "hour,price,mw\n"}
 
+    def get_form(self, form_class: Any = None) -> Any:
+        form, unit = super().get_form(form_class), self.object.bid_unit
+        if unit is not TimeUnit.HOUR:
+            by_unit = f" For {unit.noun}s, name the first column mtu instead of hour."
+            form.fields["bids"].help_text += by_unit
+        return form
+
     def preview(self, data: dict[str, Any]) -> Preview | None:
         auction = self.object
         if not auction.is_open(self.now):
             # It may have no offer to check against. The service says why it takes no bids.
             return None
         entries, warnings = self._read(data)
-        bids = checked_bids(entries, offer=auction.offer, timescale=Timescale(auction.timescale))
+        bids = checked_bids(
+            entries, offer=auction.offer, timescale=Timescale(auction.timescale), unit=auction.unit
+        )
         if not bids:
             return Preview([f"This withdraws all bids of {data['participant']}.", *warnings])
-        rows = [(hour or "All", price, mw) for hour, price, mw in auction.entries(bids)]
+        rows = [(_when(entry, auction), entry.price, entry.mw) for entry in auction.entries(bids)]
         caption = f"Bids of {data['participant']} ({data['participant'].eic})"
         return Preview(warnings, [PreviewTable(caption, ["Hour", "Price (€/MWh)", "MW"], rows)])
 
@@ -73,10 +83,14 @@ class EnterBids(ObjectAction[Auction]):
         over = " They exceed its Credit Limit." if receipt.check.over_on_its_own else ""
         return f"The bids of {data['participant']} have receipt {receipt.bid_set.receipt}.{over}"
 
-    def _read(self, data: dict[str, Any]) -> tuple[list[BidEntry], Sequence[str]]:
+    def _read(self, data: dict[str, Any]) -> tuple[Sequence[Entry], Sequence[str]]:
         sets = BidSets(lambda code: None, only=self.object)
         reading = read_bid_table(data["bids"].encode(), "Bids", sets)
         InputError.raise_for(reading.faults)
         if not reading.drafts:
             raise InputError("no_bids", "The table holds no bids.", field="bids")
         return reading.drafts[0].content.entries, reading.warnings
+
+
+def _when(entry: Entry, auction: Auction) -> int | str:
+    return auction.unit.named(entry.mtu) if isinstance(entry, MtuEntry) else entry.hour or "All"

@@ -17,6 +17,7 @@ from auctions.services.restrictions import restrict_offer
 from auctions.services.specifications import put_on_calendar
 from market.backoffice import ListAction, ObjectAction
 from market.backoffice.actions import Action, admin_url
+from market.rules.time_units import TimeUnit
 from market.web.forms import HourlyField, PublicReasonForm
 
 
@@ -104,17 +105,37 @@ class Restrict(ObjectAction[Auction]):
         ]
 
     def get_form(self, form_class: Any = None) -> Any:
-        form, auction = super().get_form(form_class), self.object
-        standing = auction.offer or auction.restriction
-        if auction.is_long_term:
-            field: forms.Field = forms.IntegerField(initial=standing.get(WHOLE_PERIOD))
-        else:
-            field = HourlyField(auction.hours, initial=standing)
-            field.help_text = "An empty hour stays as it is."
-        field.label = "The most to offer (MW)"
-        form.fields = {"most_mw": field, **form.fields}
+        form = super().get_form(form_class)
+        form.fields = self._limit_fields() | form.fields
         return form
 
     def perform(self, data: dict[str, Any]) -> str:
-        restrict_offer(actor=self.actor, auction=self.object, now=self.now, **data)
+        # A unit's cell that is left as it was shown must not hold against its hour's new figure.
+        by_mtu = dict(data.pop("most_mw_by_mtu", {}).items() - self._standing.items())
+        restrict_offer(
+            actor=self.actor, auction=self.object, now=self.now, most_mw_by_mtu=by_mtu, **data
+        )
         return f"The offer in {self.object} is restricted."
+
+    @property
+    def _standing(self) -> dict[int, int]:
+        return self.object.offer or self.object.restriction
+
+    def _limit_fields(self) -> dict[str, forms.Field]:
+        auction, standing, label = self.object, self._standing, "The most to offer (MW)"
+        if auction.is_long_term:
+            return {"most_mw": forms.IntegerField(label=label, initial=standing.get(WHOLE_PERIOD))}
+        hours = HourlyField(auction.hours, label=label, help_text="An empty hour stays as it is.")
+        if auction.unit is TimeUnit.HOUR:
+            hours.initial = standing
+            return {"most_mw": hours}
+        hours.required = hours.widget.is_required = False
+        units = HourlyField(
+            auction.mtus,
+            auction.unit,
+            initial=standing,
+            required=False,
+            label=f"By {auction.unit.noun} (MW)",
+            help_text="If you change both an hour and a part of it, the lower figure holds.",
+        )
+        return {"most_mw": hours, "most_mw_by_mtu": units}

@@ -10,29 +10,21 @@ from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from auctions.api.time_rows import HourSerializer, MtuSerializer, mw_by_hour, mw_by_unit
 from auctions.models import Auction
 from auctions.rules.products import Product
 from auctions.selectors.auctions import auction_coded, open_auctions
 from market.api.filters import InstantFilter, PeriodFilterSet
-from market.api.serializers import PeriodSerializer
+from market.api.serializers import MtuMinutesField, PeriodSerializer
 from market.api.views import PublicEndpoint
 
 
-class AuctionHourSerializer(serializers.Serializer[Any]):
-    hour = serializers.IntegerField(allow_null=True, help_text="Null in a long-term auction.")
-    starts_at = serializers.DateTimeField()
+class OfferSerializer(HourSerializer):
+    offered_mw = serializers.IntegerField(help_text="The lowest in the hour.")
 
 
-class OfferSerializer(AuctionHourSerializer):
+class MtuOfferSerializer(MtuSerializer):
     offered_mw = serializers.IntegerField()
-
-
-def hourly_rows(auction: Auction, name: str, hourly_mw: dict[int, int]) -> list[dict[str, Any]]:
-    starts = auction.hours
-    return [
-        {"hour": auction.named_hour(hour), "starts_at": starts[hour], name: mw}
-        for hour, mw in hourly_mw.items()
-    ]
 
 
 class ReductionPeriodSerializer(PeriodSerializer):
@@ -56,6 +48,8 @@ class AuctionSerializer(serializers.ModelSerializer[Auction]):
         help_text="Long-term only: the offer before returns."
     )
     offer = serializers.SerializerMethodField(help_text="Empty until the final specification.")
+    mtu_minutes = MtuMinutesField(read_only=True)
+    mtus = serializers.SerializerMethodField(help_text="The `offer` in each time unit.")
     reductions = ReductionPeriodSerializer(many=True, source="reduced_offers")
 
     class Meta:
@@ -64,7 +58,7 @@ class AuctionSerializer(serializers.ModelSerializer[Auction]):
             *("code", "timescale", "direction", "product", "form", "starts_at", "ends_at"),
             *("status", "status_reason", "is_open", "announced_at", "specified_at", "opens_at"),
             *("closes_at", "published_at", "contest_until", "final_at"),
-            *("provisional_offer_mw", "offer", "reductions"),
+            *("provisional_offer_mw", "offer", "mtu_minutes", "mtus", "reductions"),
         ]
         read_only_fields = fields
 
@@ -76,7 +70,11 @@ class AuctionSerializer(serializers.ModelSerializer[Auction]):
 
     @extend_schema_field(OfferSerializer(many=True))
     def get_offer(self, auction: Auction) -> list[dict[str, Any]]:
-        return hourly_rows(auction, "offered_mw", auction.offer)
+        return mw_by_hour(auction, "offered_mw", auction.offer)
+
+    @extend_schema_field(MtuOfferSerializer(many=True))
+    def get_mtus(self, auction: Auction) -> list[dict[str, Any]]:
+        return mw_by_unit(auction, "offered_mw", auction.offer)
 
 
 class AuctionFilter(PeriodFilterSet):

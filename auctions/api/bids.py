@@ -20,9 +20,8 @@ from auctions.selectors.bids import bid_set_versions, current_bid_set
 from auctions.selectors.thresholds import bid_limits, bid_thresholds, threshold_warnings
 from auctions.services.bidding import BidCheck, check_bids, submit_bids
 from auctions.services.thresholds import set_bid_limits, set_bid_thresholds
-from market.api.serializers import EuroField, InputSerializer
+from market.api.serializers import EuroField, InputSerializer, require_unit
 from market.api.versions import ETAG, IF_MATCH, etag, expected_version
-from market.errors import InputError
 from participants.access.endpoints import ParticipantEndpoint
 from participants.models import Scope
 
@@ -91,9 +90,7 @@ class _Bidding(ParticipantEndpoint):
     write_scope = Scope.TRADE
 
     def entries_for(self, auction: Auction, body: dict[str, Any]) -> Sequence[Entry]:
-        if (stated := body.get("mtu_minutes", auction.unit)) != auction.unit:
-            message = f"{auction} is in units of {auction.unit} minutes, not {stated}."
-            raise InputError("wrong_time_unit", message, field="mtu_minutes")
+        require_unit(body.get("mtu_minutes"), auction.unit)
         return list(body["bids"])
 
     def figures(self, check: BidCheck) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from auctions.api.auctions import AuctionFilter
 from auctions.api.bid_fields import BidsField
+from auctions.api.time_rows import HourSerializer, MtuSerializer, explained_rows, result_rows
 from auctions.models import Allocation, Auction, Contestation
 from auctions.rules.explanations import Outcome
 from auctions.selectors.auctions import auction_coded
@@ -25,33 +26,40 @@ from auctions.selectors.results import (
 )
 from auctions.services.contestations import contest_results
 from market.api.filters import InstantFilter
-from market.api.serializers import EuroField, InputSerializer, PeriodSerializer
+from market.api.serializers import (
+    EuroField,
+    InputSerializer,
+    MtuMinutesField,
+    QuantityField,
+)
 from market.api.views import PublicEndpoint
 from participants.access.endpoints import ParticipantEndpoint
 from participants.models import Scope
 
-
-class _HourField(serializers.IntegerField):
-    """An hour as bids name it, in the auction that the context holds."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(allow_null=True, help_text="Null in a long-term auction.", **options)
-
-    def to_representation(self, value: int) -> Any:
-        return self.context["auction"].named_hour(value)
+_BY_HOUR = (
+    "Each hour's mean price and lowest megawatts. A long-term auction has one item, or more if it "
+    "has Reduction Periods."
+)
+_PUBLIC_MW = ("offered_mw", "requested_mw", "allocated_mw")
+_BY_MTU = "The same, exactly, for each time unit."
 
 
 class _OfAuction(serializers.Serializer[Any]):
     auction = serializers.CharField()
     status = serializers.ChoiceField(Auction.Status.choices, source="auction.status")
+    mtu_minutes = MtuMinutesField(source="auction.mtu_minutes")
 
 
-class _Band(PeriodSerializer):
-    hour = _HourField()
+class _Band(HourSerializer):
+    ends_at = serializers.DateTimeField(help_text="Not included.")
     hour_count = serializers.IntegerField(
         help_text="The hours of the period that the product covers."
     )
     price = EuroField(help_text="The Marginal Price, in euros per MWh.")
+
+
+class _MtuBand(MtuSerializer, _Band):
+    hour_count = QuantityField(help_text="As in `hours`; a quarter hour's is 0.25.")  # type: ignore[assignment]
 
 
 class HourResultSerializer(_Band):
@@ -60,17 +68,18 @@ class HourResultSerializer(_Band):
     allocated_mw = serializers.IntegerField()
 
 
+class MtuResultSerializer(_MtuBand, HourResultSerializer):
+    pass
+
+
 class PublicResultSerializer(_OfAuction):
     participant_count = serializers.IntegerField()
     winner_count = serializers.IntegerField()
     winners = serializers.ListField(child=serializers.CharField())
     congestion_income = EuroField()
     reserve_price = EuroField()
-    hours = HourResultSerializer(
-        many=True,
-        source="bands",
-        help_text="A long-term auction has one item, or more if it has Reduction Periods.",
-    )
+    hours = HourResultSerializer(many=True, help_text=_BY_HOUR)
+    mtus = MtuResultSerializer(many=True, help_text=_BY_MTU)
 
 
 class ResultSummarySerializer(_OfAuction):
@@ -89,13 +98,25 @@ class HeldHourSerializer(_Band):
     mw = serializers.IntegerField()
 
 
+class HeldMtuSerializer(_MtuBand, HeldHourSerializer):
+    pass
+
+
 class ExplainedBidSerializer(serializers.Serializer[Any]):
-    hour = _HourField(source="bid.hour")
-    price = EuroField(source="bid.price")
-    mw = serializers.IntegerField(source="bid.mw")
+    hour = serializers.IntegerField(
+        allow_null=True, help_text="Null in a long-term auction, and in a bid for part of an hour."
+    )
+    mtu = serializers.IntegerField(required=False, help_text="Only in a bid for part of an hour.")
+    price = EuroField()
+    mw = serializers.IntegerField()
     won_mw = serializers.IntegerField()
     outcome = serializers.ChoiceField(Outcome.choices())
     explanation = serializers.CharField()
+
+
+class ExplainedMtuBidSerializer(ExplainedBidSerializer):
+    hour = serializers.IntegerField(allow_null=True, help_text="Null in a long-term auction.")
+    mtu = serializers.IntegerField(allow_null=True, help_text="Null in a long-term auction.")
 
 
 class AllocationSerializer(_OfAuction):
@@ -109,8 +130,12 @@ class PrivateResultSerializer(AllocationSerializer):
     instalments = serializers.ListField(
         child=EuroField(), help_text="Empty unless the product is longer than a month."
     )
-    hours = HeldHourSerializer(many=True)
-    bids = ExplainedBidSerializer(many=True)
+    hours = HeldHourSerializer(many=True, help_text=_BY_HOUR)
+    mtus = HeldMtuSerializer(many=True, help_text=_BY_MTU)
+    bids = ExplainedBidSerializer(
+        many=True, help_text="A bid for an hour has the outcome of the unit in which it won least."
+    )
+    bids_by_mtu = ExplainedMtuBidSerializer(many=True, help_text=_BY_MTU)
 
 
 class ContestationSerializer(InputSerializer):
@@ -128,7 +153,7 @@ class ContestationSerializer(InputSerializer):
 
 
 class ResultList(PublicEndpoint, ListAPIView[Any]):
-    """Published results as averages over each auction's hours, latest closure first."""
+    """Published results as averages over each auction's time units, latest closure first."""
 
     queryset = Auction.objects.filter(status__in=Auction.PUBLISHED).order_by("-closes_at", "code")
     serializer_class = ResultSummarySerializer
@@ -145,7 +170,10 @@ class Results(PublicEndpoint):
         auction = auction_coded(code)
         public = public_result(auction)
         result = {"auction": auction, "winner_count": len(public.winners), **vars(public)}
-        return Response(PublicResultSerializer(result, context={"auction": auction}).data)
+        figures = [
+            (band, {name: getattr(band, name) for name in _PUBLIC_MW}) for band in public.bands
+        ]
+        return Response(PublicResultSerializer(result | result_rows(auction, figures)).data)
 
 
 class BidCurve(PublicEndpoint):
@@ -163,9 +191,9 @@ class OwnResult(ParticipantEndpoint):
         """What you won and owe, and why each of your bids ended as it did."""
         auction = auction_coded(code)
         own = require_private_result(auction, self.participant.pk)
-        hours = [{**vars(band), "hour_count": band.hour_count, "mw": mw} for band, mw in own.held]
-        result = {"auction": auction, "hours": hours, **vars(own)}
-        return Response(PrivateResultSerializer(result, context={"auction": auction}).data)
+        held = result_rows(auction, [(band, {"mw": mw}) for band, mw in own.held])
+        result = {"auction": auction, **vars(own), **held, **explained_rows(auction, own.bids)}
+        return Response(PrivateResultSerializer(result).data)
 
 
 class _AllocationFilter(filters.FilterSet):  # type: ignore[misc]

@@ -40,7 +40,7 @@ class ReturnSerializer(InputSerializer):
 class ReturnableSerializer(serializers.Serializer[Any]):
     source = serializers.CharField()  # type: ignore[assignment]
     auction = serializers.CharField()
-    held_mw = serializers.IntegerField(help_text="In the leanest hour that the auction sells.")
+    held_mw = serializers.IntegerField(help_text="In the leanest unit that the auction sells.")
     returned_mw = serializers.IntegerField()
     most_mw = serializers.IntegerField(help_text="The largest `mw` that a return can have now.")
 

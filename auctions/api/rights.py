@@ -1,4 +1,4 @@
-"""The rights that a participant holds: by the hour, and as its part of the ledger."""
+"""The rights that a participant holds: over time, and as its part of the ledger."""
 
 from typing import Any
 
@@ -14,9 +14,8 @@ from auctions.models import RightsEntry
 from auctions.selectors.rights import listed_rights_entries, portfolio
 from market.api.filters import PeriodFilterSet
 from market.api.serializers import DaysSerializer
-from market.rules.periods import runs
 from market.rules.terms import Timescale
-from market.selectors import directions
+from market.selectors import directions, unit_calendar
 from participants.access.endpoints import ParticipantEndpoint
 
 
@@ -37,7 +36,7 @@ class HoldingSerializer(serializers.Serializer[Any]):
     timescale = serializers.ChoiceField(Timescale.choices())
     starts_at = serializers.DateTimeField()
     ends_at = serializers.DateTimeField()
-    mw = serializers.IntegerField(help_text="In each hour of the period.")
+    mw = serializers.IntegerField(help_text="Throughout the period.")
 
 
 class PortfolioSerializer(serializers.Serializer[Any]):
@@ -53,7 +52,7 @@ class _RightsFilter(PeriodFilterSet):
 
 
 class RightsLedger(ParticipantEndpoint, ListAPIView[Any]):
-    """Every change to your rights, newest first: signed MW in each hour that the form covers."""
+    """Every change to your rights, newest first: signed MW in all that the form covers."""
 
     serializer_class = RightsEntrySerializer
     filterset_class = _RightsFilter
@@ -68,13 +67,14 @@ class Portfolio(ParticipantEndpoint):
 
     @extend_schema(responses=PortfolioSerializer)
     def get(self, request: Request) -> Response:
-        """What you hold. Adjacent hours with equal rights are joined, and zeros left out."""
+        """What you hold. Adjacent units with equal rights are joined, and zeros left out."""
         period = self.requested_days()
+        unit, holder_id = unit_calendar().finest(period), self.participant.pk
         holdings = [
             {"direction": direction.code, "timescale": timescale, **vars(part), "mw": mw}
             for direction in directions()
-            for timescale, hours in portfolio(self.participant.pk, direction.code, period).items()
-            for part, mw in runs(hours.items())
+            for timescale, held in portfolio(holder_id, direction.code, period, unit).items()
+            for part, mw in unit.runs(held.items())
             if mw
         ]
         return Response({"holdings": holdings})

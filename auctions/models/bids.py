@@ -111,3 +111,11 @@ class DefaultBid(SealedModel, TimeUnitModel):
             MtuEntry(mtu[0], Decimal(price), mw) if mtu else BidEntry(hour, Decimal(price), mw)
             for hour, price, mw, *mtu in self.rows
         ]
+
+    @property
+    def hour_entries(self) -> list[BidEntry]:
+        return [entry for entry in self.entries if isinstance(entry, BidEntry)]
+
+    @property
+    def mtu_entries(self) -> list[MtuEntry]:
+        return [entry for entry in self.entries if isinstance(entry, MtuEntry)]

@@ -195,11 +195,13 @@ def total_places(
 
 
 def _alike(bids: Iterable[Bid], unit: TimeUnit) -> Iterable[list[Bid]]:
-    """Gather the bids of each hour that have one price and size."""
-    alike: dict[tuple[int, int, int], list[Bid]] = defaultdict(list)
+    """Group an hour's equal bids, one from each unit. A bid curve repeats a bid side by side."""
+    alike: dict[tuple[int, int, int, int], list[Bid]] = defaultdict(list)
+    last, repeat = None, 0
     for bid in bids:
-        alike[unit.hour_of(bid.hour), bid.price_cents, bid.mw].append(bid)
-    return alike.values()
+        last, repeat = bid, repeat + 1 if bid == last else 0
+        alike[unit.hour_of(bid.hour), -bid.price_cents, -bid.mw, repeat].append(bid)
+    return map(alike.__getitem__, sorted(alike))
 
 
 def _require_few_enough(entries: Sequence[Entry], unit: TimeUnit) -> None:

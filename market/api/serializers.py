@@ -13,10 +13,12 @@ from rest_framework.exceptions import ErrorDetail
 from market.errors import LONGEST_REASON, Fault, InputError
 from market.rules.money import plain_number, rounded
 from market.rules.periods import YEARS
+from market.rules.time_units import TimeUnit
 
 _OUT_OF_RANGE = f"Give a year from {YEARS[0]} to {YEARS[-1]}."
-_HOUR = re.compile("[1-9][0-9]?")
+_POSITION = re.compile("[1-9][0-9]{0,2}")
 _MOST_HOURS = 25
+MOST_MTUS = _MOST_HOURS * min(TimeUnit).per_hour
 
 MW_BY_HOUR = {
     "type": "object",
@@ -83,34 +85,59 @@ class EuroField(serializers.DecimalField):
 class QuantityField(serializers.Field[Any, Any, Any, Any]):
     """A figure that is whole on an hourly market, and can hold quarters on another."""
 
-    def to_representation(self, value: int | Fraction) -> int | Decimal:
-        return plain_number(value)
+    def to_representation(self, value: int | Fraction) -> int | float:
+        # A Decimal would be rendered as a string, and six places survive a float.
+        number = plain_number(value)
+        return number if isinstance(number, int) else float(number)
 
 
 @extend_schema_field(MW_BY_HOUR)
 class HourlyField(serializers.Field[Any, Any, Any, Any]):
     """Megawatts by hour. It checks only the shape, and leaves the rest to the rules."""
 
+    noun, most = "hour", _MOST_HOURS
+
     def __init__(self, **options: Any) -> None:
-        usual = {"help_text": "By the hour's position in the Contract Day, from 1."}
+        usual = {"help_text": f"By the {self.noun}'s position in the Contract Day, from 1."}
         super().__init__(**usual | options)
 
     def to_representation(self, value: list[int]) -> dict[str, int]:
         return {str(hour): mw for hour, mw in enumerate(value, start=1)}
 
     def to_internal_value(self, data: Any) -> Any:
-        if type(data) is not dict or len(data) > _MOST_HOURS:
-            message = f'Give megawatts for at most {_MOST_HOURS} hours, as in {{"1": 50, "2": 40}}.'
+        if type(data) is not dict or len(data) > self.most:
+            example = '{"1": 50, "2": 40}'
+            message = f"Give megawatts for at most {self.most} {self.noun}s, as in {example}."
             raise InputError("invalid", message, field=self.field_name)
         faults = []
         for hour, mw in data.items():
             place = f"{self.field_name}[{hour}]"
-            if not _HOUR.fullmatch(hour):
-                faults.append(Fault("invalid_hour", "Give the hour's number.", place))
+            if not _POSITION.fullmatch(hour):
+                faults.append(Fault("invalid_hour", f"Give the {self.noun}'s number.", place))
             elif type(mw) not in (int, Decimal):
                 faults.append(Fault("invalid_quantity", "Give a number of MW.", place))
         InputError.raise_for(faults)
         return {int(hour): mw for hour, mw in data.items()}
+
+
+@extend_schema_field(MW_BY_HOUR | {"maxProperties": MOST_MTUS})
+class ByMtuField(HourlyField):
+    """Megawatts by the subject's own time unit."""
+
+    noun, most = "time unit", MOST_MTUS
+
+
+class MtuMinutesField(serializers.ChoiceField):
+    def __init__(self, **options: Any) -> None:
+        usual = {"help_text": "The length of the time unit that `mtu` counts."}
+        super().__init__(TimeUnit.choices(), **usual | options)
+
+
+def require_unit(stated: int | None, unit: TimeUnit) -> None:
+    """Refuse a request whose `mtu_minutes` shows that it counts other units than its subject."""
+    if stated not in (None, unit):
+        message = f"The time unit here is {unit.value} minutes, not {stated}."
+        raise InputError("wrong_time_unit", message, field="mtu_minutes")
 
 
 class ReasonField(serializers.CharField):

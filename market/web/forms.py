@@ -14,6 +14,7 @@ from market.errors import LONGEST_REASON, Refusal
 from market.files.tables import CellError, decimal, parse_value
 from market.models import Direction
 from market.rules.periods import MARKET_ZONE, YEARS, local_text
+from market.rules.time_units import TimeUnit
 
 PUBLIC_REASON = "This is published, and sent to every participant."
 
@@ -144,8 +145,8 @@ class ReasonForm(forms.Form):
 class _HourlyInput(forms.MultiWidget):
     template_name = "forms/hourly.html"
 
-    def __init__(self, hours: Mapping[int, datetime]) -> None:
-        self.hours = hours
+    def __init__(self, hours: Mapping[int, datetime], unit: TimeUnit) -> None:
+        self.hours, self.unit = hours, unit
         cell = {"inputmode": "numeric", "class": "num"}
         super().__init__({str(hour): forms.TextInput(cell) for hour in hours})
 
@@ -154,21 +155,25 @@ class _HourlyInput(forms.MultiWidget):
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
         context = super().get_context(name, value, attrs)
-        context["cells"] = zip(self.hours.values(), context["widget"]["subwidgets"], strict=True)
+        context["cells"] = zip(self.hours.items(), context["widget"]["subwidgets"], strict=True)
+        context["unit"] = self.unit
         return context
 
 
 class HourlyField(forms.MultiValueField):
-    """Megawatts by hour number, given those hours' starts. An empty hour is left out."""
+    """Megawatts by a time unit's number, given their starts. An empty one is left out."""
 
-    def __init__(self, hours: Mapping[int, datetime], **options: Any) -> None:
+    def __init__(
+        self, hours: Mapping[int, datetime], unit: TimeUnit = TimeUnit.HOUR, **options: Any
+    ) -> None:
         self.hours = hours
         cells = []
         for hour in hours:
-            message = f"Hour {hour}: give whole megawatts, from 0."
+            message = f"{unit.named(hour)}: give whole megawatts, from 0."
             messages = dict.fromkeys(["invalid", "min_value"], message)
             cells.append(forms.IntegerField(min_value=0, required=False, error_messages=messages))
-        super().__init__(cells, widget=_HourlyInput(hours), require_all_fields=False, **options)
+        widget = _HourlyInput(hours, unit)
+        super().__init__(cells, widget=widget, require_all_fields=False, **options)
 
     def compress(self, data_list: Sequence[int | None]) -> dict[int, int]:
         return {hour: mw for hour, mw in zip(self.hours, data_list, strict=False) if mw is not None}

@@ -32,8 +32,9 @@ from market.backoffice import (
 )
 from market.backoffice.access import works_at
 from market.rules.money import euro_text
-from market.rules.periods import DAY, Period, local_instant, local_text, runs
+from market.rules.periods import DAY, Period, local_instant, local_text
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.selectors import directions
 from market.templatetags import display
 from market.web.forms import PublicReasonForm, WindowForm
@@ -143,6 +144,21 @@ class _Results(ReadOnlyInline[HourResult, Auction]):
     model = HourResult
     fields = ["hour", "offered_mw", "requested_mw", "allocated_mw", "price"]
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[HourResult]:
+        return super().get_queryset(request).select_related("auction")
+
+
+class _UnitResults(_Results):
+    """For an auction whose results do not count hours."""
+
+    verbose_name_plural = "results"
+    fields = ["time_unit", *_Results.fields[1:]]
+    readonly_fields = ["time_unit"]
+
+    def time_unit(self, result: HourResult) -> str:
+        unit, day = result.auction.unit, result.auction.first_day
+        return f"{result.hour}: {display.hour_label(unit.start(day, result.hour), unit)}"
+
 
 class _Allocations(ReadOnlyInline[Allocation, Auction]):
     model = Allocation
@@ -156,7 +172,7 @@ class _Allocations(ReadOnlyInline[Allocation, Auction]):
         return display.euros(allocation.amount)
 
     def bids_excluded_for_credit(self, allocation: Allocation) -> int:
-        return len(allocation.excluded)
+        return len(allocation.auction.entries(allocation.excluded))
 
 
 @admin.register(Auction)
@@ -171,6 +187,7 @@ class AuctionAdmin(ReadOnlyAdmin[Auction]):
     search_fields = ["code"]
     fields = [
         *("state", "status_reason", "timescale", "direction", "delivery", "product", "form"),
+        "mtu_minutes",
         *("own_offer_mw", "reduced", "reserve_price", "restricted_to", "final_offer"),
         *("specified_at", "opens_at", "closes_at", "published_at", "contest_until", "final_at"),
     ]
@@ -183,6 +200,7 @@ class AuctionAdmin(ReadOnlyAdmin[Auction]):
         shown = {
             **dict.fromkeys(["product", "form", "own_offer_mw", "reduced"], obj.is_long_term),
             "reserve_price": obj.is_long_term and may_know_price,
+            "mtu_minutes": obj.bid_unit is not TimeUnit.HOUR,
             "status_reason": obj.status_reason,
             "restricted_to": obj.restriction,
             "final_offer": obj.offer,
@@ -190,7 +208,9 @@ class AuctionAdmin(ReadOnlyAdmin[Auction]):
         return [name for name in super().get_fields(request, obj) if shown.get(name, True)]
 
     def get_inlines(self, request: HttpRequest, obj: Auction | None) -> Any:
-        return [_Results, _Allocations] if obj and obj.is_published else []
+        if not (obj and obj.is_published):
+            return []
+        return [_Results if obj.bid_unit is TimeUnit.HOUR else _UnitResults, _Allocations]
 
     def view_on_site(self, auction: Auction) -> str:
         return reverse("auctions:auction", args=[auction.code])
@@ -221,15 +241,15 @@ class AuctionAdmin(ReadOnlyAdmin[Auction]):
         return lines(f"{r.offered_mw:,} MW, {r.period}" for r in auction.reduced_offers) or "None"
 
     def final_offer(self, auction: Auction) -> str:
-        return _by_hour(auction, auction.offer)
+        return _bands(auction, auction.offer)
 
     def restricted_to(self, auction: Auction) -> str:
-        return _by_hour(auction, auction.restriction)
+        return _bands(auction, auction.restriction)
 
 
-def _by_hour(auction: Auction, hourly_mw: dict[int, int]) -> str:
+def _bands(auction: Auction, mw_by_mtu: dict[int, int]) -> str:
     if auction.is_long_term:
-        return lines(f"{mw:,} MW" for mw in hourly_mw.values())
-    starts = auction.hours
-    parts = runs((starts[hour], mw) for hour, mw in hourly_mw.items())
+        return lines(f"{mw:,} MW" for mw in mw_by_mtu.values())
+    starts = auction.mtus
+    parts = auction.unit.runs((starts[mtu], mw) for mtu, mw in mw_by_mtu.items())
     return lines(f"{mw:,} MW, {display.period(part)}" for part, mw in parts)

@@ -41,9 +41,8 @@ def test_an_announcement_is_public_except_for_its_reserve_price(market, console,
 
     assert response.status_code == 201
     public = alder.get(MAY)
-    assert (
-        response.json() == console.get(MAY) == public | {"reserve_price": "7.77", "restriction": []}
-    )
+    secret = {"reserve_price": "7.77", "restriction": [], "restriction_by_mtu": []}
+    assert response.json() == console.get(MAY) == public | secret
     assert (public["status"], public["provisional_offer_mw"]) == ("announced", 200)
     assert (public["reductions"], public["final_at"]) == ([WORKS], "2027-03-16T16:00:00Z")
     assert "7.77" not in f"{public} {alder.get('notices/')}"

@@ -16,7 +16,7 @@ from auctions.selectors.auctions import auction_coded
 from auctions.services.amendments import amend_offer
 from auctions.services.restrictions import restrict_offer
 from auctions.services.specifications import put_on_calendar
-from market.api.serializers import InputSerializer
+from market.api.serializers import InputSerializer, require_unit
 from midsea import operations
 from midsea.api.operations.bodies import PublicReasonSerializer, WindowSerializer
 from midsea.api.operations.terms import (
@@ -110,7 +110,9 @@ class Restrict(_OneAuction):
         After the final specification the offer can only fall. Bids that no longer fit are
         dropped, lowest price first.
         """
-        return self.change(restrict_offer, **self.validated(RestrictionSerializer))
+        wanted = self.validated(RestrictionSerializer)
+        require_unit(wanted.pop("mtu_minutes", None), self.auction.unit)
+        return self.change(restrict_offer, **wanted)
 
 
 class Defer(_OneAuction):

@@ -11,7 +11,7 @@ from auctions.api.bids import BidsSerializer
 from auctions.models import BidSet
 from auctions.selectors.auctions import auction_coded
 from auctions.services.bidding import submit_bids
-from market.api.serializers import EuroField, ReasonField
+from market.api.serializers import EuroField, MtuMinutesField, ReasonField, require_unit
 from market.api.versions import ETAG, IF_MATCH, etag, expected_version
 from market.selectors import direction_named
 from nominations.api.nominations import (
@@ -43,6 +43,7 @@ class EnteredBidsReceiptSerializer(serializers.Serializer[Any]):
     """It has no Credit Limit, which would give away the participant's bids in other auctions."""
 
     auction = serializers.CharField(source="bid_set.auction")
+    mtu_minutes = MtuMinutesField(source="bid_set.auction.mtu_minutes")
     version = serializers.IntegerField(source="bid_set.version")
     receipt = serializers.UUIDField(source="bid_set.receipt")
     origin = serializers.ChoiceField(BidSet.Origin.choices, source="bid_set.origin")
@@ -64,11 +65,12 @@ class Bids(OperatorEndpoint):
         They are marked as entered by an operator, and the participant gets a notice. With
         `If-Match: "0"` they are refused if it already has a set. No operator can read one.
         """
-        sent = self.validated(EnteredBidsSerializer)
+        sent, auction = self.validated(EnteredBidsSerializer), auction_coded(code)
+        require_unit(sent.get("mtu_minutes"), auction.unit)
         receipt = self.call(
             submit_bids,
             participant=participant_coded(eic),
-            auction=auction_coded(code),
+            auction=auction,
             entries=sent["bids"],
             origin=BidSet.Origin.OPERATOR,
             expected_version=expected_version(request),

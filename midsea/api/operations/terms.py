@@ -7,20 +7,21 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from auctions.api.auctions import (
-    AuctionHourSerializer,
     AuctionSerializer,
     ReductionPeriodSerializer,
-    hourly_rows,
 )
+from auctions.api.time_rows import HourSerializer, MtuSerializer, mw_by_hour, mw_by_unit
 from auctions.models import Auction
 from auctions.rules.products import Product, Reduction, Terms
 from market.api.serializers import (
     MW_BY_HOUR,
+    ByMtuField,
     DayField,
     EuroField,
     HourlyField,
     InputSerializer,
     InstantField,
+    MtuMinutesField,
     ReasonField,
 )
 from market.rules.periods import Period
@@ -82,12 +83,22 @@ class _MostField(HourlyField):
 
 class RestrictionSerializer(PublicReasonSerializer):
     most_mw = _MostField(
+        required=False,
         help_text="One number for all hours, or a number by the hour's position in the Contract "
-        "Day. An hour that is left out stays as it is."
+        "Day. An hour that is left out stays as it is.",
     )
+    most_mw_by_mtu = ByMtuField(
+        required=False,
+        help_text="The same by the auction's time unit. Beside `most_mw`, the lower holds.",
+    )
+    mtu_minutes = MtuMinutesField(required=False)
 
 
-class RestrictedHourSerializer(AuctionHourSerializer):
+class RestrictedHourSerializer(HourSerializer):
+    most_mw = serializers.IntegerField(help_text="The lowest in the hour.")
+
+
+class RestrictedMtuSerializer(MtuSerializer):
     most_mw = serializers.IntegerField()
 
 
@@ -97,10 +108,20 @@ class OperatedAuctionSerializer(AuctionSerializer):
         many=True, help_text="As stated. The public sees none above the auction's own offer."
     )
     restriction = serializers.SerializerMethodField()
+    restriction_by_mtu = serializers.SerializerMethodField()
 
     class Meta(AuctionSerializer.Meta):
-        fields = [*AuctionSerializer.Meta.fields, "reserve_price", "restriction"]
+        fields = [
+            *AuctionSerializer.Meta.fields,
+            "reserve_price",
+            "restriction",
+            "restriction_by_mtu",
+        ]
 
     @extend_schema_field(RestrictedHourSerializer(many=True))
     def get_restriction(self, auction: Auction) -> list[dict[str, Any]]:
-        return hourly_rows(auction, "most_mw", auction.restriction)
+        return mw_by_hour(auction, "most_mw", auction.restriction)
+
+    @extend_schema_field(RestrictedMtuSerializer(many=True))
+    def get_restriction_by_mtu(self, auction: Auction) -> list[dict[str, Any]]:
+        return mw_by_unit(auction, "most_mw", auction.restriction)
