@@ -108,8 +108,8 @@ def checked_bids(
         price, mw, mtus = entry.price, entry.mw, entry_mtus(entry, unit)
         is_timeless = isinstance(entry, BidEntry) and entry.hour is None
         if is_timeless != long_term or mtus[0] not in offer:
-            field = "mtu" if isinstance(entry, MtuEntry) else "hour"
-            fault(index, field, "invalid_hour", _wrong_time(entry, offer, unit, long_term))
+            message = _wrong_time(entry, offer, unit, long_term)
+            fault(index, "mtu" if isinstance(entry, MtuEntry) else "hour", "invalid_hour", message)
         if not is_valid_price(price):
             message = f"the price {price} must be from 0 to {MAX_PRICE:,}, with at most 2 decimals"
             fault(index, "price", "invalid_price", message)

@@ -109,9 +109,11 @@ def test_public_results_hold_all_that_the_rule_lists(cleared, client, alder, bir
         "allocated_mw": 1000,
         "price": "2.00",
     }
+    assert len(results.pop("mtus")) == 24
     assert results == {
         "auction": DAY_AHEAD,
         "status": "provisional",
+        "mtu_minutes": 60,
         "participant_count": 2,
         "winner_count": 2,
         "winners": [alder.participant.name, birch.participant.name],
