@@ -1,5 +1,6 @@
 """What the cable was known to carry in a time unit, announcement by announcement (Rule E7)."""
 
+from bisect import bisect_left, bisect_right
 from datetime import datetime, timedelta
 
 from midsea.verification.plain import Row, day_of
@@ -20,9 +21,29 @@ class Capability:
             for record in records.rating_changes.get(direction, ())
             if "rating_mw" in record.details["changes"]
         ]
+        self._news = sorted(
+            [change.announced_at for change in (*self._changes, *records.units.changes)]
+            + [raised_at for raised_at, _ in self._raised]
+        )
+        self._known: dict[tuple[int, int], list[int]] = {}
 
     def during(self, at: datetime) -> list[int]:
         """Return it as an instant began, and after each change that shares the instant."""
+        heard = bisect_left(self._news, at), bisect_right(self._news, at)
+        if heard not in self._known:
+            self._known[heard] = self._worked_out(at)
+        return self._known[heard]
+
+    def lows_between(self, since: datetime, until: datetime) -> set[int]:
+        """Return its lowest from a step on. The step may lie before or after its instant's news."""
+        instants = {
+            each.announced_at for each in self._changes if since < each.announced_at < until
+        }
+        later = [mw for at in instants for mw in self.during(at)]
+        first = self.during(since)
+        return {min(first[index:] + later) for index in range(len(first))}
+
+    def _worked_out(self, at: datetime) -> list[int]:
         if not (self._changes or self._raised):
             return [self._rating_mw]
         before = [change for change in self._changes if change.announced_at < at]
@@ -35,15 +56,6 @@ class Capability:
             for rating_mw in ratings
             for count in range(len(then) + 1)
         ]
-
-    def lows_between(self, since: datetime, until: datetime) -> set[int]:
-        """Return its lowest from a step on. The step may lie before or after its instant's news."""
-        instants = {
-            each.announced_at for each in self._changes if since < each.announced_at < until
-        }
-        later = [mw for at in instants for mw in self.during(at)]
-        first = self.during(since)
-        return {min(first[index:] + later) for index in range(len(first))}
 
     def _lowest_minute(self, rating_mw: int, changes: list[Row], unit: timedelta) -> int:
         """A later change overrides an earlier one, and the worst minute sets the unit (E8.2.1)."""

@@ -37,9 +37,11 @@ class Compensation:
                 if entry.cause == "withdrawn":
                     self._add_withdrawn(slot, entry)
                 elif entry.cause in ("lapsed", "forfeited"):
-                    # A return that came back after the gate counts as if it had been there.
-                    held = [each for each in entries if each.cause not in AT_THE_GATE]
-                    self._add_unused(slot, holder, entry, average_price(slot, held))
+                    if "gate" not in prices:
+                        # A return that came back after the gate counts as if it had been there.
+                        held = [each for each in entries if each.cause not in AT_THE_GATE]
+                        prices["gate"] = average_price(slot, held)
+                    self._add_unused(slot, holder, entry, prices["gate"])
                 elif entry.cause in ("curtailed", "gate_cancelled"):
                     if entry.reference not in prices:
                         prices[entry.reference] = average_price(slot, entries[:index])
