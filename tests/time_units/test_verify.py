@@ -5,7 +5,15 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.models import Allocation, Auction, BidLimits, HourResult, ReturnCut, RightsEntry
+from auctions.models import (
+    Allocation,
+    Auction,
+    BidLimits,
+    HourResult,
+    ReturnCut,
+    RightsEntry,
+    TradeOffer,
+)
 from auctions.services.thresholds import set_bid_limits
 from market.locks import market_lock
 from market.models import CapabilityChange, TimeUnitChange
@@ -249,6 +257,22 @@ def test_a_return_on_offer_is_cut_throughout_its_hour(notices):
             "(quarter hour 4): 100 MW are frozen, and 0 MW ran against a shortage",
             change(FrozenNomination, {}, starts_at=m.quarters(4).starts_at),
         ),
+    )
+
+
+def test_a_transfer_of_a_quarter_hour_moves_that_quarter_alone(notices):
+    m = Market("2027-02-22 08:00", planned=False, units=(15, 15, 15))
+    weekend = m.sell("WKND", "weekend", price=2, Alder=100)
+    m.accept(m.transfer("Alder", "Birch", weekend, m.quarters(30), 40))
+    m.take("Cedar", m.offer_to_sell("Alder", weekend, m.quarters(34, 35), 10, "3"), 10)
+
+    notices(
+        (
+            Law.RIGHTS,
+            "(quarter hour 31): the ledger has -40 MW, and the records give 0 MW",
+            change(RightsEntry, {"mw": -40}, **vars(m.quarters(30, 31))),
+        ),
+        (Law.RIGHTS, "is not on its terms", change(TradeOffer, {}, **vars(m.quarters(34)))),
     )
 
 
