@@ -33,7 +33,7 @@ from settlement_rules.services.income import share_closed_months
 from tests.factories import ACCOUNTANT, acting_for
 from tests.invoicing import camt
 from tests.invoicing.test_statements import MARCH
-from tests.markets import DAY_AHEAD, LONG_TERM, Market
+from tests.markets import DAY_AHEAD, LONG_TERM, Market, set_units
 from tests.midsea.seals.damage import (
     SEALED,
     UPGRADE,
@@ -102,6 +102,7 @@ def market(db):
     affairs.ask(elm, 1000)
     affairs.claim(elm)
     affairs.give_notice(elm)
+    set_units(60, 30, 15, since=date(2028, 1, 1))
     with market_lock():
         require_restoration(Change(ACCOUNTANT, birch.pk, market.now), restore_to=Decimal(10**9))
         run = InvoiceRun.objects.first()
