@@ -12,6 +12,7 @@ from auctions.files import bid_tables, result_documents, result_tables
 from auctions.files.intake import submit_bid_file
 from auctions.rules.prices import MOST_DAYS, is_long
 from auctions.selectors.auctions import auction_coded
+from auctions.selectors.prices import history_unit
 from market.api.serializers import DayField, EuroField
 from market.api.versions import expected_version
 from market.api.views import PublicEndpoint
@@ -152,16 +153,19 @@ class Prices(FileEndpoint, PublicEndpoint):
 
     @gives_file(table=True)
     def get(self, request: Request) -> HttpResponse:
-        """Up to a year of published results, with a row for each auction and hour.
+        """Up to a year of published results, with a row for each auction and time unit.
 
         A long-term auction has a row for each band, the part of its period between Reduction
-        Periods. A band that delivers in any of the days is given whole.
+        Periods. A band that delivers in any of the days is given whole. A workbook holds at most
+        92 days of quarter hours, or 184 of half hours.
         """
         asked, table_format = (
             {"last_day": self.query["first_day"], **self.query},
             self.table_format(),
         )
-        costly = table_format is TableFormat.XLSX or is_long(asked["first_day"], asked["last_day"])
+        days = asked["first_day"], asked["last_day"]
+        unit = history_unit(*days, asked.get("timescale"))
+        costly = table_format is TableFormat.XLSX or is_long(*days, unit)
         # Anyone may ask, and must not keep every web thread from the bidders.
         with slot_for(request, None) if costly else nullcontext() as fault:
             if fault:

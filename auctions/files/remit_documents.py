@@ -15,6 +15,7 @@ from auctions.rules.explanations import shared_out
 from auctions.rules.secondary import share_of_returns_sold
 from auctions.selectors.results import ResultBand, result_bands
 from auctions.selectors.rights import returned_bands, returned_mw, standing_returns
+from auctions.selectors.units import bounds_of
 from market.errors import Conflict, NotFound
 from market.files.downloads import Download
 from market.files.entsoe import codes
@@ -38,7 +39,7 @@ from market.rules.money import rounded
 from market.rules.periods import Period
 from market.rules.terms import Form, Term
 from market.rules.unit_calendar import UnitCalendar
-from market.selectors import interconnector, unit_calendar
+from market.selectors import interconnector
 from participants.models import Participant
 
 _ID_LENGTH = 35
@@ -193,8 +194,8 @@ class RemitReport:
             for period, mw in transfer.profile
             for part in Form(source.form).parts(period)
         ]
-        # Rights change hands in the unit of each day, whichever their auction had.
-        stretches = self._calendar.stretches(transfer.period, source.timescale)
+        # Long-term rights change hands in the unit of each day, whichever their auction had.
+        stretches = self._units.stretches(transfer.period, source.timescale)
         series: list[Element] = [
             ("businessType", Business.TRANSFER),
             *areas_of(source.direction),
@@ -216,8 +217,8 @@ class RemitReport:
         return interconnector()
 
     @cached_property
-    def _calendar(self) -> UnitCalendar:
-        return unit_calendar()
+    def _units(self) -> UnitCalendar:
+        return bounds_of(self.auction).units
 
     @cached_property
     def _allocations(self) -> list[Allocation]:

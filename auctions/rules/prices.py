@@ -12,6 +12,7 @@ from typing import NamedTuple
 from market.errors import InputError
 from market.rules.periods import DAY, Period, local_instant
 from market.rules.terms import Form
+from market.rules.time_units import TimeUnit
 
 MOST_DAYS = 366
 
@@ -84,9 +85,9 @@ def history_period(first_day: date, last_day: date) -> Period:
     raise InputError("invalid_period", message, field="last_day")
 
 
-def is_long(first_day: date, last_day: date) -> bool:
+def is_long(first_day: date, last_day: date, unit: TimeUnit = TimeUnit.HOUR) -> bool:
     """Whether the history of these days is a costly request, which has to take its turn."""
-    return (last_day - first_day).days >= _MOST_CHEAP_DAYS
+    return ((last_day - first_day).days + 1) * unit.per_hour > _MOST_CHEAP_DAYS
 
 
 def trade_by_interval(

@@ -16,6 +16,7 @@ from market.rules.money import from_cents
 from market.rules.periods import Period, day_of
 from market.rules.terms import Form, Timescale
 from market.rules.time_units import TimeUnit
+from market.selectors import unit_calendar
 
 
 def price_history(
@@ -40,6 +41,13 @@ def price_history(
         *_daily_rows(auctions.exclude(timescale=Timescale.LONG_TERM)),
     ]
     return sorted(rows, key=lambda row: (row.period.starts_at, row.auction))
+
+
+def history_unit(first_day: date, last_day: date, timescale: str | None = None) -> TimeUnit:
+    """Return the shortest unit that a row of these days can have. A long-term row is a band."""
+    if timescale == Timescale.LONG_TERM:
+        return TimeUnit.HOUR
+    return unit_calendar().finest(history_period(first_day, last_day), timescale)
 
 
 def _long_term_rows(auctions: QuerySet[Auction], period: Period) -> Iterator[PriceRow]:

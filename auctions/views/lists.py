@@ -17,7 +17,7 @@ from auctions.rules.bids import WHOLE_PERIOD
 from auctions.rules.prices import history_period, is_long
 from auctions.selectors.auctions import auction_coded
 from auctions.selectors.overview import current_bid_sets, result_summaries
-from auctions.selectors.prices import price_history
+from auctions.selectors.prices import history_unit, price_history
 from auctions.selectors.results import published_allocations
 from auctions.views.history import histories
 from market.db import overlapping
@@ -160,7 +160,8 @@ class Results(PublicView, ListView[Auction]):
             "Month": (tomorrow - _MONTH, tomorrow),
             "Year": (tomorrow - _YEAR, tomorrow),
         }
-        turn = slot_for(self.request, self.participant_id) if is_long(**days) else nullcontext()
+        costly = is_long(**days, unit=history_unit(**days, timescale=kinds.get("timescale")))
+        turn = slot_for(self.request, self.participant_id) if costly else nullcontext()
         with turn as fault:
             drawn = [] if fault else histories(price_history(**days, **kinds), period)
         return {

@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from market.api.serializers import DayField
+from market.api.serializers import DayField, QuantityField
 from market.api.views import Endpoint, PublicEndpoint
 from market.models import Zone
 from nominations.rules.deemed import settlement_day
@@ -23,7 +23,7 @@ class DeemedVolumeSerializer(serializers.Serializer[Any]):
     starts_at = serializers.DateTimeField()
     settlement_date = serializers.DateField(help_text="In the zone's own time.")
     settlement_period = serializers.IntegerField()
-    net_mw = serializers.IntegerField(help_text="Before losses. Positive is into the zone.")
+    net_mw = QuantityField(help_text="Before losses. Positive is into the zone.")
     shore_mw = serializers.DecimalField(None, 3, help_text="After losses.")
     volume = serializers.DecimalField(None, None, help_text="After losses, in the zone's unit.")
 

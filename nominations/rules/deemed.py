@@ -12,7 +12,9 @@ from market.rules.periods import DAY, Period
 _UNITS = {"MWh": (1, 3), "kWh": (1000, 0)}
 
 
-def power_at_shore(net_mw: int, loss_factor: Fraction, *, on_receiver: bool = False) -> Fraction:
+def power_at_shore(
+    net_mw: int | Fraction, loss_factor: Fraction, *, on_receiver: bool = False
+) -> Fraction:
     """Adjust a netted flow for half the losses (Schedule 3, paragraph 4).
 
     With `on_receiver` the receiving end bears them all, and the sending end none.
@@ -23,7 +25,12 @@ def power_at_shore(net_mw: int, loss_factor: Fraction, *, on_receiver: bool = Fa
 
 
 def deemed_volume(
-    net_mw: int, loss_factor: Fraction, *, minutes: int, unit: str, on_receiver: bool = False
+    net_mw: int | Fraction,
+    loss_factor: Fraction,
+    *,
+    minutes: int,
+    unit: str,
+    on_receiver: bool = False,
 ) -> Decimal:
     """Return the energy of one settlement period, truncated toward zero."""
     per_mwh, places = _UNITS[unit]

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from market.rules.periods import contract_day
 from market.rules.terms import Timescale
+from market.selectors import unit_calendar
 from nominations.models import Nomination, ScheduleSeries
 from nominations.selectors.nominations import nomination_versions
 
@@ -15,7 +16,7 @@ _LOWERINGS = (Nomination.Origin.REDUCED, Nomination.Origin.LAPSED)
 
 @dataclass(frozen=True)
 class Request:
-    """The last value given for an hour, by the holder or by its Default Nomination."""
+    """The last value given for a unit, by the holder or by its Default Nomination."""
 
     mw: int = 0
     version: int = 0
@@ -29,7 +30,8 @@ def requests_by_hour(
     versions = nomination_versions(
         holder_id, day=day, timescale=timescale, direction_id=direction_id
     )
-    requests = dict.fromkeys(range(1, contract_day(day).hour_count + 1), Request())
+    count = unit_calendar().on(day, timescale).count(contract_day(day))
+    requests = dict.fromkeys(range(1, count + 1), Request())
     before = [0] * len(requests)
     for each in versions.reverse():
         for hour, old, new in zip(list(requests), before, each.mw, strict=True):

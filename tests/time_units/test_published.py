@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import requests
 from django.test import Client
+from rest_framework.throttling import AnonRateThrottle
 
 from auctions.files.remit_documents import Part, RemitReport
 from auctions.files.result_documents import allocation_document
@@ -274,3 +275,58 @@ def test_stretches_are_cut_only_where_the_unit_really_changes():
 def test_a_band_that_is_not_whole_steps_is_never_written():
     with pytest.raises(ValueError, match="not whole steps"):
         periods([(period("2027-03-10 10:00", "2027-03-10 10:45"), {})], resolution=HALF.length)
+
+
+def test_a_bid_curve_says_which_quarter_each_bid_is_for(open_market):
+    auction = sell_odd_cents(open_market("2027-03-11 08:00", units=(60, 15, 15)), 96)
+
+    lines = download(auction, "bid-curve").decode().splitlines()
+    assert lines[0] == "hour,mtu,mtu_minutes,price,mw,offered,reserve_price"
+    assert lines[10:12] == ["3,10,15,9.00,601,1000,0.00", "3,10,15,7.01,500,1000,0.00"]
+    assert lines[-1] == "24,96,15,1.00,3,1000,0.00"
+
+
+def prices(first_day, last_day, **query):
+    days = {"first_day": first_day, "last_day": last_day}
+    return Client().get("/api/v1/files/prices/", days | query)
+
+
+def test_a_price_history_across_the_change_says_how_long_each_row_is(open_market):
+    m, _ = weekend_with_a_change(open_market)
+    m.go("2027-10-30 10:00")
+
+    rows = rows_of(prices("2027-10-30", "2027-10-31", direction="NL-GB").content)
+    extents = [(row["mtu"], row["hours"]) for row in rows if row["timescale"] != "intraday"]
+    assert sorted(extents) == sorted(
+        [
+            ("", "49"),
+            *((str(hour), "1") for hour in range(1, 25)),
+            *((str(mtu), "0.25") for mtu in range(1, 101)),
+        ]
+    )
+    assert list(rows_of(prices("2027-10-30", "2027-10-30").content)[0])[-1] == "price"
+
+
+@pytest.mark.parametrize(
+    ("timescale", "longest"), [("intraday", "2027-04-02"), ("day-ahead", "2027-07-03")]
+)
+def test_a_workbook_of_prices_has_fewer_days_of_shorter_units(db, timescale, longest):
+    set_units(30, 30, 15)
+    ask = partial(prices, "2027-01-01", timescale=timescale)
+    too_long = date.fromisoformat(longest) + DAY
+
+    assert ask(longest, format="xlsx").status_code == 200
+    refusal = ask(too_long, format="xlsx")
+    assert refusal.status_code == 400
+    assert f"End on {longest} or earlier, or ask for CSV." in refusal.content.decode()
+    assert ask(too_long).status_code == 200
+    assert ask(too_long, format="xlsx", timescale="long-term").status_code == 200
+
+
+def test_eight_days_of_quarter_hours_count_as_another_request(open_market, monkeypatch):
+    m = open_market("2027-03-11 08:00", planned=False, units=(60, 60, 15))
+    monkeypatch.setattr(AnonRateThrottle, "THROTTLE_RATES", {"anon": "3/minute"})
+    long = m.query("forecast", period=period("2027-03-11 00:00", "2027-03-19 00:00"))
+
+    answers = [Client().get(ADDRESS, q) for q in (long, m.query("forecast"), m.query("forecast"))]
+    assert [answer.status_code for answer in answers] == [200, 200, 429]
