@@ -15,6 +15,7 @@ from market.rules.time_units import TimeUnit
 _T = TypeVar("_T")
 # Whole units, all of one length.
 Stretch = tuple[Period, TimeUnit]
+Units = dict[Timescale, TimeUnit]
 
 
 class UnitChange(NamedTuple):
@@ -34,6 +35,15 @@ class UnitCalendar:
             if change.timescale == timescale and change.valid_from <= day:
                 return change.unit
         return TimeUnit.HOUR
+
+    def since(self, day: date) -> dict[date, Units]:
+        """Return the units on a day, and on each later day that changes them."""
+        found: dict[date, Units] = {}
+        for first in sorted({day, *(max(change.valid_from, day) for change in self.changes)}):
+            units = {timescale: self.on(first, timescale) for timescale in Timescale}
+            if not found or units != found[max(found)]:
+                found[first] = units
+        return found
 
     def at(self, instant: datetime, timescale: str) -> TimeUnit:
         return self.on(day_of(instant), timescale)

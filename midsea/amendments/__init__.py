@@ -9,6 +9,7 @@ from midsea.amendments.schedule import (
     earliest_timetable_day,
     withdraw_timetable_change,
 )
+from midsea.amendments.time_units import set_time_units
 from midsea.amendments.zones import change_zone, set_rating, set_zones
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "set_loss_factor",
     "set_owners",
     "set_rating",
+    "set_time_units",
     "set_zones",
     "withdraw_holiday",
     "withdraw_loss_factor",

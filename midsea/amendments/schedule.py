@@ -97,7 +97,7 @@ def withdraw_timetable_change(*, actor: Actor, reason: str, now: datetime) -> da
         if change is None:
             raise NotFound("no_timetable_change", "No change of Schedule 2 has been announced.")
         first_day = change.valid_from
-        _require_notice(first_day, now)
+        require_notice(first_day, now)
         moved = differences(announced_times(), change.former_times)
         values = dict(change.former_times)
         _store(
@@ -146,18 +146,18 @@ def _first_day(wanted: date | None, now: datetime) -> date:
     if wanted is None:
         return max(earliest_timetable_day(now), last.valid_from if last else date.min)
     require_plausible(wanted, field="valid_from")
-    _require_notice(wanted, now)
+    require_notice(wanted, now)
     if last and wanted < last.valid_from:
         message = f"A change from {last.valid_from} is coming. Withdraw it, or give no earlier day."
         raise Conflict("later_change_announced", message, field="valid_from")
     return wanted
 
 
-def _require_notice(day: date, now: datetime) -> None:
+def require_notice(day: date, now: datetime, *, what: str = "Schedule 2") -> None:
     if day < (earliest := earliest_timetable_day(now)):
         raise InputError(
             "notice_too_short",
-            f"Schedule 2 can change from Contract Day {earliest} at the earliest. An open market "
+            f"{what} can change from Contract Day {earliest} at the earliest. An open market "
             f"needs {_NOTICE_DAYS} Business Days' notice before that day's first gate, on D-2.",
             field="valid_from",
             rule="F4",

@@ -1,16 +1,18 @@
 """The output of a play, as JSON holds it."""
 
 import json
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from auctions.models import Auction, RightsEntry, Transfer
 from auctions.rules.bids import Bid
 from auctions.rules.clearing import Clearing
 from auctions.rules.explanations import ExplainedBid
+from auctions.selectors.auctions import auction_coded
 from auctions.selectors.credit import credit_limits
 from auctions.selectors.results import result_bands
 from auctions.services.bidding import BidCheck
@@ -20,6 +22,8 @@ from market.models import Zone
 from market.rules.money import ZERO, plain_number, rounded, to_cents
 from market.rules.periods import DAY, Period
 from market.rules.terms import Form
+from market.rules.time_units import TimeUnit
+from market.selectors import unit_calendar
 from midsea.cli.hourly_results import hour_figures
 from midsea.play.scenario import Scenario
 from midsea.play.stage import Stage
@@ -36,16 +40,19 @@ def report(stage: Stage, scenario: Scenario) -> dict[str, Any]:
         ids = (event["id"] for event in scenario.events if event["do"] in kinds)
         return ((id_, stage.made[id_]) for id_ in ids if id_ in stage.made)
 
+    def auction_of(id_: str) -> Auction:
+        return auction_coded(next(e["auction"] for e in scenario.events if e["id"] == id_))
+
+    cleared = Auction.objects.filter(status__in=Auction.WITH_RESULTS)
     output = {
         "refused": list(stage.reasons),
         "reasons": stage.reasons,
         "checks": {id_: _check(check) for id_, check in made_by("bid", "check")},
-        "explanations": {id_: [*map(_explained, bids)] for id_, bids in made_by("explain")},
-        "curves": {id_: [*map(_bid, bids)] for id_, bids in made_by("bid_curve")},
-        "auctions": {
-            auction.code: _hours(auction, names)
-            for auction in Auction.objects.filter(status__in=Auction.WITH_RESULTS)
+        "explanations": {
+            id_: _explained(bids, auction_of(id_)) for id_, bids in made_by("explain")
         },
+        "curves": {id_: _bids(bids, auction_of(id_)) for id_, bids in made_by("bid_curve")},
+        "auctions": {auction.code: _results(auction, names) for auction in cleared},
         "accounts": _accounts(names),
         **_invoices(names),
         "participants": _participants(names, stage.now),
@@ -56,6 +63,8 @@ def report(stage: Stage, scenario: Scenario) -> dict[str, Any]:
         "income": _income(),
         "payouts": _payouts(),
     }
+    if shorter := {each.code: each.mtu_minutes for each in cleared if each.unit < TimeUnit.HOUR}:
+        output["mtu_minutes"] = shorter
     plain: dict[str, Any] = json.loads(json.dumps(output, default=str))
     return plain
 
@@ -68,16 +77,21 @@ def _check(check: BidCheck) -> dict[str, Any]:
     }
 
 
-def _bid(bid: Bid) -> dict[str, Any]:
-    return {"hour": bid.hour, "price": bid.price, "mw": bid.mw}
+def _bids(bids: Iterable[Bid], auction: Auction) -> list[dict[str, Any]]:
+    unit = TimeUnit.HOUR if auction.is_long_term else auction.unit
+    return [
+        {"hour": unit.hour_of(bid.hour)}
+        | ({"mtu": bid.hour} if unit < TimeUnit.HOUR else {})
+        | {"price": bid.price, "mw": bid.mw}
+        for bid in bids
+    ]
 
 
-def _explained(explained: ExplainedBid) -> dict[str, Any]:
-    return _bid(explained.bid) | {
-        "won_mw": explained.won_mw,
-        "outcome": explained.outcome,
-        "explanation": explained.explanation,
-    }
+def _explained(bids: Sequence[ExplainedBid], auction: Auction) -> list[dict[str, Any]]:
+    return [
+        row | {"won_mw": each.won_mw, "outcome": each.outcome, "explanation": each.explanation}
+        for each, row in zip(bids, _bids((each.bid for each in bids), auction), strict=True)
+    ]
 
 
 def _trade(transfer: Transfer, names: Mapping[int, str]) -> dict[str, Any]:
@@ -89,13 +103,13 @@ def _trade(transfer: Transfer, names: Mapping[int, str]) -> dict[str, Any]:
     }
 
 
-def _hours(auction: Auction, names: Mapping[int, str]) -> dict[int, Any]:
-    hours: dict[int, Any] = {}
+def _results(auction: Auction, names: Mapping[int, str]) -> dict[int, Any]:
+    by_mtu: dict[int, Any] = {}
     for band in result_bands(auction):
         held = {names[id_]: mw for id_, mw in band.held_mw.items() if mw}
         result = Clearing(band.offered_mw, band.requested_mw, to_cents(band.price), held)
-        hours |= dict.fromkeys(band.hours, hour_figures(result))
-    return hours
+        by_mtu |= dict.fromkeys(band.mtus, hour_figures(result, band.unit))
+    return by_mtu
 
 
 def _accounts(names: Mapping[int, str]) -> dict[str, dict[str, Decimal]]:
@@ -142,14 +156,17 @@ def _participants(names: Mapping[int, str], now: datetime) -> dict[str, dict[str
     }
 
 
-def _rights(names: Mapping[int, str], now: datetime) -> dict[str, dict[str, int]]:
-    """Return the megawatt-hours held for hours that are still to start, by source auction."""
-    held: dict[int, Counter[str]] = defaultdict(Counter)
+def _rights(names: Mapping[int, str], now: datetime) -> dict[str, dict[str, object]]:
+    """Return the megawatt-hours held for units that are still to start, by source auction."""
+    held: dict[int, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    calendar = unit_calendar()
     for entry in RightsEntry.objects.filter(ends_at__gt=now).select_related("source"):
-        hours = Form(entry.source.form).hours(entry.period)
-        held[entry.holder_id][entry.source.code] += entry.mw * sum(hour >= now for hour in hours)
+        running = calendar.unit_holding(now - now.resolution, entry.timescale)
+        coming = Period(max(entry.starts_at, running.ends_at), entry.ends_at)
+        held[entry.holder_id][entry.source.code] += Form(entry.form).mwh_at(entry.mw, coming)
     return {
-        name: {code: mwh for code, mwh in held[id_].items() if mwh} for id_, name in names.items()
+        name: {code: plain_number(mwh) for code, mwh in held[id_].items() if mwh}
+        for id_, name in names.items()
     }
 
 

@@ -14,7 +14,7 @@ from market.rules.money import rounded
 from midsea.play.events import EVENTS
 from midsea.play.events.kinds import MOST_EUROS, EventId
 from midsea.play.stage import Values
-from midsea.setup.reading import SHIPPED, BorderFile, border_in, read_border
+from midsea.setup.reading import SHIPPED, BorderFile, border_in, read_border, with_own_time_units
 
 _LONGEST = timedelta(days=3 * 366)
 _MOST_PARTICIPANTS = 2000
@@ -54,7 +54,9 @@ def read_scenario(source: Source) -> Scenario:
     }
     # Keys such as x-bids can hold YAML anchors.
     spare = ["title", "description", *(key for key in document if key.startswith("x-"))]
-    top = read_fields(document, shape, also=spare)
+    top = read_fields(document, shape, also=["time_units", *spare])
+    if "time_units" in document:
+        top["border"] = with_own_time_units(top["border"], document)
     if not timedelta(0) <= top["until"] - top["start"] <= _LONGEST:
         raise wrong(document, "until", "it must come after the start, by at most three years.")
     events: dict[str, Values] = {}
@@ -111,6 +113,8 @@ def read_event(node: YamlMapping) -> Values:
     for key in next(iter(given or kind.either), ()):
         if event[key] is None:
             raise wrong(node, key, "this field is missing.")
+    if kind.some and all(event[key] is None for key in kind.some):
+        raise wrong(node, kind.some[0], "this field is missing.")
     return event
 
 

@@ -21,11 +21,19 @@ def summary(output: Mapping[str, Any]) -> Iterator[Table]:
         for invoice in (*months.values(), *output["corrections"].get(name, ()))
     ]
     units = output["deemed_units"]
+    minutes = output.get("mtu_minutes", {})
     sections = {
         "Refused events": (["Event", "Reason"], list(output["reasons"].items())),
         f"Auctions with bids, of {len(output['auctions'])} cleared": (
-            ["Auction", "Hours", "Offered", "Requested", "Price", "Won (MW)"],
-            list(_auction_rows(output["auctions"])),
+            [
+                "Auction",
+                "Units" if minutes else "Hours",
+                "Offered",
+                "Requested",
+                "Price",
+                "Won (MW)",
+            ],
+            list(_auction_rows(output["auctions"], minutes)),
         ),
         "Explained bids": (
             ["Event", "Hour", "Price", "MW", "Won (MW)", "Why"],
@@ -68,12 +76,16 @@ def summary(output: Mapping[str, Any]) -> Iterator[Table]:
             yield _table(title, header, rows)
 
 
-def _auction_rows(auctions: Mapping[str, Mapping[str, Any]]) -> Iterator[Sequence[object]]:
+def _auction_rows(
+    auctions: Mapping[str, Mapping[str, Any]], minutes: Mapping[str, int]
+) -> Iterator[Sequence[object]]:
     for code, hours in auctions.items():
         for figures, same in groupby(hours, key=hours.__getitem__):
             if figures["requested"]:
                 first, *rest = same
                 span = f"{first}-{rest[-1]}" if rest else first
+                if minutes:
+                    span += f" ({minutes.get(code, 60)} min)"
                 numbers = (figures[key] for key in ("offered", "requested", "price"))
                 yield code, span, *numbers, _listed(figures["allocations"])
 
@@ -81,7 +93,8 @@ def _auction_rows(auctions: Mapping[str, Mapping[str, Any]]) -> Iterator[Sequenc
 def _bid_rows(bids_by_event: Mapping[str, Any], *more: str) -> Iterator[Sequence[object]]:
     for id_, bids in bids_by_event.items():
         for bid in bids:
-            yield id_, *(bid[key] for key in ("hour", "price", "mw", *more))
+            when = f"{bid['hour']} (unit {bid['mtu']})" if "mtu" in bid else bid["hour"]
+            yield id_, when, *(bid[key] for key in ("price", "mw", *more))
 
 
 def _listed(values: Mapping[str, object]) -> str:

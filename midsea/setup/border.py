@@ -17,7 +17,7 @@ Dated = dict[date | None, Any]
 # Where a value is, such as ("zones", "DK1", "eic").
 Path = tuple[Any, ...]
 
-DATED_SECTIONS = ("losses", "timetable", "owners")
+DATED_SECTIONS = ("losses", "timetable", "time_units", "owners")
 INVOICE_RUN_FIELDS = ("invoice_business_day", "invoice_time")
 # The Interconnector's column for each field.
 CABLE_COLUMNS: dict[Path, str] = {

@@ -1,4 +1,4 @@
-"""Losses, the timetable and the owners: the sections whose changes can have a first day.
+"""Losses, the timetable, time units and owners: the sections whose changes can have a first day.
 
 Before the opening, an entry without a day replaces what was announced. Afterwards it must say
 what holds today, and a file withdraws nothing.
@@ -14,6 +14,7 @@ from market.rules.periods import day_of
 from market.selectors import changes_after, directions, interconnector, market_is_open
 from midsea import amendments
 from midsea.amendments.border import FROM_THE_START
+from midsea.amendments.time_units import with_implied
 from midsea.setup.annex import annex_owners
 from midsea.setup.border import (
     INVOICE_RUN_FIELDS,
@@ -32,6 +33,7 @@ from settlement_rules.selectors.keys import cable_sharing
 _EARLIEST = {
     "losses": amendments.earliest_loss_factor_day,
     "timetable": amendments.earliest_timetable_day,
+    "time_units": amendments.earliest_timetable_day,
     "owners": amendments.earliest_owners_day,
 }
 
@@ -72,6 +74,22 @@ def set_timetable(job: Job, border: Border) -> None:
     for day, values in _to_write(job, "timetable", entries, withdraw):
         with job.step(_within("timetable", day)):
             amendments.change_timetable(**job.acting, valid_from=day, **values)
+
+
+def set_time_units(job: Job, border: Border) -> None:
+    today = day_of(job.acting["now"])
+    # A unit that is unreadable stays as it was, which can put the others out of order.
+    given = border.get("time_units", {}) if job.file.is_sound(("time_units",)) else {}
+    entries = {day: with_implied(entry, day or today) for day, entry in given.items()}
+
+    def withdraw() -> None:
+        held, *coming = DATED_READERS["time_units"](today).values()
+        if coming:
+            amendments.set_time_units(**job.acting, minutes=held)
+
+    for day, minutes in _to_write(job, "time_units", entries, withdraw):
+        with job.step(_within("time_units", day)):
+            amendments.set_time_units(**job.acting, minutes=minutes, valid_from=day or today)
 
 
 def set_owners(job: Job, border: Border, *, made_up: bool) -> None:

@@ -24,7 +24,7 @@ from midsea.setup.border import (
     named,
     value_at,
 )
-from midsea.setup.dated import set_losses, set_owners, set_timetable
+from midsea.setup.dated import set_losses, set_owners, set_time_units, set_timetable
 from midsea.setup.defaults import still_needed, with_defaults
 from midsea.setup.job import MISSING, Job
 from midsea.setup.present import DATED_READERS, present_border
@@ -81,6 +81,7 @@ def set_up_border(
             _set_ratings(job, border)
         set_losses(job, border)
         set_timetable(job, border)
+        set_time_units(job, border)
         set_owners(job, border, made_up=made_up)
         InputError.raise_for(job.all_faults())
         changes = differences(before, present_border(today))

@@ -13,7 +13,7 @@ from market.rules.written_times import (
     WINDOW_FIELDS,
     WrittenTimes,
 )
-from market.selectors import announced_times, changes_after, directions
+from market.selectors import announced_times, changes_after, directions, unit_calendar
 from midsea.setup.border import (
     CABLE_COLUMNS,
     INVOICE_RUN_FIELDS,
@@ -92,6 +92,13 @@ def _typed(times: WrittenTimes) -> dict[str, Any]:
     }
 
 
+def _time_units(today: date) -> Dated:
+    return {
+        None if day == today else day: {scale.value: unit.value for scale, unit in units.items()}
+        for day, units in unit_calendar().since(today).items()
+    }
+
+
 def _owners(today: date) -> Dated:
     """A day has no entry while no key names the owners, or while the keys refuse the cable."""
     coming = SharingKey.objects.filter(valid_from__gt=today).values_list("valid_from", flat=True)
@@ -110,4 +117,9 @@ def _owners(today: date) -> Dated:
     return without_repeats(dated)
 
 
-DATED_READERS = {"losses": _losses, "timetable": _timetable, "owners": _owners}
+DATED_READERS = {
+    "losses": _losses,
+    "timetable": _timetable,
+    "time_units": _time_units,
+    "owners": _owners,
+}

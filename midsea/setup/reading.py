@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
@@ -13,6 +14,7 @@ from market.errors import Fault, InputError
 from market.files.raw import Source, printable, quoted
 from market.files.tables import CellError
 from market.files.yaml.loading import YamlList, YamlMapping, read_yaml
+from market.rules.terms import Timescale
 from market.rules.written_times import LATE_GATE_FIELDS, SCHEDULE_2_FIELDS, WINDOW_FIELDS
 from midsea.amendments.values import read_zone_code
 from midsea.setup import scalars
@@ -82,8 +84,10 @@ def read_border(source: Source) -> BorderFile:
     if "border" not in document:
         return border_in(document)
     file = border_in(document["border"], place=document.place("border"))
+    if "time_units" in document:
+        file = with_own_time_units(file, document)
     for key in document:
-        if key not in ("border", *_BESIDE_A_BORDER) and not key.startswith("x-"):
+        if key not in ("border", "time_units", *_BESIDE_A_BORDER) and not key.startswith("x-"):
             file.places[(key,)] = document.place(key)
             file.faults[(key,)] = file.fault((key,), "this is outside `border`. Indent it.")
     return file
@@ -94,6 +98,16 @@ def border_in(node: Any, *, place: str | None = None) -> BorderFile:
     spot = _Spot(node, (), file)
     with spot.noting_faults():
         file.values.update(_record(_BORDER)(spot))
+    return file
+
+
+def with_own_time_units(border: BorderFile | None, scenario: YamlMapping) -> BorderFile:
+    """Put a scenario's `time_units` in the place of any that its border has."""
+    file = deepcopy(border) or BorderFile({}, {(): scenario.place("time_units")}, {})
+    spot = _Spot(scenario["time_units"], ("time_units",), file)
+    file.places[spot.path] = scenario.place("time_units")
+    with spot.noting_faults():
+        file.values["time_units"] = _BORDER["time_units"](spot)
     return file
 
 
@@ -292,11 +306,13 @@ _TIMETABLE = {
     "intraday_windows": _rows(WINDOW_FIELDS),
     "late_gates": _rows(LATE_GATE_FIELDS),
 }
+_TIME_UNITS = {timescale.value: _single(scalars.time_unit) for timescale in Timescale}
 _BORDER = {
     **_cable_fields(),
     "rating_mw": _ratings,
     "zones": _zones,
     "losses": _dated(_record(_LOSSES | _WHEN)),
     "timetable": _dated(_record(_TIMETABLE | _WHEN)),
+    "time_units": _dated(_record(_TIME_UNITS | _WHEN)),
     "owners": _dated(_owners),
 }

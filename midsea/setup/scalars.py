@@ -16,6 +16,7 @@ from market.files.raw import quoted
 from market.files.tables import CellError
 from market.files.tables.cells import tidied
 from market.models import LossFactor
+from market.rules.time_units import TimeUnit
 from midsea.amendments.values import checked_value
 from settlement_rules.rules.keys import read_share
 
@@ -64,6 +65,12 @@ def megawatts(value: Any) -> int:
     if (mw := whole(value)) > MAX_MW:
         raise CellError(f"the limit is {MAX_MW:,} MW.")
     return mw
+
+
+def time_unit(value: Any) -> int:
+    if (word := _single(value).strip()) not in [str(unit.value) for unit in TimeUnit]:
+        raise CellError(f"{quoted(value)} is no time unit. Give 60, 30 or 15, in minutes.")
+    return int(word)
 
 
 def percent(value: Any) -> Decimal:

@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from market.rules.time_units import TimeUnit
 from midsea.setup.annex import annex_name
 from midsea.setup.border import DATED_SECTIONS, Border, Dated, written
 
@@ -23,6 +24,8 @@ def write_border(border: Border, *, escaped: bool = False) -> str:
         for day, owners in border["owners"].items()
     }
     file["timetable"] = _changes_alone(border["timetable"])
+    if all(n == TimeUnit.HOUR for units in border["time_units"].values() for n in units.values()):
+        file["time_units"] = {}
     for section in DATED_SECTIONS:
         entries = [({"valid_from": day} if day else {}) | e for day, e in file[section].items()]
         entries = [entry["key"] if list(entry) == ["key"] else entry for entry in entries]

@@ -167,6 +167,7 @@ events:
   - {at: 2027-03-09 12:00, do: raise_rating, direction: NL-GB, mw: 1100}
   - {at: 2027-03-09 12:00, do: timetable, times: {day_ahead_opens: "09:00", invoice_business_day: 6}}
   - {at: 2027-03-09 12:00, do: withdraw_timetable}
+  - {at: 2027-03-09 12:00, do: time_units, units: {day-ahead: 30, intraday: 15}}
   - {at: 2027-03-09 12:00, do: holiday, day: 2027-04-06}
   - {at: 2027-03-09 12:00, do: withdraw_holiday, day: 2027-04-06}
 

@@ -4,6 +4,7 @@ import random
 from collections import defaultdict
 from datetime import date, time, timedelta
 from decimal import Decimal
+from itertools import combinations_with_replacement
 
 from django.db.models import Model
 
@@ -16,7 +17,7 @@ from market.rules.periods import (
     hour_start,
     local_instant,
 )
-from market.rules.terms import Form
+from market.rules.terms import Form, Timescale
 from market.selectors import business_calendar, pending_steps
 from participants.models import Participant
 from participants.rules.eligibility import Standing
@@ -46,6 +47,12 @@ _MONTHS = [
 _SHORT_LEAD, _LONG_LEAD = (16, 20), (33, 38)
 _SHORT_TAIL, _LONG_TAIL = (14, 24), (39, 52)
 _BUSY_SHARE = 0.12
+_UNITS = [*combinations_with_replacement((60, 30, 15), 3), (60, 60, 60), (60, 30, 15), (60, 15, 15)]
+
+
+def drawn_units(rng):
+    """Return each timescale's minutes. Most are shorter than an hour, and many differ."""
+    return dict(zip(Timescale, rng.choice(_UNITS), strict=True))
 
 
 class NothingToDo(Exception):

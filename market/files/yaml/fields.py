@@ -95,16 +95,23 @@ def mapping(node: Any, key: Any) -> YamlMapping:
 
 
 def mw_by_hour(node: Any, key: Any) -> dict[int, int | Decimal]:
-    hours = mapping(node, key)
+    return _mw_by_position(mapping(node, key), "an", "hour")
+
+
+def mw_by_mtu(node: Any, key: Any) -> dict[int, int | Decimal]:
+    return _mw_by_position(mapping(node, key), "a", "time unit")
+
+
+def _mw_by_position(given: YamlMapping, article: str, noun: str) -> dict[int, int | Decimal]:
     values: dict[int, int | Decimal] = {}
-    for name in hours:
+    for name in given:
         try:
-            hour = tables.parse_value(tables.whole_number, name)
+            position = tables.parse_value(tables.whole_number, name)
         except tables.CellError:
-            raise wrong(hours, name, "expected the number of an hour.") from None
-        if hour in values:
-            raise wrong(hours, name, "this hour is given twice.")
-        values[hour] = quantity(hours, name)
+            raise wrong(given, name, f"expected the number of {article} {noun}.") from None
+        if position in values:
+            raise wrong(given, name, f"this {noun} is given twice.")
+        values[position] = quantity(given, name)
     return values
 
 

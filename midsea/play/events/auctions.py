@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from auctions.models import BidSet
-from auctions.rules.bids import BidEntry
+from auctions.rules.bids import BidEntry, Entry, MtuEntry
 from auctions.rules.products import Product, Reduction, Terms
 from auctions.selectors.auctions import other_direction
 from auctions.selectors.results import bid_curve, require_private_result
@@ -24,11 +24,13 @@ from market.files.yaml.fields import Default, Shape
 from market.files.yaml.loading import YamlMapping
 from market.rules.periods import Period
 from market.rules.terms import Form
-from market.selectors import direction_named
+from market.rules.time_units import TimeUnit
+from market.selectors import direction_named, unit_calendar
 from midsea import operations
 from midsea.play.events.kinds import (
     AUCTION,
     BY_OPERATOR,
+    MINUTES,
     NEW_WINDOW,
     PERIOD,
     TIMESCALE,
@@ -39,11 +41,9 @@ from midsea.play.events.kinds import (
 from midsea.play.stage import STAFF, Stage, Values
 
 _FORM: Shape = {"form": Default(f.one_of(Form), Form.BASE)}
-_BIDS: Shape = {
-    "bids": f.list_of(
-        f.record({"price": f.decimal, "mw": f.quantity, "hours": Default(f.list_of(f.whole))})
-    )
-}
+_POSITIONS = Default(f.list_of(f.whole))
+_BID = f.record({"price": f.decimal, "mw": f.quantity, "hours": _POSITIONS, "mtus": _POSITIONS})
+_BIDS: Shape = {"bids": f.list_of(_BID)}
 _REDUCTION = f.record({**PERIOD, "offered": f.quantity})
 _TERMS: Shape = {
     "auction": Default(f.text, ""),
@@ -64,12 +64,13 @@ def _for_all_hours_or_each(node: Any, key: Any) -> object:
     return (f.mw_by_hour if isinstance(node[key], YamlMapping) else f.quantity)(node, key)
 
 
-def _entries(e: Values, all_hours: list[Any]) -> list[BidEntry]:
-    return [
-        BidEntry(hour, bid["price"], bid["mw"])
-        for bid in e["bids"]
-        for hour in (all_hours if bid["hours"] is None else bid["hours"])
-    ]
+def _entries(e: Values, all_hours: list[Any]) -> list[Entry]:
+    entries: list[Entry] = []
+    for bid in e["bids"]:
+        hours = all_hours if bid["hours"] is None and bid["mtus"] is None else bid["hours"]
+        entries += (BidEntry(hour, bid["price"], bid["mw"]) for hour in hours or ())
+        entries += (MtuEntry(mtu, bid["price"], bid["mw"]) for mtu in bid["mtus"] or ())
+    return entries
 
 
 def _bid_arguments(stage: Stage, e: Values) -> Values:
@@ -142,8 +143,12 @@ def _check(stage: Stage, e: Values) -> object:
     _BIDS,
     direction=f.text,
     product=Default(f.one_of(Product)),
+    mtu_minutes=Default(MINUTES),
 )
 def _default_bid(stage: Stage, e: Values) -> object:
+    unit = TimeUnit.HOUR
+    if any(bid["mtus"] for bid in e["bids"]):
+        unit = TimeUnit(e["mtu_minutes"] or unit_calendar().on(stage.today, e["timescale"]))
     return default_bids.set_default_bid(
         **stage.acting(e["who"]),
         timescale=e["timescale"],
@@ -151,6 +156,7 @@ def _default_bid(stage: Stage, e: Values) -> object:
         product=e["product"],
         form=e["form"],
         entries=_entries(e, [None]),
+        unit=unit,
     )
 
 
@@ -187,10 +193,18 @@ def _amend(stage: Stage, e: Values) -> None:
     )
 
 
-@event("restrict", AUCTION, mw=_for_all_hours_or_each)
+@event(
+    "restrict",
+    AUCTION,
+    mw=Default(_for_all_hours_or_each),
+    mw_by_mtu=Default(f.mw_by_mtu),
+    some=["mw", "mw_by_mtu"],
+)
 def _restrict(stage: Stage, e: Values) -> None:
     auction = stage.auction(e["auction"])
-    restrictions.restrict_offer(**stage.staff(e), auction=auction, most_mw=e["mw"])
+    restrictions.restrict_offer(
+        **stage.staff(e), auction=auction, most_mw=e["mw"], most_mw_by_mtu=e["mw_by_mtu"]
+    )
 
 
 @event("defer", AUCTION, NEW_WINDOW)

@@ -1,11 +1,12 @@
-"""The Loss Factor, ratings, the timetable, holidays and the switch for daily transfers."""
+"""The Loss Factor, ratings, the timetable, time units, holidays and daily transfers."""
 
 from market.files.yaml import fields as f
 from market.files.yaml.fields import Default
+from market.rules.terms import Timescale
 from market.rules.written_times import LATE_GATE_FIELDS, SCHEDULE_2_FIELDS, WINDOW_FIELDS
 from market.selectors import direction_named
 from midsea import amendments
-from midsea.play.events.kinds import event
+from midsea.play.events.kinds import MINUTES, event
 from midsea.play.stage import Stage, Values
 
 _WINDOW = f.record({**dict.fromkeys(WINDOW_FIELDS, f.text), "days_before": Default(f.whole, 0)})
@@ -19,6 +20,7 @@ _TIMES = f.record(
         "late_gates": Default(f.list_of(f.record(dict.fromkeys(LATE_GATE_FIELDS, f.text)))),
     }
 )
+_UNITS = f.record({timescale.value: Default(MINUTES) for timescale in Timescale})
 
 
 @event("loss_factor", percent=f.decimal, valid_from=f.day, borne=Default(f.text))
@@ -48,6 +50,12 @@ def _timetable(stage: Stage, e: Values) -> None:
 @event("withdraw_timetable")
 def _withdraw_timetable(stage: Stage, e: Values) -> None:
     amendments.withdraw_timetable_change(**stage.staff(e))
+
+
+@event("time_units", units=_UNITS, valid_from=Default(f.day))
+def _time_units(stage: Stage, e: Values) -> None:
+    given = {name: minutes for name, minutes in e["units"].items() if minutes}
+    amendments.set_time_units(**stage.staff(e), minutes=given, valid_from=e["valid_from"])
 
 
 @event("holiday", day=f.day)

@@ -22,7 +22,17 @@ def _gate(stage: Stage, e: Values) -> Gate:
     raise NotFound("unknown_gate", f"There is no such gate for {e['day']}.")
 
 
-@event("nominate", WHO, TIMESCALE, BY_OPERATOR, day=f.day, direction=f.text, mw=f.mw_by_hour)
+@event(
+    "nominate",
+    WHO,
+    TIMESCALE,
+    BY_OPERATOR,
+    day=f.day,
+    direction=f.text,
+    mw=Default(f.mw_by_hour),
+    mw_by_mtu=Default(f.mw_by_mtu),
+    some=["mw", "mw_by_mtu"],
+)
 def _nominate(stage: Stage, e: Values) -> object:
     fallback = stage.staff(e) | {"origin": Nomination.Origin.OPERATOR} if e["by_operator"] else {}
     return nominating.nominate(
@@ -30,7 +40,8 @@ def _nominate(stage: Stage, e: Values) -> object:
         day=e["day"],
         timescale=e["timescale"],
         direction=direction_named(e["direction"]),
-        mw=e["mw"],
+        mw=e["mw"] or {},
+        mw_by_mtu=e["mw_by_mtu"],
     )
 
 

@@ -14,6 +14,7 @@ from market.files.yaml.fields import Default, Shape
 from market.rules.periods import YEARS
 from market.rules.terms import Timescale
 from midsea.play.stage import Stage, Values
+from midsea.setup.scalars import time_unit
 
 Perform = Callable[[Stage, Values], object]
 
@@ -28,17 +29,24 @@ class EventKind:
     perform: Perform
     # Groups of fields, of which an event has exactly one, and that one whole.
     either: Sequence[Sequence[str]] = ()
+    # Fields of which an event has at least one.
+    some: Sequence[str] = ()
 
 
 EVENTS: dict[str, EventKind] = {}
 
 
 def event(
-    name: str, /, *shapes: Shape, either: Sequence[Sequence[str]] = (), **shape: Any
+    name: str,
+    /,
+    *shapes: Shape,
+    either: Sequence[Sequence[str]] = (),
+    some: Sequence[str] = (),
+    **shape: Any,
 ) -> Callable[[Perform], Perform]:
     def register(perform: Perform) -> Perform:
         merged = {key: reader for part in (*shapes, shape) for key, reader in part.items()}
-        EVENTS[name] = EventKind(merged, perform, either)
+        EVENTS[name] = EventKind(merged, perform, either, some)
         return perform
 
     return register
@@ -94,4 +102,5 @@ PERIOD: Shape = {"from": f.instant, "to": f.instant}
 NEW_WINDOW: Shape = {"opens": Default(f.instant), "closes": f.instant}
 TIMESCALE: Shape = {"timescale": f.one_of(Timescale)}
 BY_OPERATOR: Shape = {"by_operator": Default(f.flag, False)}
+MINUTES = f.as_cell(lambda text, _: time_unit(text))
 FROM_TODAY: Shape = {"valid_from": Default(f.day)}

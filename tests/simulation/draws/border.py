@@ -6,6 +6,7 @@ from market.selectors import direction_named, interconnector
 from midsea.amendments import earliest_loss_factor_day, earliest_timetable_day
 from tests.factories import intraday_windows
 from tests.simulation.draws.table import draws
+from tests.simulation.world import drawn_units
 
 _TIMES = [
     {"day_ahead_opens": "09:00"},
@@ -47,6 +48,15 @@ def timetable(w, *, intraday=False):
 def withdraw_timetable(w):
     w.pick(TimetableChange.objects.filter(valid_from__gte=earliest_timetable_day(w.now) - DAY))
     return {}
+
+
+@draws("time_units", long_term=0.05, books=0.25)
+def time_units(w):
+    """Draw a change in either direction, mostly on or just after a busy day."""
+    earliest = earliest_timetable_day(w.now)
+    busy = [day + DAY * w.one_of(0, 0, 1) for day in w.busy_days if day >= earliest]
+    valid_from = w.one_of(None, earliest - DAY * w.chance(0.2), *busy[:4])
+    return {"units": drawn_units(w.random), "valid_from": valid_from}
 
 
 @draws("holiday", books=0.2)
