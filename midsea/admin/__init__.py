@@ -9,6 +9,7 @@ from midsea.admin import (
     participants,
     payment_files,
     standing,
+    time_units,
     timetable,
     verification,
 )
@@ -24,6 +25,7 @@ __all__ = [
     "participants",
     "payment_files",
     "standing",
+    "time_units",
     "timetable",
     "verification",
 ]

@@ -9,7 +9,9 @@ from django.urls import reverse
 from market.backoffice import ObjectAction, Preview, PreviewTable
 from market.models import Interconnector, LossFactor, Zone
 from market.rules.periods import day_of, local_text
-from market.selectors import directions
+from market.rules.time_units import TimeUnit
+from market.selectors import directions, unit_calendar
+from midsea.amendments.time_units import units_in_words
 from midsea.setup import readiness
 from midsea.setup.opening import open_market
 from settlement_rules.selectors.keys import cable_sharing
@@ -77,6 +79,8 @@ class OpenMarket(ObjectAction[Interconnector]):
         factor = LossFactor.objects.filter(valid_from__lte=today).first()
         losses = f"{factor.percent.normalize():f}%, {factor.get_borne_display()}" if factor else ""
         yield "Losses", losses or "None"
+        if min((units := unit_calendar().since(today)[today]).values()) < TimeUnit.HOUR:
+            yield "Time units", units_in_words(units, today).capitalize()
 
     def _issuer(self) -> list[tuple[str, str]]:
         cable = self.object

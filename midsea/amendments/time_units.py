@@ -89,6 +89,10 @@ def with_implied(minutes: Mapping[str, int], day: date) -> dict[str, int]:
     return dict(minutes)
 
 
+def units_in_words(units: Units, day: date) -> str:
+    return ", ".join(f"{each} {units[each].value} minutes" for each in timescales_since(day))
+
+
 def _unknown(minutes: Mapping[str, int]) -> Iterator[Fault]:
     for name, length in minutes.items():
         if name not in list(Timescale):
@@ -123,9 +127,7 @@ def _require_fit(timescale: Timescale, unit: TimeUnit, day: date) -> None:
 
 
 def _notice(day: date, units: Units, withdrawn: list[date]) -> Iterator[str]:
-    yield f"From Contract Day {day}, rights are sold and nominated in these units (Rule F4):"
-    for timescale in timescales_since(day):
-        yield f"{timescale.capitalize()}: {units[timescale].value} minutes"
+    yield f"From Contract Day {day}, the time units are (Rule F4): {units_in_words(units, day)}."
     for first in withdrawn:
         yield f"The change that was announced from {first} is withdrawn."
     yield "Rights already held stand. A bid or nomination for an hour fills all of its units."

@@ -1,7 +1,7 @@
 from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
-from midsea.api import credit
+from midsea.api import credit, time_units
 from midsea.api.transparency import views as transparency
 from midsea.api.views import Schema, no_such_endpoint
 
@@ -13,6 +13,7 @@ urlpatterns = [
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     path("operations/", include("midsea.api.operations.urls")),
     *credit.urlpatterns,
+    *time_units.urlpatterns,
     *transparency.urlpatterns,
     *(path("", include(f"{app}.api.urls")) for app in _APPS),
     # This one takes whatever is left, so it stays last.

@@ -69,7 +69,8 @@ JOBS = (
         "Set up the border",
         None,
         "market.Interconnector market.Zone market.Direction market.LossFactor market.Timetable "
-        "market.Holiday market.Destination invoicing.Fee invoicing.ReferenceRate",
+        "market.TimeUnitChange market.Holiday market.Destination invoicing.Fee "
+        "invoicing.ReferenceRate",
     ),
 )
 

@@ -68,6 +68,7 @@ one person:
     - api put_on_calendar announce announce_as_planned amend plan_year copy_auction
     - market.lossfactor add-form change-form delete-loss-factor
     - market.timetable add-form change-form delete-form withdraw-change
+    - market.timeunitchange announce-units
     - market.holiday add-form change-form delete
     - invoicing.fee announce
   It describes the border, and pays nobody:
