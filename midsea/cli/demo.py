@@ -35,7 +35,9 @@ def main(arguments: Sequence[str]) -> int:
         help="where the market is kept (default midsea-demo); delete it to start afresh",
     )
     parser.add_argument(
-        "--border", metavar="FILE", help="a border file, or the example fable-link or mirage-link"
+        "--border",
+        metavar="FILE",
+        help="a border file, or the example fable-link, mirage-link or whimsy-link (quarter hours)",
     )
     options = parser.parse_args(arguments)
 

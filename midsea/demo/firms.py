@@ -7,14 +7,14 @@ from random import Random
 from typing import Any
 
 from auctions.models import Auction
-from auctions.rules.bids import BidEntry
+from auctions.rules.bids import BidEntry, Entry, MtuEntry
 from auctions.services.bidding import submit_bids
 from auctions.services.default_bids import set_default_bid
 from market.actors import Actor, Role
 from market.rules.money import from_cents
 from market.rules.periods import MARKET_ZONE
 from market.rules.terms import Timescale
-from market.selectors import daily_times, directions
+from market.selectors import daily_times, directions, unit_calendar
 from nominations.services.nominating import set_default_nomination
 from participants.models import Participant
 from participants.services.training import admit_fictional_participant
@@ -51,13 +51,14 @@ class Firm:
     def bid(self, auction: Auction, now: datetime) -> None:
         dice = Random(f"{self.participant.name} {auction}")
         cents = _usual_cents(Timescale(auction.timescale), auction.direction_id)
-        entries = []
-        for hour, starts_at in auction.hours.items():
+        entries, offer = [], auction.offer
+        for mtu, starts_at in auction.mtus.items():
             if auction.is_long_term:
-                entries += _ladder(None, cents, auction.offer[hour], dice)
+                entries += _ladder(None, cents, offer[mtu], dice)
             else:
-                shape = _SHAPE[starts_at.astimezone(MARKET_ZONE).hour]
-                entries += _ladder(hour, cents * shape // 100, auction.offer[hour], dice)
+                clock = starts_at.astimezone(MARKET_ZONE)
+                shaped = _shaped(cents, clock.hour * 60 + clock.minute)
+                entries += _ladder(mtu, shaped, offer[mtu], dice)
         submit_bids(**self.acting(now), auction=auction, entries=entries)
 
     def leave_default_bids(self, now: datetime) -> None:
@@ -67,13 +68,18 @@ class Firm:
             size_mw = direction.rating_mw * 11 // 10
             for timescale in daily_timescales():
                 cents = _usual_cents(timescale, direction.code)
+                unit = unit_calendar().at(now, timescale)
                 entries = [
                     entry
-                    for hour, shape in enumerate(_SHAPE, start=1)
-                    for entry in _ladder(hour, cents * shape // 100, size_mw, dice)
+                    for mtu, minute in enumerate(range(0, len(_SHAPE) * 60, unit), start=1)
+                    for entry in _ladder(mtu, _shaped(cents, minute), size_mw, dice)
                 ]
                 set_default_bid(
-                    **self.acting(now), timescale=timescale, direction=direction, entries=entries
+                    **self.acting(now),
+                    timescale=timescale,
+                    direction=direction,
+                    entries=entries,
+                    unit=unit,
                 )
 
     def nominate_by_default(self, timescale: Timescale, active: bool, now: datetime) -> None:
@@ -105,7 +111,15 @@ def _usual_cents(timescale: Timescale, direction_code: str) -> int:
     return _USUAL_CENTS[timescale] // (1 if direction_code == directions()[0].code else 3)
 
 
-def _ladder(hour: int | None, cents: int, offered_mw: int, dice: Random) -> list[BidEntry]:
+def _shaped(cents: int, minute_of_day: int) -> int:
+    """Within an hour, the price moves evenly towards the next hour's."""
+    hour, minute = divmod(minute_of_day, 60)
+    shape = _SHAPE[hour] * (60 - minute) + _SHAPE[(hour + 1) % len(_SHAPE)] * minute
+    return cents * shape // (100 * 60)
+
+
+def _ladder(mtu: int | None, cents: int, offered_mw: int, dice: Random) -> list[Entry]:
     mood = dice.randint(85, 115)
     steps = {cents * price * mood // 10_000: offered_mw * share // 100 for price, share in _STEPS}
-    return [BidEntry(hour, from_cents(price), mw) for price, mw in steps.items() if mw]
+    bids = [(from_cents(price), mw) for price, mw in steps.items() if mw]
+    return [MtuEntry(mtu, *bid) if mtu else BidEntry(None, *bid) for bid in bids]

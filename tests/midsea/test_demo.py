@@ -148,6 +148,16 @@ def test_a_demo_on_a_border_without_gb_has_nothing_of_gb_or_nl(training, setting
         open_market(read_border("mirage-link"))
 
 
+def test_the_demo_s_firms_trade_quarter_hours_on_a_border_that_sells_them(training):
+    with time_machine.travel(at("2027-04-20 12:00")):
+        open_market(read_border("whimsy-link"))
+    evening = Auction.objects.get(code="BE-GB-DA-20270408").results.filter(hour__range=(65, 68))
+    assert len({result.price for result in evening}) > 1
+    assert FirmNomination.objects.filter(timescale=Timescale.DAY_AHEAD, starts_at__minute=15)
+    assert Invoice.objects.count() == 4
+    assert not any(verify().values())
+
+
 def test_a_demo_fits_a_small_one_way_cable_that_sells_at_night_and_has_no_intraday(training):
     with time_machine.travel(at("2027-05-31 12:00")):
         welcome = open_market(read_border(TINY.encode()))

@@ -46,7 +46,9 @@ print(border_rows())
     assert json.loads(printed) == json.loads(border_rows())
 
 
-@pytest.mark.parametrize("border", ["default", *EXAMPLES, EXAMPLE_LINK, DATED], ids=range(5))
+@pytest.mark.parametrize(
+    "border", ["default", *EXAMPLES, EXAMPLE_LINK, DATED, "whimsy-link"], ids=range(6)
+)
 def test_what_is_shown_changes_nothing_when_fed_back(border):
     install(border)
     before = everything()
