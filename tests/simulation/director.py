@@ -49,6 +49,7 @@ _SEQUELS = {
     "undo_match": ["match", "set_off"],
     "adjust_invoice": ["set_off", "pay"],
     "timetable": ["withdraw_timetable"],
+    "time_units": ["time_units", "transfer", "offer_to_sell", "capability"],
     "loss_factor": ["withdraw_loss_factor"],
 }
 _UNEVENTFUL = ("plan_ahead", "send_gate_reminders", "collateral_check", "queue_verification")
@@ -113,6 +114,7 @@ class _Director:
         self._draw("daily_transfers", 0.85)
         # At once, so that its notice has run by the busy days.
         self._draw("timetable", 0.6, intraday=True)
+        self._draw("time_units", 0.5)
         # Some faults show only for a while, so look once on the way too.
         look_at = w.random.choice([w.busy_period(day).starts_at for day in w.busy_days])
         look_at -= MINUTE * w.random.randint(0, 2400)

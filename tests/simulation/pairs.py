@@ -157,13 +157,13 @@ def _flat(path, value):
 
 
 def _megawatts():
-    """Return by how much each holding steps up or down at each hour, however its rows are cut."""
+    """Return how far each holding steps up or down at each instant, however its rows are cut."""
     steps = Counter()
 
     def add(path, row, form=Form.BASE):
-        for period, mw in Form.BASE.runs((hour, row.mw) for hour in form.hours(row.period)):
-            steps[f"{path}/{local_text(period.starts_at)}"] += mw
-            steps[f"{path}/{local_text(period.ends_at)}"] -= mw
+        for period in form.parts(row.period):
+            steps[f"{path}/{local_text(period.starts_at)}"] += row.mw
+            steps[f"{path}/{local_text(period.ends_at)}"] -= row.mw
 
     for entry in RightsEntry.objects.select_related("holder", "source"):
         add(f"rights/{entry.holder.name}/{entry.source}/{entry.cause}", entry, Form(entry.form))

@@ -25,6 +25,8 @@ class Script:
     events: tuple = ()
     # A shipped border's name, or a border written out. None is the default one.
     border: object = None
+    # Minutes by timescale, from the start. None leaves them to the border.
+    time_units: dict | None = None
 
     @classmethod
     def read(cls, source):
@@ -35,7 +37,9 @@ class Script:
         }
         events = ({**written[e["id"]], "id": e["id"], "at": e["at"]} for e in scenario.events)
         firms, border = scenario.participants, document.get("border")
-        return cls(scenario.start, scenario.until, firms, tuple(events), border)
+        return cls(
+            scenario.start, scenario.until, firms, tuple(events), border, document.get("time_units")
+        )
 
     def text(self, title="A simulated market"):
         lines = [
@@ -43,6 +47,7 @@ class Script:
             f"start: {_written(self.start)}",
             f"until: {_written(self.until)}",
             *([f"border: {_written(self.border)}"] if self.border else []),
+            *([f"time_units: {_written(self.time_units)}"] if self.time_units else []),
             "participants:",
             *(
                 f"  {_written(name)}: {_written(terms)}"

@@ -30,6 +30,7 @@ def shrink(script, fails, *, seconds, refused):
             shrinker.end_sooner()
             shrinker.drop_events()
             shrinker.drop_firms()
+            shrinker.drop_time_units()
             shrinker.simplify_events()
     except _OutOfTime:
         pass
@@ -90,6 +91,9 @@ class _Shrinker:
         firms = {name: terms for name, terms in self.best.participants.items() if name in named}
         self.attempt(replace(self.best, participants=firms))
 
+    def drop_time_units(self):
+        self.attempt(replace(self.best, time_units=None))
+
     def simplify_events(self):
         for position in reversed(range(len(self.best.events))):
             while any(
@@ -133,17 +137,19 @@ def _with(script, position, event):
 
 
 def _simpler(event):
-    """Yield the event with fewer optional fields, bids or hours."""
+    """Yield the event with fewer optional fields, bids, hours or units."""
     for key in ("by_operator", "forced_outage", "reductions", "reserve_price", "not_before"):
         if key in event:
             yield {name: value for name, value in event.items() if name != key}
-    if isinstance(mw := event.get("mw"), dict) and len(mw) > 1:
-        yield from (event | {"mw": {hour: mw[hour]}} for hour in mw)
+    for key in ("mw", "mw_by_mtu"):
+        if isinstance(mw := event.get(key), dict) and len(mw) > 1:
+            yield from (event | {key: {n: mw[n]}} for n in mw)
     bids = event.get("bids", ())
     if len(bids) > 1:
         yield from (event | {"bids": [bid]} for bid in bids)
-    if bids and len(hours := bids[0].get("hours") or ()) > 1:
-        yield from (event | {"bids": [bid | {"hours": [hour]} for bid in bids]} for hour in hours)
+    for key in ("hours", "mtus") if bids else ():
+        if len(named := bids[0].get(key) or ()) > 1:
+            yield from (event | {"bids": [bid | {key: [n]} for bid in bids]} for n in named)
     if "to" in event:
         period = Period(values_of(event)["from"], values_of(event)["to"]).widened()
         if period.hour_count > 1:

@@ -129,6 +129,7 @@ ODD_VALUES = [
     *("2000-01", "2199-12", "true", "[]", "{}", '"<&> %s"', '" "', "x" * 250),
     *(f"{{{hour}: {mw}}}" for hour, mw in [(1, -1), (1, 0.001), (1, "1e30"), (0, 1), (10**20, 1)]),
     *(f"[{{price: {n}, mw: {n}, hours: [{n}]}}]" for n in ("0", "-1", "1e30")),
+    *(f"[{{price: 1, mw: 1, mtus: [{n}]}}]" for n in ("0", "1e30")),
     *(f"[{{from: {time}, to: 2027-04-03, offered: 1e30}}]" for time in ODD_TIMES),
     *(f"{{{name}: {n}}}" for name in ("invoice_time", "invoice_business_day") for n in (0, "1e30")),
 ]

@@ -55,10 +55,13 @@ def replayer():
 SEEDS = [(0, 23, True), (1, 25, False), (3, 23, False), (5, 23, False), (8, 25, False)]
 
 
-def test_the_seeds_draw_every_border_and_a_script_keeps_its_own():
+def test_the_seeds_draw_every_border_and_unit_and_a_script_keeps_its_own():
     scripts = [World(seed, short=True).script for seed, _, _ in SEEDS]
     assert all(border in [script.border for script in scripts] for border in BORDERS)
-    assert all(Script.read(each.text().encode()).border == each.border for each in scripts)
+    assert {60, 30, 15} <= {n for each in scripts for n in (each.time_units or {}).values()}
+    for script in scripts:
+        again = Script.read(script.text().encode())
+        assert (again.border, again.time_units) == (script.border, script.time_units)
 
 
 @pytest.mark.parametrize(("seed", "hours", "paired"), SEEDS)
@@ -122,6 +125,22 @@ def test_a_finding_shrinks_to_a_scenario_that_play_repeats(script, monkeypatch, 
     assert small.script.until == outage["at"]
     assert play(read_scenario(small.write(tmp_path)))["findings"] == ["It has lost some."]
     assert Tally(cases=[Case("case", failure, script), small]).smallest_cases() == [small]
+
+
+def test_a_finding_in_quarter_hours_shrinks_to_one_unit(script, monkeypatch):
+    def verify():
+        won = RightsEntry.objects.filter(holder__name="Alder", ends_at__minute=30)
+        return {"Alder wins whole hours": ["It has won less."] if won else []}
+
+    monkeypatch.setattr(trials, "verify", verify)
+    bid = script.events[1] | {"bids": [{"mtus": [2, 4, 7], "price": 9, "mw": 600}]}
+    script = replace(script, events=(bid,), time_units={"day-ahead": 15, "intraday": 15})
+    with scratch():
+        [failure] = Replayer().failures(script)
+
+    small = shrunk(Case("case", failure, script), seconds=600).script
+
+    assert (small.events[0]["bids"][0]["mtus"], small.time_units) == ([2], script.time_units)
 
 
 FAULTS = {

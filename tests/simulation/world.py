@@ -10,7 +10,6 @@ from django.db.models import Model
 
 from market.rules.periods import (
     DAY,
-    HOUR,
     Period,
     add_months,
     contract_day,
@@ -18,7 +17,8 @@ from market.rules.periods import (
     local_instant,
 )
 from market.rules.terms import Form, Timescale
-from market.selectors import business_calendar, pending_steps
+from market.rules.time_units import TimeUnit
+from market.selectors import business_calendar, pending_steps, unit_calendar
 from participants.models import Participant
 from participants.rules.eligibility import Standing
 from participants.selectors.eligibility import credentials
@@ -47,6 +47,7 @@ _MONTHS = [
 _SHORT_LEAD, _LONG_LEAD = (16, 20), (33, 38)
 _SHORT_TAIL, _LONG_TAIL = (14, 24), (39, 52)
 _BUSY_SHARE = 0.12
+_SHARE_WITH_UNITS = 0.55
 _UNITS = [*combinations_with_replacement((60, 30, 15), 3), (60, 60, 60), (60, 30, 15), (60, 15, 15)]
 
 
@@ -77,7 +78,9 @@ class World:
         }
         border = random.Random(f"border {seed}").choice(BORDERS)
         start, until = local_instant(first, time(8)), local_instant(last, time(23))
-        self.script = Script(start, until, firms, border=border)
+        dice = random.Random(f"units {seed}")
+        units = drawn_units(dice) if dice.random() < _SHARE_WITH_UNITS else None
+        self.script = Script(start, until, firms, border=border, time_units=units)
         self.directions = self.script.directions()[::-1]
         # Events crowd into a few days, a few hours of those, and mostly one direction.
         self.busy_days = self._busy_days(
@@ -118,6 +121,9 @@ class World:
         if not (choices := list(choices)):
             raise NothingToDo
         return self.random.choice(choices)
+
+    def shuffled(self, choices):
+        return self.random.sample(choices := list(choices), len(choices))
 
     def one_of(self, *choices):
         return self.random.choice(choices)
@@ -168,13 +174,21 @@ class World:
         hours = self.busy_hours(day)
         return Period(*(hour_start(day or self.day, n) for n in (hours.start, hours.stop)))
 
-    def hours(self):
-        """Return some of the busy hours or, now and then, whole days around them."""
+    def busy_mtus(self, unit):
+        return [mtu for hour in self.busy_hours() for mtu in unit.mtus_of(hour)]
+
+    def by_unit(self, unit):
+        """Whether to name units this time, and not hours. An hourly market takes them too."""
+        return self.chance(0.1 if unit is TimeUnit.HOUR else 0.65)
+
+    def span(self):
+        """Return some of the busy hours or of their finest units or, now and then, whole days."""
         if self.chance(0.15):
             days = self.day - DAY * self.one_of(0, 0, 1), self.day + DAY * self.one_of(1, 2, 4)
             return Period(*map(local_instant, days))
-        first, last = sorted(self.random.choices(self.busy_period().hours(), k=2))
-        return Period(first, last + HOUR)
+        unit = unit_calendar().finest(self.busy_period())
+        unit = unit if self.by_unit(unit) else TimeUnit.HOUR
+        return unit.span(self.random.choices(unit.starts(self.busy_period()), k=2))
 
     def mw(self, most):
         """Return up to so many megawatts and, rarely, one too many."""

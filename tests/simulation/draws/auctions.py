@@ -12,10 +12,12 @@ from auctions.selectors.auctions import (
 )
 from auctions.selectors.rights import committed_mw
 from auctions.selectors.thresholds import bid_limits
+from auctions.selectors.units import long_term_unit
 from market.db import overlapping
 from market.errors import InputError
 from market.rules.periods import DAY, HOUR, day_of, local_instant, month_of
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.selectors import business_calendar, capability_mw, direction_named
 from nominations.selectors.gates import first_gate_has_passed, first_gate_opening
 from tests.simulation.draws.table import between, draws
@@ -28,11 +30,16 @@ def busy_auctions(w, auctions=Auction.objects):
     return auctions.filter(overlapping(w.busy_period()) | Q(timescale=Timescale.LONG_TERM))
 
 
-def _bids(w, direction, most_mw, hours=None):
+def _bids(w, direction, most_mw, **when):
     prices = dict.fromkeys(w.price(direction) for _ in range(w.one_of(1, 2, 2, 3)))
-    return [
-        {"price": price, "mw": w.mw(most_mw // len(prices)), "hours": hours} for price in prices
-    ]
+    return [{"price": price, "mw": w.mw(most_mw // len(prices)), **when} for price in prices]
+
+
+def _daily_bids(w, auction, key, offer):
+    offered = [n for n, mw in offer.items() if mw]
+    first = w.pick(offered)
+    named = [n for n in offered if n == first or w.chance(0.8)]
+    return _bids(w, auction.direction_id, min(offer[n] for n in named), **{key: named})
 
 
 @draws("bid", daily=6, long_term=6)
@@ -41,11 +48,11 @@ def bid(w, auction=None, who=None):
     offer = auction.offer
     if auction.is_long_term:
         bids = _bids(w, auction.direction_id, max(offer.values()))
+    elif w.by_unit(unit := auction.unit):
+        bids = _daily_bids(w, auction, "mtus", {n: offer.get(n) for n in w.busy_mtus(unit)})
     else:
-        hours = [hour for hour in w.busy_hours() if offer.get(hour)]
-        first = w.pick(hours)
-        hours = [hour for hour in hours if hour == first or w.chance(0.8)]
-        bids = _bids(w, auction.direction_id, min(offer[hour] for hour in hours), hours)
+        least = {hour: min(offer.get(n, 0) for n in unit.mtus_of(hour)) for hour in w.busy_hours()}
+        bids = _daily_bids(w, auction, "hours", least)
     return {
         "who": who or w.firm(),
         "auction": auction.code,
@@ -96,7 +103,13 @@ def default_bid(w):
         product = w.one_of(Product.MONTHLY, Product.WEEKLY, Product.WEEKEND)
         return fields | {"product": product, "form": w.form, "bids": _bids(w, direction, 300)}
     w.pick(day for day in w.busy_days if w.today < day <= w.today + DAY * 2)
-    return fields | {"bids": _bids(w, direction, 900, [min(hour, 24) for hour in w.busy_hours()])}
+    # Its unit need not be that of the auctions that it meets.
+    unit = w.pick(TimeUnit)
+    hours = sorted({min(hour, 24) for hour in w.busy_hours()})
+    if not w.by_unit(unit):
+        return fields | {"bids": _bids(w, direction, 900, hours=hours)}
+    mtus = [mtu for hour in hours for mtu in unit.mtus_of(hour) if w.chance(0.85)]
+    return fields | {"mtu_minutes": unit.value, "bids": _bids(w, direction, 900, mtus=mtus)}
 
 
 def _products(w, earliest):
@@ -137,8 +150,10 @@ def announce(w, *, for_months=False, direction=None):
     closes_at = local_instant(closing, time(w.one_of(11, 11, 14)))
     opens_at = closes_at - HOUR * w.one_of(1, 2)
     direction = direction or w.direction()
-    rated, sold = capability_mw(direction_named(direction), period), committed_mw(direction, period)
-    free_mw = max(min(rated[hour] - sold[hour] for hour in w.form.hours(period)), 0)
+    unit = long_term_unit(period)
+    rated = capability_mw(direction_named(direction), period, unit)
+    sold = committed_mw(direction, period, unit)
+    free_mw = max(min(rated[at] - sold[at] for at in w.form.starts(period, unit)), 0)
     offered_mw = min(w.one_of(0, 57, 200, 333, 500) + 300 * for_months, free_mw)
     reduction = between(w.busy_period(day)) | {"offered": w.random.randint(0, offered_mw)}
     return {
@@ -197,6 +212,10 @@ def restrict(w):
     coming = busy_auctions(w).filter(status__in=Auction.NOT_YET_CLOSED)
     auction = w.pick(each for each in coming if each.offer or not each.is_long_term)
     mw = w.random.randint(0, max(auction.offer.values(), default=1000))
+    if not auction.is_long_term and w.by_unit(auction.unit):
+        covered = [mtu for mtu in w.busy_mtus(auction.unit) if mtu in auction.mtus]
+        mtus = sorted({w.pick(covered) for _ in range(4)})
+        return {"auction": auction.code, "mw_by_mtu": dict.fromkeys(mtus, mw)}
     hours = [hour for hour in w.busy_hours() if hour in auction.hours and w.chance(0.7)]
     by_hour = hours and not auction.is_long_term
     return {"auction": auction.code, "mw": dict.fromkeys(hours, mw) if by_hour else mw}

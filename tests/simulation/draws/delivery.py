@@ -29,10 +29,14 @@ def nominate(w, holder=None):
         direction_id=direction,
         now=w.now,
     )
-    rows = [row for row in sheet.hours if row.hour in w.busy_hours() and row.rights_mw]
-    w.pick(row for row in rows if not row.lock)
-    mw = {row.hour: w.mw(row.rights_mw) for row in rows if w.chance(0.03 if row.lock else 0.85)}
-    fields = {"who": who, "timescale": timescale, "day": w.day, "direction": direction, "mw": mw}
+    if w.by_unit(sheet.unit):
+        key, rows = "mw_by_mtu", {row.mtu: row for row in sheet.rows}
+    else:
+        key, rows = "mw", {row.hour: row for row in sheet.hours}
+    rows = {n: row for n, row in rows.items() if row.hour in w.busy_hours() and row.rights_mw}
+    w.pick(row for row in rows.values() if not row.lock)
+    mw = {n: w.mw(row.rights_mw) for n, row in rows.items() if w.chance(0.03 if row.lock else 0.85)}
+    fields = {"who": who, "timescale": timescale, "day": w.day, "direction": direction, key: mw}
     return fields | {"by_operator": w.maybe(0.05, True)}
 
 
@@ -66,19 +70,19 @@ def cancel_gate(w):
 @draws("capability", daily=3, long_term=1.5, books=0.2)
 def capability(w):
     """Draw an outage or, often, two at one instant."""
-    direction, period = w.direction(), w.hours()
+    direction, period = w.direction(), w.span()
     if w.chance(0.03):
         period = month_period(w.day)
     outages = [(direction, period)]
     if w.chance(0.3):
         other = next(each for each in w.directions if each != direction)
         next_hour = Period(period.ends_at, period.ends_at + HOUR)
-        outages.append(w.one_of((other, period), (other, w.hours()), (direction, next_hour)))
+        outages.append(w.one_of((other, period), (other, w.span()), (direction, next_hour)))
     return [
         between(period)
         | {
             "direction": direction,
-            "from": period.starts_at + MINUTE * w.one_of(0, 0, 0, 25),
+            "from": min(period.starts_at + MINUTE * w.one_of(0, 0, 0, 25), period.ends_at - MINUTE),
             "mw": w.one_of(0, 1000, w.random.randint(1, 200), *[w.random.randint(1, 800)] * 3),
             "forced_outage": w.maybe(0.2, True),
         }

@@ -9,22 +9,23 @@ from auctions.selectors.secondary import (
     transfer_sources,
     transferable,
 )
+from auctions.selectors.units import rights_unit
 from market.db import overlapping
-from market.rules.periods import Period, hour_from
+from market.rules.periods import Period
 from market.rules.terms import Form
+from market.selectors import unit_calendar
 from tests.simulation.draws.table import between, draws
 from tests.simulation.world import MINUTE
 
 
 def _free_rights(w, period, **of_source):
-    """Return a holder, a source, and what the holder has left of it in every hour."""
-    holders = w.firms()
-    w.random.shuffle(holders)
+    """Return a holder, a source, and what the holder has left of it in every unit."""
     covering = {"starts_at__lte": period.starts_at, "ends_at__gte": period.ends_at}
-    for holder in holders:
+    for holder in w.shuffled(w.firms()):
         for source in long_term_sources(holder.pk, now=w.now).filter(**covering, **of_source):
             free = unpromised_mw(holder.pk, source, period, now=w.now)
-            if mw := min((free[hour] for hour in Form(source.form).hours(period)), default=0):
+            covered = Form(source.form).starts(period, rights_unit(source, period))
+            if mw := min((free[at] for at in covered), default=0):
                 return {"who": holder.name, "source": source.code, "mw": w.mw(mw)}
     return w.pick(())
 
@@ -47,25 +48,30 @@ def change_return(w):
 
 
 def _hours_to_give(w):
-    """Return a holder, a source, and what is free of it in some hours that can change hands."""
-    wanted, found = w.hours(), []
-    for holder in w.firms():
-        for source in transfer_sources(holder.pk, now=w.now).filter(overlapping(wanted)):
-            period = wanted.clipped(source.period)
+    """Return a holder, a source, and what is free of it in some units that can change hands."""
+    wanted, calendar = w.span(), unit_calendar()
+    for holder in w.shuffled(w.firms()):
+        sources = transfer_sources(holder.pk, now=w.now).filter(overlapping(wanted))
+        for source in w.shuffled(sources):
+            period = calendar.widen(wanted, source.timescale).clipped(source.period)
             if not source.is_long_term:
-                # Now and then an hour that is closed or frozen stays in.
+                # Now and then a unit that is closed or frozen stays in.
                 hours = transferable(holder.pk, source, now=w.now).hours
-                still_open = [hour for hour in period.hours() if hour in hours or w.chance(0.05)]
+                still_open = [
+                    at for at in source.unit.starts(period) if at in hours or w.chance(0.05)
+                ]
                 period = Period(min(still_open, default=period.ends_at), period.ends_at)
             elif w.now > transfer_deadline(period):
                 continue
             free = unpromised_mw(holder.pk, source, period, now=w.now)
             if any(free.values()):
-                found.append(({"who": holder.name, "source": source.code}, period, free))
-    return w.pick(found)
+                return {"who": holder.name, "source": source.code}, period, free
+    return w.pick(())
 
 
 def _band(w, period, free):
+    """Now and then it starts a quarter hour late, which only the shortest unit allows."""
+    period = Period(period.starts_at + MINUTE * 15 * w.chance(0.04), period.ends_at)
     return between(period) | {"mw": w.mw(min(mw for mw in free.values() if mw))}
 
 
@@ -79,8 +85,10 @@ def transfer(w):
     rights["recipient"] = _another(w, rights["who"])
     if w.chance(0.5):
         return rights | _band(w, period, free)
-    hours = [hour for hour in free if free[hour]][:30]
-    profile = [between(hour_from(h)) | {"mw": w.one_of(0, *[w.mw(free[h])] * 4)} for h in hours]
+    calendar, timescale = unit_calendar(), auction_coded(rights["source"]).timescale
+    units = {calendar.unit_holding(at, timescale): mw for at, mw in free.items() if mw}
+    bands = list(units.items())[:30]
+    profile = [between(unit) | {"mw": w.one_of(0, *[w.mw(mw)] * 4)} for unit, mw in bands]
     return rights | {"profile": profile}
 
 

@@ -75,7 +75,7 @@ def registration(w):
 
 @draws("force_majeure", daily=0.6, long_term=1, books=0.5)
 def force_majeure(w):
-    period = w.hours()
+    period = w.span()
     if w.chance(0.25):
         # Long enough to terminate for.
         period = Period(local_instant(w.today - DAY * 190), local_instant(w.today + DAY * 4))
