@@ -28,6 +28,7 @@ from nominations.services.curtailment import curtail_as_needed
 from nominations.services.gate_closure import lose_late_returns
 from nominations.services.gate_opening import make_overdue_defaults
 from nominations.services.nominating import cut_to_rights, lapse_open_nominations
+from nominations.services.planning import plan_overdue_days
 from nominations.services.return_cuts import pass_on_return_cuts
 from nominations.services.scheduling import plan_uiosi
 from participants.models import Participant
@@ -72,6 +73,7 @@ def defer_auction(
 ) -> None:
     """Rules D7.6 and D8.13.3. Without a new opening, only the closure moves."""
     with market_lock():
+        plan_overdue_days(now)
         move_bidding_period(
             actor=actor,
             auction=auction,
@@ -89,6 +91,7 @@ def defer_auction(
 def cancel_auction(*, actor: Actor, auction: Auction, reason: str, now: datetime) -> None:
     """Cancel before or after provisional results, reversing the ledgers (Rules D7.4, D8.13.1)."""
     with market_lock():
+        plan_overdue_days(now)
         auction.refresh_from_db()
         if auction.is_published:
             _require_results_revocable(auction, now)

@@ -6,23 +6,21 @@ from datetime import date, datetime
 from django.conf import settings
 
 from auctions.models import Auction, TradeOffer, Transfer
-from auctions.rules.lateness import is_too_late
 from auctions.selectors.auctions import auction_coded
 from auctions.services import lifecycle
 from auctions.services import scheduling as auction_steps
 from auctions.services.noticeboard import expire_offer
-from auctions.services.specifications import plan_daily_auctions, publish_final_specification
+from auctions.services.specifications import publish_final_specification
 from auctions.services.transfers import lapse_transfer
 from invoicing import steps as invoicing_steps
 from market import clock
 from market.actors import TIMETABLE
 from market.locks import market_lock
 from market.models import Interconnector, Step
-from market.rules import timetable
 from market.rules.documents import Occasion
 from market.rules.periods import DAY, day_of, local_instant
 from market.rules.terms import Timescale
-from market.selectors import daily_times, directions, market_is_open
+from market.selectors import market_is_open
 from market.services import steps
 from market.services.occasions import ORDER_DOCUMENTS, note_occasion
 from market.services.steps import Handler, StepKind
@@ -36,16 +34,13 @@ from nominations.selectors.nominations import capacity_left
 from nominations.services import scheduling as gate_steps
 from nominations.services.gate_closure import close_gate
 from nominations.services.gate_opening import open_gate, send_reminders
+from nominations.services.planning import DAYS_AHEAD, PLAN, plan_day, plan_overdue_days
 from nominations.services.uiosi import pay_uiosi
 from participants import steps as collateral_steps
 from participants.services.terminations import TERMINATION_DUE, termination_named
 from settlement_rules.services.income import share_closed_months
 
-PLAN = StepKind("plan_ahead", rank=0)
 _SHARE_INCOME = StepKind("share_income", rank=75)
-
-# A Contract Day's first step is on D-2, and operators need a day to change what is planned.
-_DAYS_AHEAD = 3
 
 
 def tick() -> list[Step]:
@@ -64,7 +59,7 @@ def start(now: datetime, *, skip_late: bool = False) -> None:
         return
     with market_lock():
         if Interconnector.objects.filter(opened_at=None).update(opened_at=now):
-            for days in range(_DAYS_AHEAD):
+            for days in range(DAYS_AHEAD):
                 plan_day(day_of(now) + DAY * days, closing_after=now, skip_late=skip_late)
             _plan_ahead(str(day_of(now)), now)
 
@@ -76,29 +71,9 @@ def run_ahead(*, since: datetime, until: datetime) -> None:
         raise RuntimeError(f"{failed[0]} failed: {failed[0].error}")
 
 
-def plan_day(day: date, *, closing_after: datetime | None = None, skip_late: bool = False) -> None:
-    """Create a Contract Day's auctions and gates by its timetable, if not yet done."""
-    if Gate.objects.filter(day=day).exists():
-        return
-    times = daily_times(day)
-
-    def wanted(plan: timetable.AuctionPlan | timetable.GatePlan) -> bool:
-        if closing_after and skip_late and isinstance(plan, timetable.AuctionPlan):
-            return not is_too_late(
-                opens_at=plan.opens_at, closes_at=plan.closes_at, now=closing_after
-            )
-        return closing_after is None or plan.closes_at > closing_after
-
-    auctions = plan_daily_auctions(
-        filter(wanted, timetable.plan_auctions(times, day)), directions()
-    )
-    gate_steps.plan_gates(filter(wanted, timetable.plan_gates(times, day)))
-    gate_steps.plan_uiosi(auctions)
-
-
 def _plan_ahead(subject: str, now: datetime) -> None:
     today = date.fromisoformat(subject)
-    plan_day(today + DAY * _DAYS_AHEAD)
+    plan_day(today + DAY * DAYS_AHEAD)
     invoicing_steps.plan(now)
     collateral_steps.plan(now)
     nightly.plan(today, now)
@@ -119,6 +94,7 @@ def _specify(auction: Auction, now: datetime) -> None:
 def _close(auction: Auction, now: datetime) -> None:
     if auction.status != Auction.Status.OPEN:
         return
+    _plan_gates_of(auction, now)
     pool = [
         closing
         for closing in lifecycle.closing_pool(auction)
@@ -127,7 +103,14 @@ def _close(auction: Auction, now: datetime) -> None:
     follow_closure(pool=pool, allocating=lifecycle.close_auctions(pool, now=now), now=now)
 
 
+def _plan_gates_of(auction: Auction, now: datetime) -> None:
+    """A late step comes before the planning steps of the days that have overtaken it."""
+    if auction.is_long_term:
+        plan_overdue_days(now)
+
+
 def _publish(auction: Auction, now: datetime) -> None:
+    _plan_gates_of(auction, now)
     if not lateness.cancel_if_overtaken(auction, now=now):
         lifecycle.publish_results(auction, now=now)
         follow_publication(auction=auction, now=now)

@@ -12,8 +12,9 @@ from invoicing.selectors.background import shown_lines
 from invoicing.selectors.books import aged_debt, journal
 from market.files.downloads import Download
 from market.files.tables import TableFormat, Value
-from market.rules.money import ZERO, rounded
+from market.rules.money import ZERO, plain_number, rounded
 from market.rules.periods import MARKET_ZONE, day_of, hour_number
+from market.selectors import unit_calendar
 
 _BACKGROUND = (
     "invoice",
@@ -45,8 +46,11 @@ _FINEST_PLACES = 8
 
 def background_table(invoice: Invoice, table_format: TableFormat) -> Download:
     """Return the hours behind an invoice. The column `amount` adds up to its total."""
-    rows = ([row.get(column) for column in _BACKGROUND] for row in _background(invoice))
-    return Download.of_table(f"{invoice.number}-background", _BACKGROUND, rows, table_format)
+    details = list(_background(invoice))
+    is_hourly = all(row.get("hours") in (None, 1) for row in details)
+    header = _BACKGROUND if is_hourly else (*_BACKGROUND, "mtu", "hours")
+    rows = ([row.get(column) for column in header] for row in details)
+    return Download.of_table(f"{invoice.number}-background", header, rows, table_format)
 
 
 def journal_table(first_day: date, last_day: date, table_format: TableFormat) -> Download:
@@ -92,8 +96,9 @@ def income_table(statement: IncomeStatement, table_format: TableFormat) -> Downl
 
 
 def _background(invoice: Invoice) -> Iterator[dict[str, Value]]:
+    units = unit_calendar()
     for line in shown_lines(invoice):
-        for detail in line.details():
+        for detail in line.details(units):
             starts_at = detail.starts_at
             yield {
                 "invoice": invoice.number,
@@ -108,6 +113,8 @@ def _background(invoice: Invoice) -> Iterator[dict[str, Value]]:
                 "mw": _decimal(detail.mw, places=0),
                 "price": _decimal(detail.price, places=2),
                 "amount": detail.amount,
+                "mtu": starts_at and detail.unit.number(starts_at),
+                "hours": starts_at and plain_number(detail.unit.hours),
             }
     totals = invoice.totals
     for side, tax in (("charges", totals.charges_tax), ("self-billed credits", totals.credits_tax)):

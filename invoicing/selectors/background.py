@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 
@@ -12,6 +13,8 @@ from invoicing.rules.invoices import is_self_billed
 from invoicing.selectors.invoices import lines_of
 from market.rules.money import rounded
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
+from market.rules.unit_calendar import UnitCalendar
 from participants.models import AccountEntry
 from participants.rules.accounts import EntryKind, Usage
 
@@ -50,9 +53,16 @@ class Line:
         value = sum((part.value for part in self.usage), Fraction(0))
         return rounded(value / energy) if energy else None
 
-    def details(self) -> Iterator[Detail]:
-        stated = self.source.euros
-        for detail in details_of(stated, self.usage, difference=_difference(self.source)):
+    def details(self, units: UnitCalendar) -> Iterator[Detail]:
+        """Long-term rows are hours where they can be, so that no change of unit alters them."""
+        source, stated = self.source, self.source.euros
+        timescale = Timescale.DAY_AHEAD if source.kind == EntryKind.UIOSI else source.timescale
+
+        def unit_at(at: datetime) -> TimeUnit:
+            return TimeUnit.HOUR if timescale == Timescale.LONG_TERM else units.at(at, timescale)
+
+        difference = _difference(source)
+        for detail in details_of(stated, self.usage, difference=difference, unit_at=unit_at):
             yield -detail if self.cancels else detail
         if adjusted := self.entry.euros - (-stated if self.cancels else stated):
             yield Detail(Part.CORRECTION, adjusted)

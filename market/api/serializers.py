@@ -96,12 +96,13 @@ class HourlyField(serializers.Field[Any, Any, Any, Any]):
     """Megawatts by hour. It checks only the shape, and leaves the rest to the rules."""
 
     noun, most = "hour", _MOST_HOURS
+    values: tuple[type, ...] = (int, Decimal)
 
     def __init__(self, **options: Any) -> None:
         usual = {"help_text": f"By the {self.noun}'s position in the Contract Day, from 1."}
         super().__init__(**usual | options)
 
-    def to_representation(self, value: list[int]) -> dict[str, int]:
+    def to_representation(self, value: list[int | None]) -> dict[str, int | None]:
         return {str(hour): mw for hour, mw in enumerate(value, start=1)}
 
     def to_internal_value(self, data: Any) -> Any:
@@ -114,7 +115,7 @@ class HourlyField(serializers.Field[Any, Any, Any, Any]):
             place = f"{self.field_name}[{hour}]"
             if not _POSITION.fullmatch(hour):
                 faults.append(Fault("invalid_hour", f"Give the {self.noun}'s number.", place))
-            elif type(mw) not in (int, Decimal):
+            elif type(mw) not in self.values:
                 faults.append(Fault("invalid_quantity", "Give a number of MW.", place))
         InputError.raise_for(faults)
         return {int(hour): mw for hour, mw in data.items()}
@@ -125,6 +126,15 @@ class ByMtuField(HourlyField):
     """Megawatts by the subject's own time unit."""
 
     noun, most = "time unit", MOST_MTUS
+
+
+@extend_schema_field(
+    MW_BY_HOUR | {"additionalProperties": {"type": "integer", "minimum": 0, "nullable": True}}
+)
+class SteadyHourlyField(HourlyField):
+    """Null stands for an hour whose units differ."""
+
+    values = (int, Decimal, type(None))
 
 
 class MtuMinutesField(serializers.ChoiceField):

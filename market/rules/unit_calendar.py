@@ -1,6 +1,5 @@
 """Which time unit each timescale has on which Contract Day."""
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -99,12 +98,18 @@ class Grid:
         timescale: str | None = None,
     ) -> Mapping[datetime, _T]:
         """Give all steps of a unit one value, picked from those that it has."""
-        if self.step is TimeUnit.HOUR:
+        if self.step is TimeUnit.HOUR or not values:
             return values
-        parts = defaultdict(list)
-        for at, value in values.items():
-            parts[self.calendar.unit_holding(at, timescale)].append(value)
-        return {at: pick(own) for unit, own in parts.items() for at in self.step.starts(unit)}
+        levelled: dict[datetime, _T] = {}
+        for period, unit in self.calendar.stretches(self.step.span(values), timescale):
+            own = {at: value for at, value in values.items() if at in period}
+            if unit is self.step:
+                levelled |= own
+                continue
+            offsets = [self.step.length * index for index in range(unit // self.step)]
+            for at, parts in unit.grouped(own).items():
+                levelled |= dict.fromkeys((at + offset for offset in offsets), pick(parts))
+        return levelled
 
     def spread(self, values: Mapping[datetime, _T], timescale: str) -> Mapping[datetime, _T]:
         """Repeat the values of a timescale's own units in each of their steps."""

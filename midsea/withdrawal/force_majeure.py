@@ -16,7 +16,7 @@ from market.actors import TIMETABLE
 from market.db import overlapping
 from market.models import Step
 from market.rules.money import ZERO
-from market.rules.periods import Period, month_of, month_period, runs
+from market.rules.periods import Period, month_of, month_period
 from market.rules.terms import Form, Timescale
 from midsea.withdrawal.rights import UnusedRights
 from midsea.withdrawal.termination import settle_leaver
@@ -83,10 +83,10 @@ def _gates_between(event: ForceMajeure, accepted_at: datetime) -> list[Gate]:
 
 def _unnominated(event: ForceMajeure, gate: Gate, day_ahead: Auction) -> Iterator[Posting]:
     """Credit each auction's rights at their price less their UIOSI, if that leaves anything."""
-    period = event.period.clipped(gate.period)
-    hours = set(period.hours()).difference(
-        *(e.period.hours() for e in _accepted_before(event, gate))
-    )
+    # Rights go by their own unit, and UIOSI by the day-ahead one, which is no longer.
+    period, unit = gate.unit.widen(event.period).clipped(gate.period), day_ahead.unit
+    claimed = [gate.unit.widen(other.period) for other in _accepted_before(event, gate)]
+    starts = {at for at in unit.starts(period) if not any(at in part for part in claimed)}
     lost: dict[Auction, dict[datetime, tuple[int, Fraction]]] = defaultdict(dict)
     for entry in rights_entries(
         period,
@@ -95,16 +95,15 @@ def _unnominated(event: ForceMajeure, gate: Gate, day_ahead: Auction) -> Iterato
         timescale=Timescale.LONG_TERM,
         cause__in=[Cause.LAPSED, Cause.FORFEITED],
     ):
-        for hour in hours.intersection(Form(entry.form).hours(entry.period)):
-            earlier_mw, _ = lost[entry.source].get(hour, (0, 0))
-            lost[entry.source][hour] = earlier_mw + entry.mw, Fraction(entry.price)
+        for at in starts.intersection(Form(entry.form).starts(entry.period, unit)):
+            earlier_mw, _ = lost[entry.source].get(at, (0, 0))
+            lost[entry.source][at] = earlier_mw + entry.mw, Fraction(entry.price)
     earned = uiosi_prices(day_ahead, event.participant_id) if lost else {}
-    for source, by_hour in lost.items():
+    for source, by_start in lost.items():
         net = (
-            (hour, (mw, price - earned.get(hour, 0)))
-            for hour, (mw, price) in sorted(by_hour.items())
+            (at, (mw, price - earned.get(at, 0))) for at, (mw, price) in sorted(by_start.items())
         )
-        usage = [Usage(part, mw, price) for part, (mw, price) in runs(net)]
+        usage = [Usage(part, mw, price) for part, (mw, price) in unit.runs(net)]
         if amount_of(usage) < 0:
             when = f"on {gate.day}, less UIOSI"
             yield _posting(event, source, usage, month_of(gate.day), f"day {gate.day}", when)

@@ -39,9 +39,8 @@ def refund(
     value = -account.later_value(lost)
     release_entries(account.releasable(value), now=change.now)
     if (due := account.due(value)) > 0:
-        months = sorted(
-            {month_of(day_of(hour)) for part in lost for hour in later.intersection(part.hours())}
-        )
+        hours = later.intersection(hour for part in lost for hour in part.touched_hours())
+        months = sorted({month_of(day_of(hour)) for hour in hours})
         provisional = source.status != Auction.Status.FINAL
         postings = list(account.postings(due, value, months))
         published_at = max(change.now, source.published_at)
@@ -75,7 +74,7 @@ class _Account:
         return [Usage(row.period, row.mw, Fraction(row.price), Form(row.form)) for row in rows]
 
     def later_value(self, usage: Iterable[Usage]) -> Decimal:
-        return rounded(sum(u.price * u.mw * len(self.later.intersection(u.hours())) for u in usage))
+        return rounded(sum(part.value_in(self.later) for part in usage))
 
     def due(self, value: Decimal) -> Decimal:
         """Return the value of the lost rights, less all that the firm has had for them."""

@@ -21,13 +21,16 @@ from auctions.services import ledger
 from auctions.services.interruptions import cancel_promises, promises
 from auctions.services.noticeboard import BY_THE_OPERATOR
 from auctions.services.returns import cancel_return
-from market.rules.money import rounded
+from market.rules.money import plain_number, rounded
 from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
-from market.selectors import directions
+from market.rules.time_units import TimeUnit
+from market.rules.unit_calendar import Grid
+from market.selectors import directions, unit_calendar
 from nominations.selectors.gates import gates_for, hours_to_come
 from nominations.selectors.nominations import frozen_mw_of
 from nominations.services.nominating import cut_to_rights
+from nominations.services.planning import plan_overdue_days
 from participants.rules.accounts import Usage, amount_of
 from participants.services.changes import Change
 
@@ -43,8 +46,8 @@ class UnusedRights:
     usage: list[Usage]
 
     @property
-    def mwh(self) -> int:
-        return -sum(int(part.mw) * len(part.hours()) for part in self.usage)
+    def mwh(self) -> int | Decimal:
+        return plain_number(-sum(part.mwh for part in self.usage))
 
     @property
     def value(self) -> Decimal:
@@ -64,18 +67,27 @@ def unused_rights(
     now: datetime,
     timescales: Collection[Timescale] = _LONG_TERM_ONLY,
 ) -> list[UnusedRights]:
-    """Return what termination or Force Majeure takes, with the rights in returns it cancels."""
+    """Return what termination or Force Majeure takes, with the rights in returns it cancels.
+
+    Rights are constant within their own time unit, so they go in all units that the period touches.
+    """
+    units = unit_calendar()
     held: dict[int, Counter[tuple[datetime, Decimal]]] = defaultdict(Counter)
+    steps = {}
     for timescale in timescales:
-        open_hours = hours_to_come(timescale, period, at=now)
-        for source_id, hour, price, mw in _own_rights(participant_id, timescale, period, now):
-            if mw and hour in open_hours:
-                held[source_id][hour, price] += mw
+        whole = units.widen(period, timescale)
+        grid = Grid(units, units.finest(whole, timescale))
+        steps[timescale.value] = grid.step
+        open_hours = hours_to_come(timescale, whole, at=now)
+        for source_id, at, price, mw in _own_rights(participant_id, timescale, whole, grid, now):
+            if mw and TimeUnit.HOUR.floor(at) in open_hours:
+                held[source_id][at, price] += mw
     unused = []
     for source in Auction.objects.filter(pk__in=held).order_by("code"):
         form = Form(source.form)
-        hours = ((hour, (mw, price)) for (hour, price), mw in sorted(held[source.pk].items()))
-        usage = [Usage(part, -mw, Fraction(price), form) for part, (mw, price) in form.runs(hours)]
+        priced = ((at, (mw, price)) for (at, price), mw in sorted(held[source.pk].items()))
+        runs = form.runs(priced, steps[source.timescale])
+        usage = [Usage(part, -mw, Fraction(price), form) for part, (mw, price) in runs]
         unused.append(UnusedRights(source, usage))
     return unused
 
@@ -92,6 +104,8 @@ def withdraw(
     With `since`, that includes what has come into hours whose gate was still to close then.
     """
     actor, holder_id, now = change.actor, change.participant_id, change.now
+    plan_overdue_days(now)
+    period = unit_calendar().widen(period, Timescale.LONG_TERM)
     own = [each for each in promises(timescales, period, now=now) if holder_id in each.party_ids]
     cancel_promises(actor=actor, found=own, reason=BY_THE_OPERATOR, now=now)
     for returned in _revocable_returns(holder_id, period, now):
@@ -128,25 +142,26 @@ def withdraw(
 
 
 def _own_rights(
-    holder_id: int, timescale: Timescale, period: Period, now: datetime
+    holder_id: int, timescale: Timescale, period: Period, grid: Grid, now: datetime
 ) -> Iterator[tuple[int, datetime, Decimal, int]]:
-    """Yield the source auction's id, an hour, the price and megawatts."""
+    """Yield the source auction's id, a step of the grid, the price and megawatts."""
     for direction in directions():
         entries = rights_entries(
             period, holder_id=holder_id, timescale=timescale, direction=direction
         )
         is_intraday = timescale is Timescale.INTRADAY
         # What is frozen against the flow counts as firm (Rule E8.4.8).
-        frozen_mw = frozen_mw_of(holder_id, direction.code, period) if is_intraday else {}
-        for hour, holding in holdings_in(entries, period).get(holder_id, {}).items():
+        frozen = frozen_mw_of(holder_id, direction.code, period) if is_intraday else {}
+        frozen_mw = grid.spread(frozen, timescale)
+        for at, holding in holdings_in(entries, period, grid.step).get(holder_id, {}).items():
             for source_id, lot in holding.lots.items():
-                yield source_id, hour, lot.price, lot.mw - frozen_mw.get(hour, 0)
+                yield source_id, at, lot.price, lot.mw - frozen_mw.get(at, 0)
     if timescale is Timescale.LONG_TERM:
         for returned in _revocable_returns(holder_id, period, now):
             price = returned.source.results.get().price
             for part, form, mw in returned_bands(returned.auction, returned.mw):
-                for hour in form.hours(part.clipped(period)):
-                    yield returned.source_id, hour, price, mw
+                for at in form.starts(part.clipped(period), grid.step):
+                    yield returned.source_id, at, price, mw
 
 
 def _revocable_returns(holder_id: int, period: Period, now: datetime) -> Iterator[Return]:

@@ -22,9 +22,10 @@ from market.backoffice import (
 )
 from market.backoffice.access import works_at
 from market.models import CapabilityChange, Direction
-from market.rules.money import euro_text
+from market.rules.money import euro_text, plain_number
 from market.rules.periods import Period
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.selectors import directions
 from market.templatetags import display
 from market.web.forms import PUBLIC_REASON, DirectionField, InstantField, ReasonField
@@ -105,6 +106,10 @@ class DeclareForcedOutage(ChangeCapability):
         return {"starts_at": self.now}
 
 
+def _energy(cuts: Iterable[Cut]) -> str:
+    return f"{plain_number(lost_mwh(cuts)):,}"
+
+
 def _cost(cuts: Iterable[Cut]) -> str:
     return euro_text(compensation_for(cuts))
 
@@ -113,7 +118,7 @@ def _notes(direction: Direction, outcome: CurtailmentOutcome) -> Iterator[str]:
     if cuts := outcome.cuts:
         capped = any(cut.timescale == Timescale.LONG_TERM for cut in cuts)
         cap = " and before the monthly cap on long-term rights" if capped else ""
-        yield f"{direction}: {lost_mwh(cuts):,} MWh curtailed, for {_cost(cuts)} before tax{cap}."
+        yield f"{direction}: {_energy(cuts)} MWh curtailed, for {_cost(cuts)} before tax{cap}."
     else:
         yield f"{direction}: no rights curtailed."
     for period, mw in outcome.shortfalls:
@@ -148,7 +153,7 @@ def _tables(direction: Direction, outcome: CurtailmentOutcome) -> Iterator[Previ
     yield PreviewTable(
         f"{direction}: who loses what",
         ["Holder", "Rights", "Lost (MWh)", "Compensation"],
-        [(*group, f"{lost_mwh(cuts):,}", _cost(cuts)) for group, cuts in by_holder],
+        [(*group, _energy(cuts), _cost(cuts)) for group, cuts in by_holder],
     )
     rows = [
         (*group, display.period(cut.period), cut.lost_mw, cut.kept_mw, euro_text(cut.price))
@@ -156,8 +161,9 @@ def _tables(direction: Direction, outcome: CurtailmentOutcome) -> Iterator[Previ
         for cut in cuts
     ]
     more = f" (the first {_CUTS_SHOWN} of {len(rows):,} rows)" if len(rows) > _CUTS_SHOWN else ""
+    unit = max(u for u in TimeUnit if all(u.fits(cut.period) for cut in outcome.cuts))
     yield PreviewTable(
-        f"{direction}: in each hour{more}",
+        f"{direction}: in each {unit.noun}{more}",
         ["Holder", "Rights", "Hours", "Lost (MW)", "Kept (MW)", "Per MWh"],
         rows[:_CUTS_SHOWN],
     )

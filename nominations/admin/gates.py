@@ -17,8 +17,8 @@ from market.backoffice import (
     ReadOnlyAdmin,
     TimescaleFilter,
 )
-from market.rules.periods import hour_number
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.templatetags import display
 from market.web.forms import DirectionField, HourlyField, PublicReasonForm, ReasonField, WindowForm
 from nominations.models import Gate, Nomination
@@ -92,9 +92,23 @@ class EnterNomination(ObjectAction[Gate]):
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)
-        hours = {hour_number(hour): hour for hour in self.object.covers.hours()}
-        form.fields["mw"] = HourlyField(hours, label="MW", help_text="An empty hour becomes 0.")
-        form.order_fields(["participant", "direction", "mw"])
+        unit, covers = self.object.unit, self.object.covers
+        is_hourly = unit is TimeUnit.HOUR
+        form.fields["mw"] = HourlyField(
+            TimeUnit.HOUR.numbered(covers),
+            label="MW",
+            required=is_hourly,
+            help_text="An empty hour becomes 0." if is_hourly else "Each fills its whole hour.",
+        )
+        if not is_hourly:
+            form.fields["mw_by_mtu"] = HourlyField(
+                unit.numbered(covers),
+                unit,
+                label=f"MW by {unit.noun}",
+                required=False,
+                help_text="For hours left empty above. What is empty in both becomes 0.",
+            )
+        form.order_fields(["participant", "direction", "mw", "mw_by_mtu"])
         return form
 
     def preview(self, data: dict[str, Any]) -> Preview:
@@ -105,12 +119,19 @@ class EnterNomination(ObjectAction[Gate]):
             direction_id=data["direction"].code,
             now=self.now,
         )
+        unit, after = sheet.unit, revised(sheet.rows, data["mw"], data.get("mw_by_mtu"))
         rows = [
-            (row.hour, display.hour_label(row.starts_at), row.rights_mw, row.nominated_mw, mw)
-            for row, mw in zip(sheet.rows, revised(sheet.rows, data["mw"]), strict=True)
+            (row.mtu, display.hour_label(row.starts_at, unit), row.rights_mw, row.nominated_mw, mw)
+            for row, mw in zip(sheet.rows, after, strict=True)
             if row.rights_mw or row.nominated_mw
         ]
-        columns = ["Hour", "Delivery", "Rights (MW)", "Nominated now (MW)", "After this (MW)"]
+        columns = [
+            unit.noun.capitalize(),
+            "Delivery",
+            "Rights (MW)",
+            "Nominated now (MW)",
+            "After this (MW)",
+        ]
         return Preview(
             tables=[PreviewTable(f"{data['participant']}, {data['direction']}", columns, rows)]
         )
@@ -132,7 +153,16 @@ class GateAdmin(ReadOnlyAdmin[Gate]):
     object_actions = [EnterNomination, Move, Cancel]
     list_display = ["firm_hours", "timescale", "opens_at", "closes_at", "state"]
     list_filter = [ClosureFilter, TimescaleFilter, "cancelled"]
-    fields = ["firm_hours", "timescale", "opens_at", "closes_at", "state", "covers_until", "reason"]
+    fields = [
+        "firm_hours",
+        "timescale",
+        "mtu_minutes",
+        "opens_at",
+        "closes_at",
+        "state",
+        "covers_until",
+        "reason",
+    ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Gate]:
         # The clock is read once for all rows.

@@ -3,7 +3,7 @@
 from django.contrib import admin
 
 from market.backoffice import ReadOnlyAdmin, TimescaleFilter, lines
-from market.rules.periods import runs
+from market.rules.money import plain_number
 from market.templatetags import display
 from nominations.admin.volumes import DeemedVolumes, DownloadVolumes
 from nominations.models import FirmNomination, Nomination
@@ -24,10 +24,10 @@ class NominationAdmin(ReadOnlyAdmin[Nomination]):
 
     @admin.display(description="MWh")
     def energy(self, nomination: Nomination) -> str:
-        return display.number(sum(nomination.mw))
+        return f"{plain_number(nomination.unit.hours * sum(nomination.mw)):,}"
 
     def hours(self, nomination: Nomination) -> str:
-        parts = runs(nomination.mw_by_start.items())
+        parts = nomination.unit.runs(nomination.mw_by_start.items())
         return lines(f"{mw:,} MW, {display.period(part)}" for part, mw in parts)
 
 

@@ -35,7 +35,9 @@ class DeemedVolumes(ListAction):
             (zone, deemed_table(zone, settlement_day(choice["day"], zone.time_zone)))
             for zone in Zone.objects.all()
         ]
-        return super().get_context_data(form=form, tables=tables)
+        # A settlement period's mean power can hold quarters.
+        is_whole = all(row.net_mw.denominator == 1 for _, rows in tables for row in rows)
+        return super().get_context_data(form=form, tables=tables, places=0 if is_whole else 2)
 
 
 def _reports() -> dict[str, tuple[VolumeReport, Zone]]:

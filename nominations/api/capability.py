@@ -14,9 +14,8 @@ from market.api.filters import PeriodFilterSet
 from market.api.serializers import DaysSerializer, EuroField
 from market.api.views import PublicEndpoint
 from market.models import CapabilityChange
-from market.rules.periods import runs
 from market.rules.terms import Timescale
-from market.selectors import capability_mw, directions
+from market.selectors import capability_mw, directions, unit_calendar
 from nominations.models import Cut
 from nominations.selectors.curtailment import StandingCut, cuts_of, standing_cuts
 from participants.access.endpoints import ParticipantEndpoint
@@ -90,18 +89,21 @@ class Capability(PublicEndpoint):
 
     @extend_schema(responses=CapabilitySerializer)
     def get(self, request: Request) -> Response:
-        """The Interconnector Capability after all changes. Adjacent equal hours are joined."""
+        """The Interconnector Capability after all changes. Adjacent equal units are joined."""
         period = self.requested_days()
+        grid = unit_calendar().grid(period)
         periods = [
             {"direction": direction.code, **vars(part), "capability_mw": mw}
             for direction in directions()
-            for part, mw in runs(capability_mw(direction, period).items())
+            for part, mw in grid.step.runs(
+                grid.levelled(capability_mw(direction, period, grid.step), min).items()
+            )
         ]
         return Response({"periods": periods})
 
 
 class CutList(ParticipantEndpoint, ListAPIView[Any]):
-    """The megawatts that you lost and kept in each hour of a curtailment, newest first."""
+    """The megawatts that you lost and kept in each period of a curtailment, newest first."""
 
     serializer_class = CutSerializer
     filterset_class = _CutFilter

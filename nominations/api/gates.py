@@ -10,23 +10,24 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from market.api.filters import DayFilter, InstantFilter
-from market.api.serializers import DaysSerializer, PeriodSerializer
+from market.api.serializers import DaysSerializer, MtuMinutesField, PeriodSerializer
 from market.api.views import PublicEndpoint
 from market.rules.terms import Timescale
-from market.rules.timetable import plan_auctions, plan_gates
-from market.selectors import times_by_day
+from market.rules.timetable import AuctionPlan, GatePlan, plan_auctions, plan_gates
+from market.selectors import times_by_day, unit_calendar
 from nominations.models import Gate
 from nominations.selectors.gates import open_gates
 
 
 class GateSerializer(serializers.ModelSerializer[Gate]):
     is_open = serializers.SerializerMethodField()
+    mtu_minutes = MtuMinutesField(read_only=True)
 
     class Meta:
         model = Gate
         fields = [
             *("id", "timescale", "day", "opens_at", "closes_at", "is_open"),
-            *("starts_at", "ends_at", "covers_until", "cancelled", "reason"),
+            *("starts_at", "ends_at", "covers_until", "cancelled", "reason", "mtu_minutes"),
         ]
         read_only_fields = fields
         extra_kwargs = {"starts_at": {"help_text": "Of the hours that are firm once it closes."}}
@@ -39,6 +40,7 @@ class PlannedGateSerializer(PeriodSerializer):
     timescale = serializers.ChoiceField(Timescale.choices())
     opens_at = serializers.DateTimeField()
     closes_at = serializers.DateTimeField()
+    mtu_minutes = MtuMinutesField()
 
 
 class PlannedAuctionSerializer(PlannedGateSerializer):
@@ -86,6 +88,13 @@ class Calendar(PublicEndpoint):
         Deferrals and moves show in `/auctions/` and `/gates/`, as do long-term auctions.
         """
         days = times_by_day(self.requested_days().days())
-        auctions = [plan for day, times in days.items() for plan in plan_auctions(times, day)]
-        gates = [plan for day, times in days.items() for plan in plan_gates(times, day)]
+        units = unit_calendar()
+
+        def shown(plan: AuctionPlan | GatePlan) -> dict[str, Any]:
+            return {**vars(plan), "mtu_minutes": units.at(plan.period.starts_at, plan.timescale)}
+
+        auctions = [
+            shown(plan) for day, times in days.items() for plan in plan_auctions(times, day)
+        ]
+        gates = [shown(plan) for day, times in days.items() for plan in plan_gates(times, day)]
         return self.answer_with({"now": self.now, "auctions": auctions, "gates": gates})

@@ -11,11 +11,22 @@ from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from market.api.serializers import DayField, HourlyField, InputSerializer
+from market.api.serializers import (
+    ByMtuField,
+    DayField,
+    HourlyField,
+    InputSerializer,
+    MtuMinutesField,
+    PeriodSerializer,
+    QuantityField,
+    SteadyHourlyField,
+    require_unit,
+)
 from market.api.versions import ETAG, IF_MATCH, etag, expected_version
 from market.api.views import Endpoint
 from market.rules.terms import Timescale
-from market.selectors import direction_named, directions
+from market.rules.time_units import TimeUnit
+from market.selectors import direction_named, directions, unit_calendar
 from nominations.api.gates import GateSerializer
 from nominations.models import Nomination
 from nominations.rules.sheets import Lock
@@ -59,7 +70,18 @@ class _SheetKey(_DaySerializer, _TimescaleSerializer):
 
 
 class NewNominationSerializer(InputSerializer):
-    mw = HourlyField()
+    mw = SteadyHourlyField(
+        required=False,
+        help_text="By the hour's position in the Contract Day, from 1. A value fills all of the "
+        "hour's time units, and null keeps what stands. Give this, `mw_by_mtu` or both.",
+    )
+    mw_by_mtu = ByMtuField(required=False)
+    mtu_minutes = MtuMinutesField(required=False)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if not attrs.keys() & {"mw", "mw_by_mtu"}:
+            raise serializers.ValidationError({"mw": self.error_messages["required"]}, "required")
+        return attrs
 
 
 class NominationSerializer(_SheetKey):
@@ -68,16 +90,31 @@ class NominationSerializer(_SheetKey):
     origin = serializers.ChoiceField(Nomination.Origin.choices)
     submitted_by = serializers.CharField()
     submitted_at = serializers.DateTimeField()
-    mw = HourlyField()
+    mw = SteadyHourlyField(
+        source="mw_by_hour",
+        help_text="By the hour's position in the Contract Day, from 1. Null if its units differ.",
+    )
+    mtu_minutes = MtuMinutesField()
+    mw_by_mtu = ByMtuField(source="mw")
 
 
 class SheetHourSerializer(serializers.Serializer[Any]):
     hour = serializers.IntegerField()
     starts_at = serializers.DateTimeField()
+    rights_mw = serializers.IntegerField(help_text="The lowest in the hour.")
+    nominated_mw = serializers.IntegerField(allow_null=True, help_text="Null if its units differ.")
+    lock = serializers.ChoiceField(
+        Lock.choices(), allow_null=True, help_text="Why the hour cannot change now."
+    )
+
+
+class SheetMtuSerializer(PeriodSerializer):
+    mtu = serializers.IntegerField(help_text="Its position in the Contract Day.")
+    hour = serializers.IntegerField()
     rights_mw = serializers.IntegerField()
     nominated_mw = serializers.IntegerField()
     lock = serializers.ChoiceField(
-        Lock.choices(), allow_null=True, help_text="Why the hour cannot change now."
+        Lock.choices(), allow_null=True, help_text="Why the unit cannot change now."
     )
 
 
@@ -85,12 +122,16 @@ class SheetSerializer(_SheetKey):
     version = serializers.IntegerField(help_text="0 before the first nomination.")
     receipt = serializers.UUIDField(source="nomination.receipt", allow_null=True)
     open_gate = GateSerializer(allow_null=True)
-    unused_mwh = serializers.IntegerField(help_text="Rights that can be nominated and are not.")
+    unused_mwh = QuantityField(help_text="Rights that can be nominated and are not.")
     hours = SheetHourSerializer(many=True)
+    mtu_minutes = MtuMinutesField(source="unit")
+    mtus = SheetMtuSerializer(source="rows", many=True)
 
 
 class RightsDocumentSerializer(_SheetKey):
-    mw = HourlyField()
+    mw = HourlyField(help_text="The lowest in each hour, by its position in the Contract Day.")
+    mtu_minutes = MtuMinutesField()
+    mw_by_mtu = ByMtuField()
 
 
 class DefaultNominationsSerializer(serializers.Serializer[Any]):
@@ -118,6 +159,14 @@ def sheet_key(view: Endpoint) -> dict[str, Any]:
     }
 
 
+def requested(sent: dict[str, Any], *, day: date, timescale: Timescale) -> dict[str, Any]:
+    """Return a request's body as `nominate` takes it, unless it counts another time unit."""
+    arguments: dict[str, Any] = {"mw": {}, **sent}
+    if stated := arguments.pop("mtu_minutes", None):
+        require_unit(stated, unit_calendar().on(day, timescale))
+    return arguments
+
+
 class OpenSheets(HolderEndpoint, ListAPIView[Any]):
     """What there is to nominate now: each day, timescale and direction with rights and a gate."""
 
@@ -132,7 +181,7 @@ class NominationDetail(HolderEndpoint):
     serializer_class = SheetSerializer
 
     def get(self, request: Request, **path: str) -> Response:
-        """Your rights beside your nomination, hour by hour."""
+        """Your rights beside your nomination, by hour and by time unit."""
         sheet = nomination_sheet(self.holder.pk, now=self.now, **sheet_key(self))
         return self.answer_with(sheet, headers=etag(sheet.version))
 
@@ -142,17 +191,17 @@ class NominationDetail(HolderEndpoint):
     def put(self, request: Request, **path: str) -> Response:
         """Replace the nomination. With any fault, the earlier one stands (Rule E3.2.5).
 
-        An hour that is left out becomes zero, unless it is locked.
+        A time unit that is left out becomes zero, unless it is locked.
         """
         key = sheet_key(self)
         nomination = nominate(
             actor=self.actor,
             participant=self.holder,
             direction=direction_named(key.pop("direction_id")),
-            mw=self.validated(NewNominationSerializer)["mw"],
             expected_version=expected_version(request),
             now=self.now,
             **key,
+            **requested(self.validated(NewNominationSerializer), **key),
         )
         return Response(NominationSerializer(nomination).data, headers=etag(nomination.version))
 
@@ -175,13 +224,15 @@ class RightsDocuments(HolderEndpoint, ListAPIView[Any]):
 
     def get_queryset(self) -> Any:
         day = self.validated(_DaySerializer, self.kwargs)["day"]
-        documents = []
+        documents, units = [], unit_calendar()
         for direction in directions():
             for timescale in Timescale:
                 key = {"day": day, "timescale": timescale, "direction_id": direction.code}
-                rights = list(rights_document(self.holder.pk, **key).values())
-                if any(rights):
-                    documents.append({**key, "mw": rights})
+                unit = units.on(day, timescale)
+                rights = rights_document(self.holder.pk, **key, unit=unit)
+                if any(rights.values()):
+                    exact = {"mtu_minutes": unit, "mw_by_mtu": rights.values()}
+                    documents.append({**key, "mw": TimeUnit.HOUR.lowest(rights).values(), **exact})
         return documents
 
 

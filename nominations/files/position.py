@@ -6,27 +6,27 @@ from market.files.downloads import Download
 from market.files.tables import TableFormat, Value
 from market.rules.periods import local_text
 from market.rules.time_units import TimeUnit
-from nominations.selectors.position import PositionHour, position_by_unit
+from nominations.selectors.position import PositionMtu, day_position
 from participants.models import Participant
 
 
 def position_file(
     participant: Participant, table_format: TableFormat, *, day: date, now: datetime
 ) -> Download:
-    unit, parts = position_by_unit(participant.pk, day, now=now)
-    rows = [_row(day, part, unit) for part in parts]
+    position = day_position(participant.pk, day, now=now)
+    rows = [_row(day, part, position.unit) for part in position.mtus]
     values = (list(row.values()) for row in rows)
     return Download.of_table(
         f"position-{participant.eic}-{day}", list(rows[0]), values, table_format
     )
 
 
-def _row(day: date, part: PositionHour, unit: TimeUnit) -> dict[str, Value]:
+def _row(day: date, part: PositionMtu, unit: TimeUnit) -> dict[str, Value]:
     starts_at = part.period.starts_at
     row: dict[str, Value] = {
         "day": day,
         "hour": part.hour,
-        **({} if unit is TimeUnit.HOUR else {"mtu": unit.number(starts_at)}),
+        **({} if unit is TimeUnit.HOUR else {"mtu": part.mtu}),
         "start": local_text(starts_at),
         "starts_at": starts_at,
         "ends_at": part.period.ends_at,

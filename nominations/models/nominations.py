@@ -8,6 +8,7 @@ from market.db import AppendOnly, PeriodModel, TimeUnitModel, ends_after_start
 from market.models import Direction
 from market.rules.periods import contract_day
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.seals import SealedModel
 from participants.models import Participant
 
@@ -64,6 +65,11 @@ class Nomination(SealedModel, TimeUnitModel):
     @property
     def mw_by_start(self) -> dict[datetime, int]:
         return dict(zip(self.unit.starts(contract_day(self.day)), self.mw, strict=True))
+
+    @property
+    def mw_by_hour(self) -> list[int | None]:
+        """Return a value for each real hour, or None where its units differ."""
+        return list(TimeUnit.HOUR.steady(self.mw_by_start).values())
 
 
 class FirmNomination(SealedModel, PeriodModel):

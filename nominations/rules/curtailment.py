@@ -1,4 +1,4 @@
-"""Who keeps what in one hour and direction of a Capacity Shortage (Rules E8.2 and E8.4)."""
+"""Who keeps what in one time unit and direction of a Capacity Shortage (Rules E8.2 and E8.4)."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass

@@ -3,6 +3,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
+from fractions import Fraction
 
 from django.db.models import QuerySet
 
@@ -11,6 +12,7 @@ from auctions.rules.rights import Cause
 from auctions.selectors.rights import holdings_in, rights_entries, total_mw
 from market.rules.periods import Period, month_period, runs
 from market.rules.terms import Timescale
+from market.selectors import unit_calendar
 from nominations.models import Curtailment, Cut
 from nominations.selectors.gates import hours_to_come
 from participants.models import Termination
@@ -96,8 +98,8 @@ def cuts_of(participant_id: int) -> QuerySet[Cut]:
     return Cut.objects.filter(holder_id=participant_id).select_related("curtailment")
 
 
-def lost_mwh(cuts: Iterable[Cut]) -> int:
-    return sum(cut.lost_mw * cut.period.hour_count for cut in cuts)
+def lost_mwh(cuts: Iterable[Cut]) -> Fraction:
+    return sum((cut.period.mwh_at(cut.lost_mw) for cut in cuts), Fraction(0))
 
 
 def compensation_for(cuts: Iterable[Cut]) -> Decimal:
@@ -124,14 +126,15 @@ def _without_cancelled_auctions(cut: Cut) -> list[Usage]:
     lost = entries.filter(reference=cut.curtailment.reference)
     if not (first := lost.order_by("id").first()):
         return []
-    held = holdings_in(entries.filter(id__lt=first.pk), period).get(holder_id, {})
-    hours = ((hour, (mw, held[hour].price)) for hour, mw in total_mw(lost, period).items() if mw)
-    return [Usage(part, mw, price) for part, (mw, price) in runs(hours)]
+    unit = unit_calendar().finest(period, cut.timescale)
+    held = holdings_in(entries.filter(id__lt=first.pk), period, unit).get(holder_id, {})
+    priced = ((at, (mw, held[at].price)) for at, mw in total_mw(lost, period, unit).items() if mw)
+    return [Usage(part, mw, price) for part, (mw, price) in unit.runs(priced)]
 
 
 def _without_hours(usage: Iterable[Usage], hours: set[datetime]) -> list[Usage]:
     return [
-        replace(part, period=period)
+        replace(part, period=period.clipped(part.period))
         for part in usage
-        for period, _ in runs((hour, None) for hour in part.hours() if hour not in hours)
+        for period, _ in runs((hour, None) for hour in part.touched_hours() if hour not in hours)
     ]

@@ -6,6 +6,7 @@ from auctions.models import Auction
 from market.db import overlapping
 from market.rules.periods import Period, day_of
 from market.rules.terms import Form, Timescale
+from market.rules.time_units import TimeUnit
 from market.rules.timetable import plan_gates
 from market.selectors import daily_times
 from nominations.models import Gate
@@ -20,11 +21,20 @@ def gates_for(period: Period) -> QuerySet[Gate]:
     return Gate.objects.filter(overlapping(period), day__gte=day_of(period.starts_at))
 
 
+def closed_starts(span: Period, step: TimeUnit) -> set[tuple[str, datetime]]:
+    """Return each timescale's steps whose gate has been closed."""
+    gates = gates_for(span).filter(closed=True)
+    return {(gate.timescale, at) for gate in gates for at in step.starts(gate.period)}
+
+
 def hours_to_come(timescale: str, period: Period, *, at: datetime) -> set[datetime]:
-    """Return the hours whose gate was still to close at an instant, or still to be planned."""
+    """Return the hours whose gate was still to close at an instant, or still to be planned.
+
+    Gates are for whole hours, so a shorter unit goes with the hour that holds it.
+    """
     passed = gates_for(period).filter(timescale=timescale, closes_at__lte=at)
     firm = {hour for gate in passed for hour in gate.period.hours()}
-    return {hour for hour in period.hours() if hour >= at and hour not in firm}
+    return {hour for hour in period.widened().hours() if hour >= at and hour not in firm}
 
 
 def first_gate_has_passed(auction: Auction, now: datetime) -> bool:

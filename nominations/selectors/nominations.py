@@ -95,9 +95,10 @@ def rights_document(
     day: date,
     timescale: Timescale,
     direction_id: str,
-    unit: TimeUnit = TimeUnit.HOUR,
+    unit: TimeUnit | None = None,
 ) -> dict[datetime, int]:
     """Return the megawatts that may be nominated in each unit, or could be until its gate."""
+    unit = unit or unit_calendar().on(day, timescale)
     entries = documented_entries(participant_id)
     return total_mw(
         entries.filter(timescale=timescale, direction_id=direction_id), contract_day(day), unit
@@ -125,7 +126,7 @@ def answered_mtus(
     versions = nomination_versions(
         participant_id, day=day, timescale=timescale, direction_id=direction_id
     )
-    return {hour for hours in versions.values_list("open_hours", flat=True) for hour in hours or ()}
+    return {mtu for mtus in versions.values_list("open_hours", flat=True) for mtu in mtus or ()}
 
 
 def current_nominations(days: Collection[date], **filters: object) -> list[Nomination]:
@@ -190,7 +191,7 @@ def default_timescales(participant_id: int) -> set[Timescale]:
 
 
 def frozen_hours(direction_id: str, period: Period) -> set[datetime]:
-    """Return the curtailed intraday hours."""
+    """Return the starts of the curtailed intraday units."""
     frozen = FrozenHour.objects.filter(
         direction_id=direction_id, starts_at__gte=period.starts_at, starts_at__lt=period.ends_at
     )
@@ -198,7 +199,7 @@ def frozen_hours(direction_id: str, period: Period) -> set[datetime]:
 
 
 def frozen_nominations(direction_id: str, period: Period) -> dict[datetime, dict[int, int]]:
-    """Return the megawatts that count as firm before their gate, by hour and holder (E8.4.8)."""
+    """Return the megawatts that count as firm before their gate, by unit and holder (E8.4.8)."""
     frozen: dict[datetime, dict[int, int]] = defaultdict(dict)
     for row in FrozenNomination.objects.filter(
         direction_id=direction_id, starts_at__gte=period.starts_at, starts_at__lt=period.ends_at

@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import pairwise
+from itertools import groupby
+from operator import attrgetter
 
 from market.models import Direction, Zone
 from market.rules.money import truncated
-from market.rules.periods import Period, contract_day
+from market.rules.periods import Period, contract_day, hour_from
 from market.rules.terms import Timescale
-from market.rules.time_units import TimeUnit
+from market.rules.time_units import TimeUnit, only
 from market.selectors import daily_times, directions
 from nominations.rules.deemed import in_mwh
 from nominations.rules.sheets import Lock, SheetHour, SheetRow
@@ -21,32 +22,23 @@ from nominations.selectors.sheets import sheets_of_days
 
 @dataclass(frozen=True)
 class Flow:
-    """One direction in one hour."""
+    """One direction in one row. An hour has its lowest rights, and None where its units differ."""
 
     direction: Direction
     timescales: Mapping[Timescale, SheetHour | SheetRow]
-
-    @property
-    def rights_mw(self) -> int:
-        return sum(row.rights_mw for row in self.timescales.values())
-
-    @property
-    def nominated_mw(self) -> int:
-        return sum(row.nominated_mw for row in self.timescales.values())
-
-    @property
-    def firm_mw(self) -> int:
-        return sum(row.nominated_mw for row in self.timescales.values() if row.lock is Lock.FIRM)
+    rights_mw: int
+    nominated_mw: int | None
+    firm_mw: int | None
 
 
 @dataclass(frozen=True)
 class Net:
-    """One zone in one hour. Positive is into it. Megawatts are before losses, and energy after."""
+    """One zone in one row. Positive is into it. Megawatts are before losses, and energy after."""
 
     zone: Zone
-    net_mw: int
+    net_mw: int | None
     net_mwh: Decimal
-    firm_net_mw: int
+    firm_net_mw: int | None
     firm_net_mwh: Decimal
 
 
@@ -59,57 +51,40 @@ class PositionHour:
 
 
 @dataclass(frozen=True)
+class PositionMtu(PositionHour):
+    """One of the day's finest units. A longer unit's megawatts repeat in each of its rows."""
+
+    mtu: int
+
+
+@dataclass(frozen=True)
 class Position:
     day: date
     timescales: list[Timescale]
     sheets: list[NominationSheet]
     hours: list[PositionHour]
+    unit: TimeUnit
+    mtus: list[PositionMtu]
 
 
 def day_position(participant_id: int, day: date, *, now: datetime) -> Position:
     """The firm energy is the sum of the deemed volumes, each truncated on its own (Schedule 3)."""
     sheets, both = sheets_of_days(participant_id, [day], now=now), directions()
     timescales = _timescales(day, sheets)
-    rows = next(iter(sheets.values())).hours
-    edges = [*(row.starts_at for row in rows), contract_day(day).ends_at]
-    periods = [Period(*pair) for pair in pairwise(edges)]
-    flows = {
-        period: [
-            Flow(way, {t: sheets[SheetKey(day, t, way.code)].hours[index] for t in timescales})
-            for way in both
-        ]
-        for index, period in enumerate(periods)
-    }
-    nets = [_nets(way.from_zone, flows, TimeUnit.HOUR) for way in both]
-    hours = [
-        PositionHour(row.hour, period, flows[period], [by_period[period] for by_period in nets])
-        for row, period in zip(rows, periods, strict=True)
-    ]
     shown = [sheet for sheet in sheets.values() if sheet.timescale in timescales]
-    return Position(day, timescales, shown, hours)
-
-
-def position_by_unit(
-    participant_id: int, day: date, *, now: datetime
-) -> tuple[TimeUnit, list[PositionHour]]:
-    """Return the day's finest unit, and a row for each."""
-    sheets, both = sheets_of_days(participant_id, [day], now=now), directions()
-    timescales = _timescales(day, sheets)
-    unit = min(sheet.unit for sheet in sheets.values() if sheet.timescale in timescales)
-
-    def row(at: datetime, timescale: Timescale, way: Direction) -> SheetRow:
-        sheet = sheets[SheetKey(day, timescale, way.code)]
-        return sheet.rows[sheet.unit.number(at) - 1]
-
+    unit = min(sheet.unit for sheet in shown)
+    starts = unit.starts(contract_day(day))
     flows = {
-        unit.period_from(at): [Flow(way, {t: row(at, t, way) for t in timescales}) for way in both]
-        for at in unit.starts(contract_day(day))
+        at: [_flow(way, shown, unit * index) for way in both] for index, at in enumerate(starts)
     }
     nets = [_nets(way.from_zone, flows, unit) for way in both]
-    return unit, [
-        PositionHour(unit.hour_of(mtu), period, flows[period], [each[period] for each in nets])
-        for mtu, period in enumerate(flows, start=1)
+    mtus = [
+        PositionMtu(unit.hour_of(mtu), unit.period_from(at), flows[at], [n[at] for n in nets], mtu)
+        for mtu, at in enumerate(starts, start=1)
     ]
+    hourly = {(sheet.direction_id, sheet.timescale): sheet.hours for sheet in shown}
+    hours = [_hour(list(rows), hourly) for _, rows in groupby(mtus, attrgetter("hour"))]
+    return Position(day, timescales, shown, hours, unit, mtus)
 
 
 def _timescales(day: date, sheets: Mapping[SheetKey, NominationSheet]) -> list[Timescale]:
@@ -117,21 +92,67 @@ def _timescales(day: date, sheets: Mapping[SheetKey, NominationSheet]) -> list[T
     return [timescale for timescale in Timescale if timescale in used]
 
 
-def _nets(zone: Zone, flows: Mapping[Period, Sequence[Flow]], unit: TimeUnit) -> dict[Period, Net]:
-    def sign(flow: Flow) -> int:
-        return 1 if flow.direction.to_zone_id == zone.code else -1
+def _flow(direction: Direction, sheets: Sequence[NominationSheet], minute: int) -> Flow:
+    rows = {
+        s.timescale: s.rows[minute // s.unit] for s in sheets if s.direction_id == direction.code
+    }
+    return Flow(
+        direction,
+        rows,
+        rights_mw=sum(row.rights_mw for row in rows.values()),
+        nominated_mw=sum(row.nominated_mw for row in rows.values()),
+        firm_mw=sum(row.nominated_mw for row in rows.values() if row.lock is Lock.FIRM),
+    )
 
-    net = {period: sum(sign(f) * f.nominated_mw for f in own) for period, own in flows.items()}
-    firm = {period: sum(sign(f) * f.firm_mw for f in own) for period, own in flows.items()}
+
+def _hour(
+    rows: Sequence[PositionMtu], hourly: Mapping[tuple[str, Timescale], Sequence[SheetHour]]
+) -> PositionHour:
+    hour = rows[0].hour
+    flows = [
+        Flow(
+            own[0].direction,
+            {scale: hourly[own[0].direction.code, scale][hour - 1] for scale in own[0].timescales},
+            rights_mw=min(flow.rights_mw for flow in own),
+            nominated_mw=only(flow.nominated_mw for flow in own),
+            firm_mw=only(flow.firm_mw for flow in own),
+        )
+        for own in zip(*(row.flows for row in rows), strict=True)
+    ]
+    nets = [
+        Net(
+            own[0].zone,
+            net_mw=only(net.net_mw for net in own),
+            net_mwh=sum((net.net_mwh for net in own), Decimal()),
+            firm_net_mw=only(net.firm_net_mw for net in own),
+            firm_net_mwh=sum((net.firm_net_mwh for net in own), Decimal()),
+        )
+        for own in zip(*(row.nets for row in rows), strict=True)
+    ]
+    return PositionHour(hour, hour_from(rows[0].period.starts_at), flows, nets)
+
+
+def _nets(
+    zone: Zone, flows: Mapping[datetime, Sequence[Flow]], unit: TimeUnit
+) -> dict[datetime, Net]:
+    def netted(name: str) -> dict[datetime, int]:
+        return {
+            at: sum(
+                getattr(f, name) * (1 if f.direction.to_zone_id == zone.code else -1) for f in own
+            )
+            for at, own in flows.items()
+        }
+
+    net, firm = netted("nominated_mw"), netted("firm_mw")
     net_mwh, firm_mwh = _after_losses(zone, net, unit), _after_losses(zone, firm, unit)
     return {at: Net(zone, net[at], net_mwh[at], firm[at], firm_mwh[at]) for at in flows}
 
 
 def _after_losses(
-    zone: Zone, net_mw: Mapping[Period, int], unit: TimeUnit
-) -> dict[Period, Decimal]:
+    zone: Zone, net_mw: Mapping[datetime, int], unit: TimeUnit
+) -> dict[datetime, Decimal]:
     """A settlement period's energy stands in the row in which it starts."""
-    volumes = list(volumes_of(zone, {at.starts_at: mw for at, mw in net_mw.items()}, unit))
-    sums = {at: sum((v.volume for v in volumes if v.starts_at in at), Decimal()) for at in net_mw}
+    volumes = unit.grouped({v.starts_at: v.volume for v in volumes_of(zone, net_mw, unit)})
+    sums = {at: sum(volumes.get(at, ()), Decimal()) for at in net_mw}
     # Three decimals hold every digit of either unit.
     return {at: truncated(in_mwh(volume, unit=zone.unit), 3) for at, volume in sums.items()}

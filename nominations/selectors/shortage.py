@@ -66,9 +66,9 @@ def entered_intraday_mw(direction_id: str, period: Period) -> dict[datetime, dic
     for nomination in current_nominations(
         period.days(), timescale=Timescale.INTRADAY, direction_id=direction_id
     ):
-        for hour, mw in nomination.mw_by_start.items():
-            if mw and hour in period:
-                entered[hour][nomination.participant_id] = mw
+        for at, mw in nomination.mw_by_start.items():
+            if mw and at in period:
+                entered[at][nomination.participant_id] = mw
     return entered
 
 

@@ -9,6 +9,8 @@ from market.db import columns_of
 from market.rules.money import euro_text
 from market.rules.periods import day_of, month_of
 from market.rules.terms import Timescale
+from market.rules.unit_calendar import UnitCalendar
+from market.selectors import unit_calendar
 from nominations.models import Curtailment, Cut
 from nominations.rules.headlines import hours_in_words
 from participants.models import Alarm, Topic
@@ -22,7 +24,8 @@ def compensate_and_tell(curtailment: Curtailment, cuts: Sequence[Cut], *, now: d
     by_holder: dict[int, list[Cut]] = defaultdict(list)
     for cut in cuts:
         by_holder[cut.holder_id].append(cut)
-    notify((_message(curtailment, id_, own) for id_, own in by_holder.items()), now=now)
+    units = unit_calendar()
+    notify((_message(curtailment, id_, own, units) for id_, own in by_holder.items()), now=now)
 
 
 def _postings(curtailment: Curtailment, cuts: Sequence[Cut]) -> Iterator[Posting]:
@@ -55,18 +58,24 @@ def _postings(curtailment: Curtailment, cuts: Sequence[Cut]) -> Iterator[Posting
         )
 
 
-def _message(curtailment: Curtailment, holder_id: int, cuts: Sequence[Cut]) -> Message:
+def _message(
+    curtailment: Curtailment, holder_id: int, cuts: Sequence[Cut], units: UnitCalendar
+) -> Message:
     """Rule E8.3.2."""
     compensation = -amount_of(cut.usage for cut in cuts)
     capped = any(cut.timescale == Timescale.LONG_TERM for cut in cuts)
     lines = [
         curtailment.reason,
-        *(f"{cut.get_timescale_display()}, each hour of {cut}." for cut in cuts),
+        *(
+            f"{cut.get_timescale_display()}, "
+            f"each {units.finest(cut.period, cut.timescale).noun} of {cut}."
+            for cut in cuts
+        ),
         "Your firm nominations stand, in these hours too.",
         f"Compensation: {euro_text(compensation)} before tax"
         + (", subject to the monthly cap on long-term rights." if capped else "."),
     ]
-    hours = [
+    periods = [
         {
             "timescale": c.timescale,
             "lost_mw": c.lost_mw,
@@ -81,7 +90,7 @@ def _message(curtailment: Curtailment, holder_id: int, cuts: Sequence[Cut]) -> M
         f"Your {curtailment.direction_id} rights are curtailed, "
         + hours_in_words(cut.period for cut in cuts),
         "\n".join(lines),
-        {"curtailment": curtailment.pk, "direction": curtailment.direction_id, "cuts": hours},
+        {"curtailment": curtailment.pk, "direction": curtailment.direction_id, "cuts": periods},
         Alarm.CURTAILMENT,
         max(cut.ends_at for cut in cuts),
     )

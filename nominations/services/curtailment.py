@@ -25,14 +25,14 @@ from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
 from market.rules.time_units import TimeUnit
 from market.rules.unit_calendar import Grid
-from market.selectors import directions, unit_calendar
-from nominations.models import Curtailment, Cut, FrozenHour, FrozenNomination
+from market.selectors import unit_calendar
+from nominations.models import Curtailment, Cut
 from nominations.rules.curtailment import curtail_pro_rata
-from nominations.selectors.gates import gates_for
-from nominations.selectors.nominations import firm_flows, frozen_hours, frozen_nominations
-from nominations.selectors.shortage import Shortage, entered_intraday_mw, shortages
+from nominations.selectors.gates import closed_starts
+from nominations.selectors.nominations import frozen_nominations
+from nominations.selectors.shortage import Shortage, shortages
 from nominations.services.cuts import record_cuts
-from nominations.services.gate_closure import close_overdue_gates
+from nominations.services.freezing import freeze_against_flow, freeze_curtailed
 from nominations.services.return_cuts import cut_returns
 
 
@@ -123,40 +123,12 @@ def curtail_as_needed(
             now=now,
             unit=grid.step,
         )
-    _freeze(direction, held[Timescale.INTRADAY], short, grid)
+    freeze_curtailed(direction, held[Timescale.INTRADAY], short, grid)
     outcome.return_cuts = cut_returns(curtailment, losses.of_returns, grid.step)
     outcome.cuts, outcome.cancelled_transfers = record_cuts(
         actor, curtailment, held, losses.of_holders, grid.step
     )
     return outcome
-
-
-def freeze_against_flow(direction: Direction, period: Period, *, now: datetime) -> None:
-    """Make what is entered against the netted flow final, once either direction is short (E8.4.8).
-
-    It does the same whichever direction is given.
-    """
-    units = unit_calendar()
-    period, grid = units.widen(period), units.grid(period)
-    close_overdue_gates(period, now=now)
-    entered = {each.code: entered_intraday_mw(each.code, period) for each in directions()}
-    if not (hours := {hour for by_hour in entered.values() for hour in by_hour}):
-        return
-    span = units.widen(grid.step.span(hours))
-    short = {hour for each in directions() for hour in shortages(each, span, grid)}
-    closed = _closed_starts(span, grid.step)
-    for direction_id, by_hour in entered.items():
-        firm, opposite = firm_flows(direction_id, span, grid.step)
-        frozen = frozen_nominations(direction_id, span)
-        FrozenNomination.objects.bulk_create(
-            FrozenNomination(
-                participant_id=id_, direction_id=direction_id, starts_at=hour, mw=mw, frozen_at=now
-            )
-            for hour in sorted(short & by_hour.keys())
-            if opposite[hour] > firm[hour] and (Timescale.INTRADAY, hour) not in closed
-            for id_, mw in by_hour[hour].items()
-            if id_ not in frozen[hour]
-        )
 
 
 def _cancel_returns(
@@ -185,22 +157,15 @@ def _cancel_returns(
     return cancelled
 
 
-def _closed_starts(span: Period, step: TimeUnit) -> set[tuple[str, datetime]]:
-    gates = gates_for(span).filter(closed=True)
-    return {(gate.timescale, at) for gate in gates for at in step.starts(gate.period)}
-
-
 def _unfirm_holdings(
     direction: Direction, span: Period, step: TimeUnit
 ) -> dict[Timescale, Holdings]:
-    firm, entries = (
-        _closed_starts(span, step),
-        published_rights_entries().filter(direction=direction),
-    )
+    firm = closed_starts(span, step)
+    entries = published_rights_entries().filter(direction=direction)
     return {
         timescale: {
-            holder_id: {hour: held for hour, held in hours.items() if (timescale, hour) not in firm}
-            for holder_id, hours in holdings_in(
+            holder_id: {at: held for at, held in by_start.items() if (timescale, at) not in firm}
+            for holder_id, by_start in holdings_in(
                 entries.filter(timescale=timescale), span, step
             ).items()
         }
@@ -219,31 +184,31 @@ def _losses(
     losses = _Losses(
         {timescale: defaultdict(dict) for timescale in Timescale}, defaultdict(dict), {}
     )
-    for hour, shortage in short.items():
+    for at, shortage in short.items():
         own_mw = {
-            (timescale, holder_id): hours[hour].mw
+            (timescale, holder_id): by_start[at].mw
             for timescale, holders in held.items()
-            for holder_id, hours in holders.items()
-            if hour in hours
+            for holder_id, by_start in holders.items()
+            if at in by_start
         }
         # A return on offer stands on top of its returner's rights, and is rounded with them.
         with_returns, beneath_mw = Counter(own_mw), {}
-        for returned, by_hour in returned_mw.items():
+        for returned, by_start in returned_mw.items():
             if returned.status == Return.Status.ACCEPTED:
                 holder = Timescale.LONG_TERM, returned.participant_id
                 beneath_mw[returned] = with_returns[holder]
-                with_returns[holder] += by_hour[hour]
-        spared = {(Timescale.INTRADAY, id_): mw for id_, mw in frozen_mw.get(hour, {}).items()}
+                with_returns[holder] += by_start[at]
+        spared = {(Timescale.INTRADAY, id_): mw for id_, mw in frozen_mw.get(at, {}).items()}
         result = curtail_pro_rata(with_returns, shortage.quantity_mw, frozen_mw=spared)
-        losses.shortfall_mw[hour] = result.shortfall_mw
+        losses.shortfall_mw[at] = result.shortfall_mw
         for (timescale, holder_id), mw in own_mw.items():
             if lost_mw := result.loss_of(mw - spared.get((timescale, holder_id), 0)):
-                losses.of_holders[timescale][holder_id][hour] = lost_mw
+                losses.of_holders[timescale][holder_id][at] = lost_mw
         # One that is sold counts as its winners' rights, and loses its share in case it comes back.
-        for returned, by_hour in returned_mw.items():
+        for returned, by_start in returned_mw.items():
             mw = beneath_mw.get(returned, 0)
-            if lost_mw := result.loss_of(mw + by_hour[hour]) - result.loss_of(mw):
-                losses.of_returns[returned][hour] = lost_mw
+            if lost_mw := result.loss_of(mw + by_start[at]) - result.loss_of(mw):
+                losses.of_returns[returned][at] = lost_mw
     # Each keeps its lowest figure throughout its own unit.
     for timescale, holders in losses.of_holders.items():
         for lost in holders.values():
@@ -251,16 +216,3 @@ def _losses(
     for lost in losses.of_returns.values():
         lost.update(grid.levelled(lost, max, Timescale.LONG_TERM))
     return losses
-
-
-def _freeze(
-    direction: Direction, intraday: Holdings, short: Mapping[datetime, Shortage], grid: Grid
-) -> None:
-    known = frozen_hours(direction.code, grid.step.span(short))
-    FrozenHour.objects.bulk_create(
-        FrozenHour(direction=direction, starts_at=hour, against_flow=shortage.against_flow)
-        for hour, shortage in short.items()
-        if hour not in known
-        and any(hour in hours for hours in intraday.values())
-        and hour == grid.calendar.unit_holding(hour, Timescale.INTRADAY).starts_at
-    )

@@ -44,11 +44,11 @@ def _cuts(
     curtailment: Curtailment, held: Mapping[Timescale, Holdings], losses: Losses, unit: TimeUnit
 ) -> Iterator[Cut]:
     for timescale, holders in losses.items():
-        for holder_id, hours in holders.items():
+        for holder_id, by_start in holders.items():
             own = held[timescale][holder_id]
             figures = (
-                (hour, (mw, own[hour].mw - mw, own[hour].price, _book_of(timescale, hour)))
-                for hour, mw in sorted(hours.items())
+                (at, (mw, own[at].mw - mw, own[at].price, _book_of(timescale, at)))
+                for at, mw in sorted(by_start.items())
             )
             for period, (lost_mw, kept_mw, price, _) in unit.runs(figures):
                 yield Cut(
@@ -62,9 +62,9 @@ def _cuts(
                 )
 
 
-def _book_of(timescale: Timescale, hour: datetime) -> date:
+def _book_of(timescale: Timescale, at: datetime) -> date:
     """Long-term cuts are compensated by the month, and daily ones by the day's auction."""
-    return month_of(day_of(hour)) if timescale is Timescale.LONG_TERM else day_of(hour)
+    return month_of(day_of(at)) if timescale is Timescale.LONG_TERM else day_of(at)
 
 
 def _cancel_transfers(

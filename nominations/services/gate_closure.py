@@ -78,10 +78,10 @@ def _close_direction(gate: Gate, direction_id: str, now: datetime) -> None:
     }
     firm = {
         holder_id: {
-            hour: min(holding.mw, nominated.get(holder_id, {}).get(hour, 0))
-            for hour, holding in hours.items()
+            at: min(holding.mw, nominated.get(holder_id, {}).get(at, 0))
+            for at, holding in by_start.items()
         }
-        for holder_id, hours in held.items()
+        for holder_id, by_start in held.items()
     }
     FirmNomination.objects.bulk_create(
         FirmNomination(
@@ -91,8 +91,8 @@ def _close_direction(gate: Gate, direction_id: str, now: datetime) -> None:
             mw=mw,
             **columns_of(period),
         )
-        for holder_id, hours in firm.items()
-        for period, mw in gate.unit.runs(hours.items())
+        for holder_id, by_start in firm.items()
+        for period, mw in gate.unit.runs(by_start.items())
         if mw
     )
     _lose_unused(gate, direction_id, held, firm, f"gate {gate.pk}", now)
@@ -122,12 +122,12 @@ def _unused_by_cause(gate: Gate, held: Holdings, firm: _ByHolder) -> Mapping[Cau
     barred_ids = {h.pk for h in holders if standing_before(h, gate.closes_at) != Standing.ACTIVE}
     usual = Cause.GATE_CANCELLED if gate.cancelled else Cause.LAPSED
     unused: dict[Cause, dict[int, dict[datetime, int]]] = defaultdict(dict)
-    for holder_id, hours in held.items():
+    for holder_id, by_start in held.items():
         cause = Cause.FORFEITED if holder_id in barred_ids else usual  # Rule F6.3
         unused[cause][holder_id] = {
-            hour: holding.mw - firm[holder_id][hour]
-            for hour, holding in hours.items()
-            if holding.mw > firm[holder_id][hour]
+            at: holding.mw - firm[holder_id][at]
+            for at, holding in by_start.items()
+            if holding.mw > firm[holder_id][at]
         }
     return unused
 
@@ -140,8 +140,8 @@ def _compensate(
     sellers = auctions_delivering(Timescale(gate.timescale), gate.period)
     secret = sellers.filter(direction_id=direction_id, status=Auction.Status.CLEARED).first()
     postings = []
-    for holder_id, hours in unused.items():
-        priced = ((hour, (mw, held[holder_id][hour].price)) for hour, mw in hours.items())
+    for holder_id, by_start in unused.items():
+        priced = ((at, (mw, held[holder_id][at].price)) for at, mw in by_start.items())
         usage = [Usage(period, -mw, price) for period, (mw, price) in gate.unit.runs(priced)]
         postings.append(
             Posting(

@@ -12,10 +12,12 @@ from auctions.rules.rights import unit_totals
 from auctions.selectors.rights import directions_with_rights, rights_entries
 from market.actors import TIMETABLE
 from market.errors import NotAllowed
-from market.rules.periods import Period, contract_day, hour_number, local_text
+from market.rules.money import plain_number
+from market.rules.periods import Period, contract_day, local_text
 from market.rules.terms import Form, Timescale
 from market.selectors import pending_steps
 from nominations.models import DefaultNomination, Gate, Nomination
+from nominations.rules.figures import rights_figures
 from nominations.selectors.gates import gates_for, gates_of_day, open_gates
 from nominations.selectors.nominations import (
     answered_mtus,
@@ -24,13 +26,14 @@ from nominations.selectors.nominations import (
     nomination_sheet,
 )
 from nominations.services.nominating import register
+from nominations.services.planning import plan_overdue_days
 from nominations.services.scheduling import OPEN_GATE, name_of
 from participants.models import Participant, Topic
 from participants.rules.eligibility import Activity, Standing
 from participants.selectors.eligibility import require_eligible, standing_before
 from participants.services.notices import Message, notify
 
-# Megawatts by hour, for a holder's id and a direction.
+# Megawatts by unit, for a holder's id and a direction.
 _Rights = Mapping[tuple[int, str], Mapping[datetime, int]]
 
 
@@ -48,6 +51,7 @@ def make_overdue_defaults(period: Period | None = None, *, now: datetime) -> Non
     They count as firm, so this comes before whatever acts on a holder's rights or standing. The
     opening step still runs, and finds them made. The caller holds the market lock.
     """
+    plan_overdue_days(now)
     gates = gates_for(period) if period else Gate.objects.all()
     for gate in gates.filter(closed=False, cancelled=False, closes_at__lte=now):
         if pending_steps().filter(kind=OPEN_GATE.name, subject=name_of(gate)).exists():
@@ -72,12 +76,12 @@ def revise_rights_documents(source: Auction, holder_ids: Collection[int], *, now
 
 
 def nominate_new_rights(
-    participant: Participant, source: Auction, hours: Collection[datetime], *, now: datetime
+    participant: Participant, source: Auction, starts: Collection[datetime], *, now: datetime
 ) -> None:
-    """Let a Default Nomination fill hours whose rights came after their gate opened (E3.4.1)."""
+    """Let a Default Nomination fill units whose rights came after their gate opened (E3.4.1)."""
     if source.timescale in default_timescales(participant.pk):
         for gate in open_gates(now).filter(day=source.first_day, timescale=source.timescale):
-            covered = [hour for hour in hours if hour in gate.covers]
+            covered = [at for at in starts if at in gate.covers]
             _nominate_by_default(gate, participant, source.direction_id, covered, now)
 
 
@@ -92,7 +96,7 @@ def send_reminders(gate: Gate, *, now: datetime) -> None:
     }
     messages = []
     for key, held in rights.items():
-        unused = {hour: mw - nominated.get(key, {}).get(hour, 0) for hour, mw in held.items()}
+        unused = {at: mw - nominated.get(key, {}).get(at, 0) for at, mw in held.items()}
         if any(unused.values()):
             messages.append(
                 _message(gate, Topic.GATE_REMINDERS, "Rights not nominated", key, unused)
@@ -124,7 +128,7 @@ def _rights_in(gate: Gate, period: Period) -> _Rights:
             (entry.period, Form(entry.form), entry.mw)
         )
     totals = {key: unit_totals(own, period, gate.unit) for key, own in bands.items()}
-    return {key: hours for key, hours in totals.items() if any(hours.values())}
+    return {key: mw for key, mw in totals.items() if any(mw.values())}
 
 
 def _nominate_defaults(gate: Gate, rights: _Rights, now: datetime) -> None:
@@ -146,10 +150,10 @@ def _nominate_by_default(
     gate: Gate,
     participant: Participant,
     direction_id: str,
-    hours: Collection[datetime],
+    starts: Collection[datetime],
     now: datetime,
 ) -> None:
-    """Nominate all rights in those hours that the holder has not nominated (E3.4.3, E3.4.4)."""
+    """Nominate all rights in those units that the holder has not nominated (E3.4.3, E3.4.4)."""
     # A late step may find a holder reinstated since the closure.
     if gate.closed or (
         now >= gate.closes_at and standing_before(participant, gate.closes_at) != Standing.ACTIVE
@@ -163,7 +167,7 @@ def _nominate_by_default(
     # A moved gate for other hours may be open too, and those hours are not this gate's to fill.
     values = [
         row.rights_mw
-        if row.starts_at in hours and not row.lock and row.mtu not in answered
+        if row.starts_at in starts and not row.lock and row.mtu not in answered
         else row.nominated_mw
         for row in sheet.rows
     ]
@@ -184,16 +188,17 @@ def _message(
     gate: Gate, topic: Topic, title: str, key: tuple[int, str], mw: Mapping[datetime, int]
 ) -> Message:
     holder_id, direction_id = key
+    mwh = plain_number(gate.unit.hours * sum(mw.values()))
     return Message(
         holder_id,
         topic,
         f"{title}: {gate.timescale} {direction_id} for {gate.day}",
-        f"{sum(mw.values())} MWh can be nominated until {local_text(gate.closes_at)}.",
+        f"{mwh} MWh can be nominated until {local_text(gate.closes_at)}.",
         {
             "day": gate.day,
             "timescale": gate.timescale,
             "direction": direction_id,
             "closes_at": gate.closes_at,
-            "mw": {hour_number(hour): value for hour, value in mw.items()},
+            **rights_figures(mw, gate.unit),
         },
     )

@@ -12,6 +12,7 @@ from market.rules.terms import Timescale
 from market.selectors import daily_times, require_timescale
 from market.services import audit
 from nominations.models import DefaultNomination, Gate, Nomination
+from nominations.rules.figures import nominated_figures
 from nominations.rules.sheets import Requested, revised
 from nominations.selectors.gates import gates_of_day
 from nominations.selectors.nominations import (
@@ -137,14 +138,14 @@ def cut_to_rights(
             unit=nomination.unit,
         )
         firm = _firm_starts(nomination, now)
-        most = {hour: mw for hour, mw in rights.items() if hour not in firm}
+        most = {at: mw for at, mw in rights.items() if at not in firm}
         _lower(actor, nomination, most, Nomination.Origin.REDUCED, reason, now)
 
 
 def lapse_nominations(
     *, actor: Actor, nominations: Iterable[Nomination], reason: str, now: datetime
 ) -> None:
-    """Set to zero every hour that is not yet firm. The caller holds the market lock."""
+    """Set to zero every unit that is not yet firm. The caller holds the market lock."""
     for nomination in nominations:
         firm = _firm_starts(nomination, now)
         if nomination.timescale == Timescale.INTRADAY:
@@ -177,7 +178,7 @@ def _lower(
     reason: str,
     now: datetime,
 ) -> None:
-    values = [min(mw, most_mw.get(hour, mw)) for hour, mw in nomination.mw_by_start.items()]
+    values = [min(mw, most_mw.get(at, mw)) for at, mw in nomination.mw_by_start.items()]
     if values != nomination.mw:
         lowered = Nomination(
             participant_id=nomination.participant_id,
@@ -212,7 +213,7 @@ def _store(actor: Actor, nomination: Nomination, reason: str, now: datetime) -> 
             "timescale": nomination.timescale,
             "direction": nomination.direction_id,
             "version": nomination.version,
-            "mw": dict(enumerate(nomination.mw, start=1)),
+            **nominated_figures(nomination.mw_by_start, nomination.unit),
         }
         notify([Message(nomination.participant_id, Topic.GATES, subject, reason, data)], now=now)
     return nomination

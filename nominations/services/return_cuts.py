@@ -26,7 +26,7 @@ from nominations.services.cuts import record_cuts
 from participants.models import Alarm, Topic
 from participants.services.notices import Message, notify
 
-# The auction that sold the rights, their holder's id, an hour, and the megawatts lost in it.
+# The auction that sold the rights, their holder's id, a unit's start, and the megawatts lost in it.
 _Loss = tuple[Auction, int, datetime, int]
 
 
@@ -37,8 +37,8 @@ def cut_returns(
         ReturnCut(
             returned=returned, lost_mw=mw, reference=curtailment.reference, **columns_of(period)
         )
-        for returned, hours in lost_mw.items()
-        for period, mw in unit.runs(sorted(hours.items()))
+        for returned, by_start in lost_mw.items()
+        for period, mw in unit.runs(sorted(by_start.items()))
     )
     notify((_message(returned, cuts) for returned in lost_mw), now=curtailment.made_at)
     return cuts
@@ -62,10 +62,10 @@ def pass_on_return_cuts(*, actor: Actor, auction: Auction, now: datetime) -> Non
     )
     by_lot: dict[tuple[Auction, int], list[tuple[datetime, int]]] = defaultdict(list)
     by_holder: dict[int, Counter[datetime]] = defaultdict(Counter)
-    for source, holder_id, hour, mw in found:
+    for source, holder_id, at, mw in found:
         if mw:
-            by_lot[source, holder_id].append((hour, mw))
-            by_holder[holder_id][hour] += mw
+            by_lot[source, holder_id].append((at, mw))
+            by_holder[holder_id][at] += mw
     if not by_lot:
         return
     curtailment = Curtailment.objects.create(
@@ -75,9 +75,9 @@ def pass_on_return_cuts(*, actor: Actor, auction: Auction, now: datetime) -> Non
         made_at=now,
         **columns_of(span),
     )
-    for (source, holder_id), hours in by_lot.items():
+    for (source, holder_id), by_start in by_lot.items():
         move_rights(
-            ((holder_id, part, -mw) for part, mw in Form(source.form).runs(hours, unit)),
+            ((holder_id, part, -mw) for part, mw in Form(source.form).runs(by_start, unit)),
             source=source,
             cause=Cause.CURTAILED,
             reference=curtailment.reference,
@@ -99,10 +99,10 @@ def _of_winners(
         requested_mw=result.requested_mw,
         allocated_mw=result.allocated_mw,
     )
-    for hour, cut_mw in _by_start(cuts, span, unit).items():
-        won_mw = {holder_id: _lot_mw(held, holder_id, hour, auction.pk) for holder_id in held}
+    for at, cut_mw in _by_start(cuts, span, unit).items():
+        won_mw = {holder_id: _lot_mw(held, holder_id, at, auction.pk) for holder_id in held}
         kept_mw = curtail_pro_rata(won_mw, cut_mw * sold, frozen_mw={}).kept_mw
-        yield from ((auction, id_, hour, mw - kept_mw[id_]) for id_, mw in won_mw.items())
+        yield from ((auction, id_, at, mw - kept_mw[id_]) for id_, mw in won_mw.items())
 
 
 def _of_returners(
@@ -111,25 +111,26 @@ def _of_returners(
     """A returner that is terminated has nothing left to lose."""
     for returned in dict.fromkeys(cut.returned for cut in cuts):
         holder_id, own = returned.participant_id, [c for c in cuts if c.returned == returned]
-        for hour, cut_mw in _by_start(own, span, unit).items():
-            held_mw = _lot_mw(held, holder_id, hour, returned.source_id)
-            yield returned.source, holder_id, hour, min(cut_mw, held_mw)
+        for at, cut_mw in _by_start(own, span, unit).items():
+            held_mw = _lot_mw(held, holder_id, at, returned.source_id)
+            yield returned.source, holder_id, at, min(cut_mw, held_mw)
 
 
 def _by_start(cuts: list[ReturnCut], span: Period, unit: TimeUnit) -> dict[datetime, int]:
     totals = unit_totals(((cut.period, Form.BASE, cut.lost_mw) for cut in cuts), span, unit)
-    return {hour: mw for hour, mw in totals.items() if mw}
+    return {at: mw for at, mw in totals.items() if mw}
 
 
-def _lot_mw(held: Holdings, holder_id: int, hour: datetime, source_id: int) -> int:
-    holding = held.get(holder_id, {}).get(hour)
+def _lot_mw(held: Holdings, holder_id: int, at: datetime, source_id: int) -> int:
+    holding = held.get(holder_id, {}).get(at)
     return holding.lots[source_id].mw if holding and source_id in holding.lots else 0
 
 
 def _message(returned: Return, cuts: list[ReturnCut]) -> Message:
     own = [cut for cut in cuts if cut.returned == returned]
+    units = unit_calendar()
     lines = [
-        *(f"Each hour of {cut}." for cut in own),
+        *(f"Each {units.finest(cut.period, Timescale.LONG_TERM).noun} of {cut}." for cut in own),
         "The auction's winners bear this, and you keep the proceeds. If the auction is cancelled, "
         "you get back only what is left (Rule E8.4.5).",
     ]

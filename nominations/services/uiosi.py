@@ -40,9 +40,9 @@ def pay_uiosi(auction: Auction, *, now: datetime) -> None:
 def uiosi_postings(auction: Auction) -> list[Posting]:
     """Work out what each holder is due, without posting it."""
     postings = []
-    for holder_id, hours in _lapsed_hours(auction).items():
-        sold = [(hour, (each.mw * each.resold, each.price)) for hour, each in hours.items()]
-        unsold = [(hour, (each.mw * (1 - each.resold), each.wamp)) for hour, each in hours.items()]
+    for holder_id, by_start in _lapsed_units(auction).items():
+        sold = [(at, (each.mw * each.resold, each.price)) for at, each in by_start.items()]
+        unsold = [(at, (each.mw * (1 - each.resold), each.wamp)) for at, each in by_start.items()]
         usage = [
             Usage(part, -mw, price)
             for part, (mw, price) in [*auction.unit.runs(sold), *auction.unit.runs(unsold)]
@@ -67,12 +67,12 @@ def uiosi_postings(auction: Auction) -> list[Posting]:
 def uiosi_prices(auction: Auction, holder_id: int) -> dict[datetime, Fraction]:
     """Return what each megawatt that a holder let lapse earns, by day-ahead unit."""
     return {
-        hour: each.resold * each.price + (1 - each.resold) * each.wamp
-        for hour, each in _lapsed_hours(auction).get(holder_id, {}).items()
+        at: each.resold * each.price + (1 - each.resold) * each.wamp
+        for at, each in _lapsed_units(auction).get(holder_id, {}).items()
     }
 
 
-def _lapsed_hours(auction: Auction) -> dict[int, dict[datetime, _Lapsed]]:
+def _lapsed_units(auction: Auction) -> dict[int, dict[datetime, _Lapsed]]:
     day = auction.period
     lost = rights_entries(
         day, direction_id=auction.direction_id, timescale=Timescale.LONG_TERM, cause__in=AT_THE_GATE
@@ -96,8 +96,8 @@ def _lapsed_hours(auction: Auction) -> dict[int, dict[datetime, _Lapsed]]:
     not_offered = Fraction(0), Fraction(0)
     return {
         holder_id: {
-            hour: _Lapsed(mw, held[holder_id][hour].price, *resale.get(hour, not_offered))
-            for hour, mw in unit_totals(bands, day, auction.unit).items()
+            at: _Lapsed(mw, held[holder_id][at].price, *resale.get(at, not_offered))
+            for at, mw in unit_totals(bands, day, auction.unit).items()
             if mw
         }
         for holder_id, bands in payable.items()
@@ -112,7 +112,7 @@ def _resale(
         return
     starts = auction.mtus
     for result in auction.results.all():
-        hour = starts[result.hour]
-        if unnominated_mw[hour]:
-            share = resold_share(offered_mw=result.offered_mw, unnominated_mw=unnominated_mw[hour])
-            yield hour, (share, Fraction(result.price))
+        at = starts[result.hour]
+        if unnominated_mw[at]:
+            share = resold_share(offered_mw=result.offered_mw, unnominated_mw=unnominated_mw[at])
+            yield at, (share, Fraction(result.price))

@@ -1,6 +1,6 @@
 """What an account entry is made of, and on which invoice it belongs (Rule C2.3.1)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -11,6 +11,7 @@ from market.rules.business_days import BusinessCalendar
 from market.rules.money import from_cents, rounded, to_cents
 from market.rules.periods import Period, add_months, day_of
 from market.rules.terms import Form, Term, Timescale
+from market.rules.time_units import TimeUnit
 
 
 class EntryKind(Term):
@@ -41,7 +42,7 @@ class EntryKind(Term):
 
 @dataclass(frozen=True)
 class Usage:
-    """Megawatts at a price over some hours: the background to an entry (Rule C2.3.2).
+    """Megawatts at a price over a period: the background to an entry (Rule C2.3.2).
 
     The megawatts are negative where the participant is paid.
     """
@@ -61,6 +62,17 @@ class Usage:
 
     def hours(self) -> tuple[datetime, ...]:
         return self.form.hours(self.period)
+
+    def touched_hours(self) -> tuple[datetime, ...]:
+        return self.form.hours(self.period.widened())
+
+    def value_in(self, hours: Set[datetime]) -> Fraction:
+        """Return the value of the part that lies in these hours."""
+        period, whole = self.period, self.period.widened()
+        counted = {hour for hour in self.touched_hours() if hour in hours}
+        margins = Period(whole.starts_at, period.starts_at), Period(period.ends_at, whole.ends_at)
+        unused = sum(m.mwh_at(1) for m in margins if TimeUnit.HOUR.floor(m.starts_at) in counted)
+        return self.price * self.mw * (len(counted) - unused)
 
     def to_json(self) -> list[str]:
         starts_at, ends_at = self.period.starts_at.isoformat(), self.period.ends_at.isoformat()

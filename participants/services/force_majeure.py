@@ -9,6 +9,7 @@ from market.errors import Conflict, InputError, require_reason
 from market.locks import participant_lock
 from market.rules.money import euro_text
 from market.rules.periods import Period
+from market.selectors import unit_calendar
 from participants.models import ForceMajeure, Participant, Topic
 from participants.services.changes import Change, require_status
 
@@ -32,7 +33,7 @@ def notify_force_majeure(
     if not timedelta(0) < ends_at - starts_at <= _LONGEST:
         message = f"The end must be after the start, by at most {_LONGEST.days} days."
         raise InputError("invalid_period", message, field="ends_at")
-    period = Period(starts_at, ends_at).widened()
+    period = unit_calendar().widen(Period(starts_at, ends_at))
     with participant_lock(participant.pk):
         if participant.force_majeures.filter(status=_Status.NOTIFIED).count() >= _MOST_UNDECIDED:
             raise Conflict("too_many_notices", f"{_MOST_UNDECIDED} notices are already waiting.")

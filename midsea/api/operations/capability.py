@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from auctions.api.returns import ReturnSerializer
 from auctions.api.transfers import CounterpartySerializer, TransferSerializer
-from market.api.serializers import EuroField, InstantField, PeriodSerializer
+from market.api.serializers import EuroField, InstantField, PeriodSerializer, QuantityField
 from market.models import Direction
 from market.rules.periods import Period
 from market.rules.terms import Timescale
@@ -52,14 +52,14 @@ class CancelledReturnSerializer(ReturnSerializer):
 class ExcessOfferSerializer(serializers.Serializer[Any]):
     auction = serializers.CharField()
     mw = serializers.IntegerField(help_text="The most by which it exceeds what is free.")
-    starts_at = serializers.DateTimeField(help_text="The first hour with that excess.")
+    starts_at = serializers.DateTimeField(help_text="The first time unit with that excess.")
 
 
 class DirectionEffectsSerializer(serializers.Serializer[Any]):
     direction = serializers.CharField()
-    lost_mwh = serializers.IntegerField()
+    lost_mwh = QuantityField()
     compensation = EuroField(help_text="Before tax and the monthly cap on long-term rights.")
-    cuts = HolderCutSerializer(many=True, help_text="By holder and hour.")
+    cuts = HolderCutSerializer(many=True, help_text="By holder and period.")
     shortfalls = ShortfallSerializer(many=True, help_text="What firm nominations leave uncovered.")
     cancelled_returns = CancelledReturnSerializer(many=True)
     cancelled_transfers = TransferSerializer(many=True)

@@ -19,6 +19,7 @@ from nominations.api.nominations import (
     NewNominationSerializer,
     NominationSerializer,
     SheetSerializer,
+    requested,
     sheet_key,
 )
 from nominations.models import Nomination
@@ -85,7 +86,7 @@ class FallbackNomination(OperatorEndpoint):
     serializer_class = SheetSerializer
 
     def get(self, request: Request, eic: str, **path: str) -> Response:
-        """The participant's rights beside its nomination, hour by hour."""
+        """The participant's rights beside its nomination, by hour and by time unit."""
         sheet = nomination_sheet(participant_coded(eic).pk, now=self.now, **sheet_key(self))
         return self.answer_with(sheet, headers=etag(sheet.version))
 
@@ -102,6 +103,6 @@ class FallbackNomination(OperatorEndpoint):
             origin=Nomination.Origin.OPERATOR,
             expected_version=expected_version(request),
             **key,
-            **self.validated(EnteredNominationSerializer),
+            **requested(self.validated(EnteredNominationSerializer), **key),
         )
         return Response(NominationSerializer(nomination).data, headers=etag(nomination.version))
