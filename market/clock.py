@@ -6,18 +6,18 @@ from django.conf import settings
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from market.compiled import compiled_first
 from market.models import TrainingClock
+from market.prepared import Prepared
 
 
 def now() -> datetime:
     """Return the server's time; on a training platform (Rule B6.3), the training time."""
     real = timezone.now()
-    if settings.TRAINING and (offset := _training_offset()):
+    if settings.TRAINING and (offset := _training_offset.first()):
         return real + offset
     return real
 
 
-@compiled_first
+@Prepared
 def _training_offset() -> QuerySet[TrainingClock, timedelta]:
-    return TrainingClock.objects.values_list("offset", flat=True)
+    return TrainingClock.objects.values_list("offset", flat=True)[:1]

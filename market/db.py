@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import msgspec
 from django.db import models
 from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 from django.db.backends.ddl_references import Statement, Table
@@ -22,6 +23,22 @@ class EuroField(MoneyField):
 def euro_field(**options: Any) -> Any:
     """Return a field for a sum of money. Everything is in euros (Rule C1.3)."""
     return EuroField(max_digits=18, decimal_places=2, default_currency="EUR", **options)
+
+
+class FiguresField(models.JSONField):
+    """Lists of whole numbers, so many that the standard library's JSON is too slow for them."""
+
+    def deconstruct(self) -> Any:
+        name, _, arguments, options = super().deconstruct()
+        return name, "django.db.models.JSONField", arguments, options
+
+    def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
+        return msgspec.json.decode(value) if isinstance(value, str) else value
+
+    def get_db_prep_save(self, value: Any, connection: Any) -> Any:
+        if isinstance(value, list):
+            return msgspec.json.encode(value).decode()
+        return super().get_db_prep_save(value, connection)
 
 
 def ends_after_start(name: str) -> models.CheckConstraint:

@@ -19,6 +19,8 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from django.db import connection, models, transaction
 
+from market.db import FiguresField
+
 _Row = TypeVar("_Row", bound=models.Model)
 
 MOST_IN_A_RECORD = 1000
@@ -26,6 +28,7 @@ _DIGEST_LENGTH = 32
 # SQLite keeps a decimal as a float.
 _EXACT_DIGITS = 15
 _NO_DEFAULT = object()
+_PLAIN_TYPES = ((models.IntegerField, int), (models.CharField, str), (FiguresField, list))
 
 _noting: ContextVar[bool] = ContextVar("noting_writes", default=False)
 
@@ -45,7 +48,7 @@ class Seal(NamedTuple):
 class SealedQuerySet(models.QuerySet[_Row]):
     def bulk_create(self, *args: Any, **kwargs: Any) -> list[_Row]:
         rows = super().bulk_create(*args, **kwargs)
-        _note_new(rows)
+        note_new(rows)
         return rows
 
     def update(self, **values: Any) -> int:
@@ -77,7 +80,7 @@ class SealedModel(models.Model):
     def save(self, **options: Any) -> None:
         if self.pk is None:
             super().save(**options)
-            _note_new([self])
+            note_new([self])
         else:
             with _watching(type(self).objects.filter(pk=self.pk), also=[self.pk]):
                 super().save(**options)
@@ -158,7 +161,8 @@ def _note(seals: Sequence[Seal]) -> None:
         transaction.on_commit(_Note(seals))
 
 
-def _note_new(rows: Sequence[models.Model]) -> None:
+def note_new(rows: Sequence[models.Model]) -> None:
+    """Seal rows that have just been inserted."""
     if _noting.get():
         _note([Seal(row._meta.db_table, row.pk, None, _new_digest(row)) for row in rows])
 
@@ -181,6 +185,8 @@ class _Column(NamedTuple):
     name: str
     field: Any
     default: object
+    # A value of just this type is stored as it is.
+    plain: type | None
 
 
 @cache
@@ -189,7 +195,11 @@ def _columns(model: type[models.Model]) -> list[_Column]:
         varies = callable(field.default) and field.default not in (dict, list, models.NOT_PROVIDED)
         return _NO_DEFAULT if varies else field.get_prep_value(field.get_default())
 
-    return [_Column(each.attname, each, default(each)) for each in model._meta.concrete_fields]
+    def plain(field: Any) -> type | None:
+        stored = field.target_field if field.is_relation else field
+        return next((kind for of, kind in _PLAIN_TYPES if isinstance(stored, of)), None)
+
+    return [_Column(f.attname, f, default(f), plain(f)) for f in model._meta.concrete_fields]
 
 
 def _new_digest(row: models.Model) -> str:
@@ -197,9 +207,11 @@ def _new_digest(row: models.Model) -> str:
     if row.pk is None:
         raise TypeError(f"{row._meta.label} is sealed, so an insert may not pass over conflicts.")
     model, values = type(row), {}
-    for name, field, _ in _columns(model):
+    for name, field, _, plain in _columns(model):
         value = row.__dict__[name]
-        if isinstance(field, models.JSONField):
+        if type(value) is plain:
+            values[name] = value
+        elif isinstance(field, models.JSONField):
             values[name] = json.loads(json.dumps(value, cls=field.encoder))
         elif hasattr(value, "resolve_expression") or not _is_kept_exactly(field, value):
             return stored_digests(model._default_manager.filter(pk=row.pk))[row.pk]
@@ -217,7 +229,7 @@ def _is_kept_exactly(field: Any, value: object) -> bool:
 
 def _digest(model: type[models.Model], row: dict[str, Any]) -> str:
     # A column at its default is left out, so that adding one breaks no seal.
-    values = {name: row[name] for name, _, default in _columns(model) if row[name] != default}
+    values = {name: row[name] for name, _, default, _ in _columns(model) if row[name] != default}
     content = _ENCODER.encode([model._meta.db_table, values])
     return hashlib.sha256(content.encode()).hexdigest()[:_DIGEST_LENGTH]
 
@@ -235,4 +247,4 @@ def _as_text(value: object) -> str:
     return str(value)
 
 
-_ENCODER = json.JSONEncoder(sort_keys=True, default=_as_text)
+_ENCODER = json.JSONEncoder(sort_keys=True, default=_as_text, check_circular=False)

@@ -9,7 +9,6 @@ from django.contrib.auth.models import AbstractUser
 from django.db.models import Model, QuerySet
 
 from market.actors import Actor, Desk
-from market.compiled import compiled
 from market.db import overlapping
 from market.errors import Conflict, InputError
 from market.models import (
@@ -26,6 +25,7 @@ from market.models import (
     TimeUnitChange,
     Zone,
 )
+from market.prepared import Prepared
 from market.rules.business_days import BusinessCalendar
 from market.rules.capability import lowest_capability
 from market.rules.periods import Period
@@ -102,12 +102,12 @@ def business_calendar() -> BusinessCalendar:
     return BusinessCalendar(frozenset(_added_holidays()), frozenset(_holiday_regions()))
 
 
-@compiled
+@Prepared
 def _added_holidays() -> QuerySet[Holiday, date]:
     return Holiday.objects.values_list("day", flat=True)
 
 
-@compiled
+@Prepared
 def _holiday_regions() -> QuerySet[Zone, str]:
     return Zone.objects.exclude(holidays="").values_list("holidays", flat=True)
 

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
+import msgspec
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -16,6 +18,8 @@ from market.rules.time_units import TimeUnit
 _NAMES = frozenset(["hour", "mtu", "price", "mw"])
 _NUMBERS = (int, Decimal)
 _DECIMAL = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
+# Twice as fast as calling the class.
+_new_entry = partial(tuple.__new__, BidEntry)
 
 
 class BidSerializer(InputSerializer):
@@ -60,6 +64,8 @@ class BidsField(serializers.Field[Any, Any, Any, Any]):
             raise InputError("not_a_list", "Give a list of bids.", field="bids")
         # One too many is enough for the rules to refuse the set.
         bids = data[: most_bids(min(TimeUnit)) + 1]
+        if usual := _usual_entries(bids):
+            return usual
         InputError.raise_for(_faults(bids))
         return [
             BidEntry(bid.get("hour"), Decimal(bid["price"]), bid["mw"])
@@ -67,6 +73,29 @@ class BidsField(serializers.Field[Any, Any, Any, Any]):
             else MtuEntry(bid["mtu"], Decimal(bid["price"]), bid["mw"])
             for bid in bids
         ]
+
+
+class _Usual(msgspec.Struct, forbid_unknown_fields=True, gc=False):
+    price: str
+    mw: int
+    hour: int | None = None
+    mtu: int | None = None
+
+
+def _usual_entries(bids: list[Any]) -> list[Entry] | None:
+    """Read bids quickly if all are faultless and spelled as in an answer."""
+    try:
+        usual = msgspec.convert(bids, list[_Usual])
+    except msgspec.ValidationError:
+        return None
+    entries: list[Entry] = [
+        _new_entry((bid.hour, Decimal(bid.price), bid.mw))
+        if bid.mtu is None
+        else MtuEntry(bid.mtu, Decimal(bid.price), bid.mw)
+        for bid in usual
+        if _DECIMAL.fullmatch(bid.price) and (bid.mtu is None or bid.hour is None)
+    ]
+    return entries if len(entries) == len(bids) else None
 
 
 def _faults(bids: list[Any]) -> Iterator[Fault]:

@@ -1,7 +1,7 @@
 """A participant's Set of Bids in an auction, and the limits that it is weighed against."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
@@ -12,12 +12,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.bid_fields import BidsField
-from auctions.models import Auction, BidSet
+from auctions.models import BidSet
 from auctions.rules.bids import MAX_MW, MAX_PRICE, Entry
 from auctions.rules.limits import MAX_OBLIGATION
 from auctions.selectors.auctions import auction_coded
 from auctions.selectors.bids import bid_set_versions, current_bid_set
-from auctions.selectors.thresholds import bid_limits, bid_thresholds, threshold_warnings
+from auctions.selectors.thresholds import bid_limits, bid_thresholds
 from auctions.services.bidding import BidCheck, check_bids, submit_bids
 from auctions.services.thresholds import set_bid_limits, set_bid_thresholds
 from market.api.serializers import EuroField, InputSerializer, require_unit
@@ -89,16 +89,17 @@ class BidLimitsSerializer(InputSerializer):
 class _Bidding(ParticipantEndpoint):
     write_scope = Scope.TRADE
 
-    def entries_for(self, auction: Auction, body: dict[str, Any]) -> Sequence[Entry]:
-        require_unit(body.get("mtu_minutes"), auction.unit)
-        return list(body["bids"])
+    def entries_for(self, code: str) -> Sequence[Entry]:
+        sent = self.validated(BidsSerializer)
+        if "mtu_minutes" in sent:
+            require_unit(sent["mtu_minutes"], auction_coded(code).unit)
+        return cast(list[Entry], sent["bids"])
 
     def figures(self, check: BidCheck) -> dict[str, Any]:
-        counted = check.counted
-        warnings = threshold_warnings(self.participant.pk, counted)
+        warnings = check.threshold_warnings
         return {
             "mtu_minutes": check.unit,
-            "bid_count": len(counted),
+            "bid_count": len(check.counted),
             "obligation": check.obligation,
             "credit_limit": check.credit_limit,
             "over_credit_limit": check.over_credit_limit,
@@ -128,21 +129,20 @@ class Bids(_Bidding):
         Bids over the Credit Limit are registered with a warning, and excluded at closure unless
         the limit has risen (Rule D8.7).
         """
-        return self._submit(code, self.validated(BidsSerializer))
+        return self._submit(code, self.entries_for(code))
 
     @extend_schema(parameters=[IF_MATCH, ETAG], responses={200: BidReceiptSerializer})
     def delete(self, request: Request, code: str) -> Response:
         """Withdraw all your bids in this auction. That is a new version, with its own receipt."""
-        return self._submit(code, {"bids": []})
+        return self._submit(code, [])
 
-    def _submit(self, code: str, sent: dict[str, Any]) -> Response:
-        auction = auction_coded(code)
+    def _submit(self, code: str, entries: Sequence[Entry]) -> Response:
         receipt = submit_bids(
             actor=self.actor,
             participant=self.participant,
             now=self.now,
-            auction=auction,
-            entries=self.entries_for(auction, sent),
+            auction=code,
+            entries=entries,
             expected_version=expected_version(self.request),
         )
         bid_set = receipt.bid_set
@@ -159,12 +159,11 @@ class DryRun(_Bidding):
     @extend_schema(request=BidsSerializer, responses=BidCheckSerializer)
     def post(self, request: Request, code: str) -> Response:
         """Check bids without registering them, from the final specification until closure."""
-        auction = auction_coded(code)
         check = check_bids(
             actor=self.actor,
             participant=self.participant,
-            auction=auction,
-            entries=self.entries_for(auction, self.validated(BidsSerializer)),
+            auction=auction_coded(code),
+            entries=self.entries_for(code),
             now=self.now,
         )
         return Response(self.figures(check))

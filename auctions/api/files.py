@@ -61,7 +61,7 @@ class FiledBidSetSerializer(serializers.Serializer[Any]):
     warning = serializers.CharField(source="check.warning", allow_null=True)
 
     def get_bid_count(self, receipt: Any) -> int:
-        return len(receipt.check.bids)
+        return len(receipt.check.counted)
 
 
 class BidFileSerializer(UploadResultSerializer):

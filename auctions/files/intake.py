@@ -10,7 +10,6 @@ from auctions.files.bid_tables import read_bid_table
 from auctions.models import Auction, BidSet
 from auctions.selectors.auctions import open_auctions
 from auctions.selectors.bids import bid_set_versions
-from auctions.selectors.thresholds import threshold_warnings
 from auctions.services.bidding import Receipt, submit_bids
 from market.actors import Actor, Role
 from market.errors import ExpectedVersion
@@ -114,7 +113,7 @@ class _BidIntake(Intake[FiledBids, Receipt]):
     def remarks(self, stored: Sequence[Receipt]) -> Iterable[str]:
         for receipt in stored:
             bid_set, check = receipt.bid_set, receipt.check
-            unusual = threshold_warnings(bid_set.participant_id, check.bids)
+            unusual = check.threshold_warnings
             for warning in filter(None, [check.warning, *unusual]):
                 yield f"{bid_set.auction}: {warning}"
 

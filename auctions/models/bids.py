@@ -6,9 +6,9 @@ from fractions import Fraction
 from django.db import models
 
 from auctions.models.auctions import Auction
-from auctions.rules.bids import Bid, BidEntry, Entry, MtuEntry
+from auctions.rules.bids import Bid, BidEntry, Entry, MtuEntry, as_bids
 from auctions.rules.products import Product
-from market.db import AppendOnly, TimeUnitModel, known_unit
+from market.db import AppendOnly, FiguresField, TimeUnitModel, known_unit
 from market.models import Direction
 from market.rules.money import rounded
 from market.rules.terms import Form, Timescale
@@ -36,7 +36,7 @@ class BidSet(SealedModel):
     submitted_by = models.CharField(max_length=200)
     submitted_at = models.DateTimeField()
     # One value, since a set is only ever written and read whole: [unit, price in cents, MW].
-    rows = models.JSONField()
+    rows = FiguresField()
     exact_obligation = models.CharField(max_length=50, help_text="Euros before tax, as a fraction.")
     over_credit_limit = models.BooleanField(default=False)
 
@@ -55,7 +55,7 @@ class BidSet(SealedModel):
     @property
     def bids(self) -> list[Bid]:
         """Return the bids by unit, and in merit order within each."""
-        return list(map(Bid._make, self.rows))
+        return as_bids(self.rows)
 
     @property
     def entries(self) -> list[Entry]:

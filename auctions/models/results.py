@@ -5,10 +5,10 @@ from django.db.models import F, Q
 
 from auctions.models.auctions import Auction
 from auctions.models.bids import BidSet
-from auctions.rules.bids import Bid
+from auctions.rules.bids import Bid, as_bids
 from auctions.rules.clearing import Tie
 from auctions.rules.explanations import CreditFigures
-from market.db import AppendOnly, euro_field
+from market.db import AppendOnly, FiguresField, euro_field
 from market.seals import SealedModel
 from participants.models import Participant
 
@@ -50,7 +50,7 @@ class Allocation(SealedModel):
     bid_set = models.OneToOneField(BidSet, models.PROTECT, related_name="+")
     won_by_hour = models.JSONField(help_text="Before any Reduction Period.")
     amount = euro_field()
-    excluded_rows = models.JSONField(default=list)
+    excluded_rows = FiguresField(default=list)
     credit_figures = models.JSONField(default=dict)
 
     class Meta:
@@ -69,7 +69,7 @@ class Allocation(SealedModel):
 
     @property
     def excluded(self) -> list[Bid]:
-        return list(map(Bid._make, self.excluded_rows))
+        return as_bids(self.excluded_rows)
 
     @property
     def credit(self) -> CreditFigures:

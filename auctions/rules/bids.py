@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 from market.errors import Fault, InputError
@@ -18,7 +19,7 @@ MAX_BIDS = 5_000
 # A long-term auction clears once, for its whole period. Its bids are kept under this hour.
 WHOLE_PERIOD = 1
 
-_CENT = Decimal("0.01")
+_ZERO, _CENT, _HUNDRED = Decimal(0), Decimal("0.01"), Decimal(100)
 _SECTIONS = {Timescale.LONG_TERM: "D5", Timescale.DAY_AHEAD: "D8", Timescale.INTRADAY: "D9"}
 
 
@@ -64,12 +65,13 @@ def auction_rule(timescale: Timescale, paragraph: str) -> str:
 
 
 def is_valid_price(price: Decimal) -> bool:
-    return price.is_finite() and 0 <= price <= MAX_PRICE and price == price.quantize(_CENT)
+    return price.is_finite() and _ZERO <= price <= MAX_PRICE and price == price.quantize(_CENT)
 
 
 def is_whole_mw(mw: int | Decimal, *, least: int) -> bool:
-    finite = isinstance(mw, int) or mw.is_finite()
-    return finite and least <= mw <= MAX_MW and mw == int(mw)
+    if isinstance(mw, int):
+        return least <= mw <= MAX_MW
+    return mw.is_finite() and least <= mw <= MAX_MW and mw == int(mw)
 
 
 def most_bids(unit: TimeUnit) -> int:
@@ -97,35 +99,52 @@ def checked_bids(
     _require_few_enough(entries, unit)
     rule = auction_rule(timescale, "4.1")
     faults: list[Fault] = []
-    bids: dict[tuple[int, int], Bid] = {}
+    # Each unit's megawatts by price in cents, and the units that each `mtu` or `hour` stands for.
+    asked: dict[int, dict[int, int]] = {mtu: {} for mtu in offer}
+    of_mtu = {} if long_term else {mtu: [asked[mtu]] for mtu in offer}
+    of_hour: dict[int | None, list[dict[int, int]]] = {}
+    for mtu in offer:
+        of_hour.setdefault(None if long_term else unit.hour_of(mtu), []).append(asked[mtu])
 
     def fault(index: int, field: str, code: str, message: str) -> None:
         place = f"Bid {index + 1}" if code == "invalid_hour" else entry_place(entries[index], unit)
         faults.append(Fault(code, f"{place}: {message}.", f"bids[{index}].{field}", rule))
 
     for index, entry in enumerate(entries):
-        known_faults = len(faults)
-        price, mw, mtus = entry.price, entry.mw, entry_mtus(entry, unit)
-        is_timeless = isinstance(entry, BidEntry) and entry.hour is None
-        if is_timeless != long_term or mtus[0] not in offer:
+        price, mw = entry.price, entry.mw
+        units = of_mtu.get(entry.mtu) if isinstance(entry, MtuEntry) else of_hour.get(entry.hour)
+        if not units:
             message = _wrong_time(entry, offer, unit, long_term)
             fault(index, "mtu" if isinstance(entry, MtuEntry) else "hour", "invalid_hour", message)
         if not is_valid_price(price):
             message = f"the price {price} must be from 0 to {MAX_PRICE:,}, with at most 2 decimals"
             fault(index, "price", "invalid_price", message)
+            units = None
         if not is_whole_mw(mw, least=1):
             message = f"the quantity {mw} must be whole megawatts, from 1 to {MAX_MW:,}"
             fault(index, "mw", "invalid_quantity", message)
-        if len(faults) == known_faults:
-            cents, is_repeat = int(price * 100), False
-            for mtu in mtus:
-                bid = Bid(mtu, cents, int(mw))
-                is_repeat |= bids.setdefault((mtu, -cents), bid) is not bid
+        elif units:
+            cents, is_repeat = int(price * _HUNDRED), False
+            for by_price in units:
+                if cents in by_price:
+                    is_repeat = True
+                else:
+                    by_price[cents] = int(mw)
             if is_repeat:
-                fault(index, "price", "duplicate_price", f"two bids have the price {bid.price}")
-    faults.extend(_over_offer(bids.values(), offer, timescale, unit, entries))
+                message = f"two bids have the price {from_cents(cents)}"
+                fault(index, "price", "duplicate_price", message)
+    faults.extend(_over_offer(asked, offer, timescale, unit, entries))
     InputError.raise_for(faults)
-    return [bids[key] for key in sorted(bids)]
+    return as_bids(
+        (mtu, cents, by_price[cents])
+        for mtu, by_price in sorted(asked.items())
+        for cents in sorted(by_price, reverse=True)
+    )
+
+
+def as_bids(rows: Iterable[Iterable[int]]) -> list[Bid]:
+    """Return rows of three figures as bids, in half the time that calling `Bid` takes."""
+    return list(map(partial(tuple.__new__, Bid), rows))
 
 
 def as_entries(bids: Iterable[Bid], unit: TimeUnit) -> list[Entry]:
@@ -226,15 +245,13 @@ def _wrong_time(entry: Entry, offer: Mapping[int, int], unit: TimeUnit, long_ter
 
 
 def _over_offer(
-    bids: Iterable[Bid],
+    asked: Mapping[int, Mapping[int, int]],
     offer: Mapping[int, int],
     timescale: Timescale,
     unit: TimeUnit,
     entries: Sequence[Entry],
 ) -> Iterator[Fault]:
-    asked_mw = dict.fromkeys(offer, 0)
-    for mtu, _, mw in bids:
-        asked_mw[mtu] += mw
+    asked_mw = {mtu: sum(by_price.values()) for mtu, by_price in asked.items()}
     if not (over := [mtu for mtu, mw in asked_mw.items() if mw > offer[mtu]]):
         return
     over.sort(key=lambda mtu: (unit.hour_of(mtu), offer[mtu]))

@@ -7,12 +7,24 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, pairwise
+from math import floor, lcm
 from operator import itemgetter
 
 from auctions.rules.bids import Bid
 from market.rules.time_units import TimeUnit
-from participants.rules.credit import SECURED_INSTALMENTS
+from participants.rules.credit import SECURED_INSTALMENTS, CreditItem, CreditPosition, total
+
+
+@dataclass(frozen=True)
+class CreditLimit:
+    position: CreditPosition
+    # Maximum payment obligations in open auctions, with tax.
+    open_bids: tuple[CreditItem, ...]
+
+    @property
+    def amount(self) -> Fraction:
+        return self.position.headroom - total(self.open_bids)
 
 
 @dataclass(frozen=True)
@@ -54,29 +66,28 @@ def excluded_bids(
     """
     days = days or {}
     earliest = min(days.values(), default=date.min)
-    savings: list[tuple[Bid, str, Fraction]] = []
+    per_cent = {
+        code: each.secured_share * each.unit.hours / 100 for code, (_, each) in pool.items()
+    }
+    # Sums are in the largest part of a euro that keeps them all whole, since fractions are slow.
+    parts = lcm(*(euros.denominator for euros in per_cent.values()))
+    most = {code: floor(limit * parts) for code, limit in limits.items()}
+    ranked: list[tuple[int, date, int, str, Bid, int]] = []
     for code, (bids, exposure) in pool.items():
-        per_cent = exposure.secured_share * exposure.unit.hours / 100
-        for _, group in groupby(bids, itemgetter(0)):
-            hour = list(group)
-            running = _running_cents(hour, exposure)
-            savings += [
-                (bid, code, per_cent * (running[index + 1] - running[index]))
-                for index, bid in enumerate(hour)
+        weight, day = int(per_cent[code] * parts), days.get(code, earliest)
+        for mtu, group in groupby(bids, itemgetter(0)):
+            hour, minute = list(group), (mtu - 1) * exposure.unit
+            steps = pairwise(_running_cents(hour, exposure))
+            ranked += [
+                (-bid.price_cents, day, minute, code, bid, weight * (after - before))
+                for bid, (before, after) in zip(hour, steps, strict=True)
             ]
-
-    def rank(item: tuple[Bid, str, Fraction]) -> tuple[int, date, int, str]:
-        bid, code, _ = item
-        minute = (bid.hour - 1) * pool[code][1].unit
-        return -bid.price_cents, days.get(code, earliest), minute, code
-
-    savings.sort(key=rank)
-    owed = sum(saving for _, _, saving in savings)
+    ranked.sort(key=itemgetter(0, 1, 2, 3))
+    owed, lowest = sum(map(itemgetter(5), ranked)), min(most.values())
     excluded: dict[str, list[Bid]] = {code: [] for code in pool}
-    lowest_limit = min(limits.values())
-    while savings and owed > lowest_limit:
-        bid, code, saving = savings.pop()
-        if owed > limits[code]:
+    while ranked and owed > lowest:
+        _, _, _, code, bid, saving = ranked.pop()
+        if owed > most[code]:
             excluded[code].append(bid)
             owed -= saving
     return excluded

@@ -4,18 +4,25 @@ from django.db.models import QuerySet
 
 from auctions.models import Auction
 from auctions.rules.products import Product, Reduction, Terms, last_day_to_announce, product_period
-from market.compiled import compiled_first
 from market.db import overlapping
 from market.errors import Conflict, NotFound
+from market.prepared import Prepared, Read
 from market.rules.periods import DAY, Period, contract_day, day_of
 from market.rules.terms import Form, Timescale
 from market.selectors import business_calendar
 
 
 def auction_coded(code: str, *, field: str = "auction") -> Auction:
-    if auction := _coded(code):
-        return auction
-    raise NotFound("unknown_auction", f"There is no auction {code}.", field=field)
+    return read_auction(code, field=field).fetch()
+
+
+def read_auction(code: str, *, field: str = "auction") -> Read[Auction]:
+    def the_one(found: list[Auction]) -> Auction:
+        if not found:
+            raise NotFound("unknown_auction", f"There is no auction {code}.", field=field)
+        return found[0]
+
+    return _coded.read(code).then(the_one)
 
 
 def bidding_has_ended(auction: Auction, now: datetime) -> bool:
@@ -142,6 +149,6 @@ def offered_bands(auction: Auction, offered_mw: int) -> list[tuple[Period, Form,
     ]
 
 
-@compiled_first
+@Prepared
 def _coded(code: str) -> QuerySet[Auction]:
     return Auction.objects.filter(code=code).select_related("direction").order_by()

@@ -1,12 +1,9 @@
 from collections.abc import Collection
-from typing import Any
 
-from django.db.models import QuerySet, Subquery
+from django.db.models import QuerySet
 
 from auctions.models import Auction, BidSet, DefaultBid
-from auctions.rules.limits import Limits
-from market.compiled import compiled_first
-from participants.models import Participant
+from market.prepared import Prepared, Read
 
 
 def bid_set_versions(auction: Auction, participant_id: int) -> QuerySet[BidSet]:
@@ -20,13 +17,11 @@ def current_bid_set(auction: Auction, participant_id: int) -> BidSet | None:
 
 def current_version(auction: Auction, participant_id: int) -> int:
     """Return 0 before the first bid."""
-    return version_and_limits(auction, participant_id)[0]
+    return read_version(auction.code, participant_id).fetch()
 
 
-def version_and_limits(auction: Auction, participant_id: int) -> tuple[int, Limits]:
-    """Return the current version and the participant's own limits, which a bid reads as one."""
-    version, *limits = _version_and_limits(auction.pk, participant_id) or [0]
-    return version or 0, Limits(*limits)
+def read_version(code: str, participant_id: int) -> Read[int]:
+    return _latest_version.read(code, participant_id).then(lambda found: max(found, default=0))
 
 
 def bid_sets_since_opening(auction: Auction) -> QuerySet[BidSet]:
@@ -51,11 +46,8 @@ def default_bids(participant_id: int) -> QuerySet[DefaultBid]:
     return DefaultBid.objects.filter(participant_id=participant_id)
 
 
-@compiled_first
-def _version_and_limits(auction_id: int, participant_id: int) -> QuerySet[Participant, Any]:
-    versions = BidSet.objects.filter(auction_id=auction_id, participant_id=participant_id)
-    latest = Subquery(versions.order_by("-version").values("version")[:1])
-    by_limits = Participant.objects.filter(pk=participant_id).order_by("-bid_limits__version")
-    return by_limits.values_list(
-        latest, "bid_limits__price", "bid_limits__mw", "bid_limits__obligation"
-    )
+@Prepared
+def _latest_version(code: str, participant_id: int) -> QuerySet[BidSet, int]:
+    auction = Auction.objects.filter(code=code).order_by().values("pk")[:1]
+    versions = BidSet.objects.filter(auction=auction, participant_id=participant_id)
+    return versions.order_by("-version").values_list("version", flat=True)[:1]

@@ -8,9 +8,9 @@ from fractions import Fraction
 
 from auctions.models import Auction, BidSet
 from auctions.rules.bids import Bid
-from auctions.rules.credit import excluded_bids, obligation
+from auctions.rules.credit import CreditLimit, excluded_bids, obligation
+from auctions.selectors.bidders import read_credit
 from auctions.selectors.bids import standing_bid_sets
-from auctions.selectors.credit import CreditLimit, credit_limits
 from market.rules.money import rounded
 
 
@@ -26,8 +26,7 @@ class Entrant:
 
     @property
     def kept(self) -> list[Bid]:
-        gone = set(self.excluded)
-        return [bid for bid in self.bid_set.bids if bid not in gone]
+        return _without(self.bid_set.bids, self.excluded)
 
 
 def checked_entrants(pool: Sequence[Auction], *, now: datetime) -> list[Entrant]:
@@ -38,13 +37,10 @@ def checked_entrants(pool: Sequence[Auction], *, now: datetime) -> list[Entrant]
     for entrant in entrants:
         bid_set = entrant.bid_set
         by_participant[bid_set.participant_id][auctions[bid_set.auction_id]] = entrant
-    limits = {
-        end: credit_limits(list(by_participant), now=now, auctions=pool, delivery_ends_at=end)
-        for end in {auctions[entrant.bid_set.auction_id].ends_at for entrant in entrants}
-    }
+    credit = read_credit(list(by_participant), now=now).fetch()
     for id_, own in by_participant.items():
         # They differ if a guarantee is too short for some of the deliveries (Rule C3.3.10).
-        _fit(own, {auction.code: limits[auction.ends_at][id_] for auction in own})
+        _fit(own, {auction.code: credit[id_].limit(pool, auction.ends_at) for auction in own})
     return entrants
 
 
@@ -57,16 +53,22 @@ def _fit(own: Mapping[Auction, Entrant], limits: Mapping[str, CreditLimit]) -> N
     before = owed()
     if all(before <= limit.amount for limit in limits.values()):
         return
-    pool = {auction.code: (entrant.kept, auction.exposure) for auction, entrant in own.items()}
+    pool = {auction.code: (each.bid_set.bids, auction.exposure) for auction, each in own.items()}
     before_tax = {code: limit.amount / tax_factor for code, limit in limits.items()}
     days = {auction.code: auction.first_day for auction in own if not auction.is_long_term}
     excluded = excluded_bids(pool, limits=before_tax, days=days)
     for auction, entrant in own.items():
+        bids, exposure = pool[auction.code]
         entrant.excluded = excluded[auction.code]
-        entrant.obligation = obligation(entrant.kept, pool[auction.code][1])
+        entrant.obligation = obligation(_without(bids, entrant.excluded), exposure)
     after = owed()
     for auction, entrant in own.items():
         if entrant.excluded:
             limit = limits[auction.code].amount
             figures = {"limit": limit, "obligation": before, "obligation_after": after}
             entrant.credit_figures = {name: str(rounded(sum_)) for name, sum_ in figures.items()}
+
+
+def _without(bids: list[Bid], excluded: list[Bid]) -> list[Bid]:
+    gone = set(excluded)
+    return [bid for bid in bids if bid not in gone]

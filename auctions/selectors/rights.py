@@ -9,8 +9,8 @@ from auctions.rules.bids import WHOLE_PERIOD
 from auctions.rules.rights import Cause, Holdings, Movement, holdings_from, unit_totals
 from auctions.selectors.auctions import auctions_delivering, offered_bands
 from auctions.selectors.units import rights_unit
-from market.compiled import compiled
 from market.db import overlapping
+from market.prepared import Prepared
 from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
 from market.rules.time_units import TimeUnit
@@ -210,7 +210,7 @@ def _cut_bands(cuts: Iterable[ReturnCut]) -> list[tuple[Period, Form, int]]:
     return [(cut.period, Form.BASE, -cut.lost_mw) for cut in cuts]
 
 
-@compiled
+@Prepared
 def _directions(timescale: str, starts_at: datetime, ends_at: datetime) -> QuerySet[Any, str]:
     entries = RightsEntry.objects.filter(
         timescale=timescale, starts_at__lt=ends_at, ends_at__gt=starts_at

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from auctions.models import Auction, BidSet
 from auctions.rules.bids import Entry
-from auctions.selectors.auctions import auction_coded
-from auctions.selectors.credit import credit_limits
-from auctions.services.bidding import BidCheck, Receipt, check_bids, check_next, register, weighed
+from auctions.selectors.bid_checks import BidCheck, check_draft, check_next, weighed
+from auctions.selectors.bidders import Bidder, bidder_in
+from auctions.services.bidding import Receipt, register
 from market.actors import Actor, Role
 from market.errors import Fault, Refusal, StaleVersion
 from market.locks import participant_lock
@@ -27,16 +27,16 @@ def check_together(
     *, actor: Actor, participant: Participant, sets: Sequence[NewSet], now: datetime
 ) -> list[BidCheck]:
     """Check the sets without registering them."""
+    actor.require_role(Role.TRADER, participant.pk)
+    bidder, _ = bidder_in([], participant, now=now)
     checks, refusals = {}, {}
-    for auction, entries, _ in sets:
+    for auction, entries, _expected in sets:
         try:
-            checks[auction] = check_bids(
-                actor=actor, participant=participant, auction=auction, entries=entries, now=now
-            )
+            checks[auction] = check_draft(bidder, auction, entries, now)
         except Refusal as refusal:
             refusals[auction] = refusal
     _raise_together(refusals)
-    return list(_pooled(participant, checks, now))
+    return list(_pooled(bidder, checks))
 
 
 def submit_together(
@@ -50,25 +50,23 @@ def submit_together(
     """Register all of the sets, at one instant, or none."""
     actor.require_role(Role.TRADER, participant.pk)
     with participant_lock(participant.pk):
-        versions, checks, refusals = {}, {}, {}
-        for given, entries, expected in sets:
-            auction = auction_coded(given.code)
+        bidder, standings = bidder_in([new.auction.code for new in sets], participant, now=now)
+        checks, refusals = {}, {}
+        for standing, (_, entries, expected) in zip(standings, sets, strict=True):
             try:
-                versions[auction], checks[auction] = check_next(
-                    participant, auction, entries, expected, now
-                )
+                checks[standing.auction] = check_next(bidder, standing, entries, expected, now)
             except Refusal as refusal:
-                refusals[auction] = refusal
+                refusals[standing.auction] = refusal
         _raise_together(refusals)
-        receipts = []
-        for auction, check in zip(checks, _pooled(participant, checks, now), strict=True):
+        versions, receipts = dict(standings), []
+        for auction, check in zip(checks, _pooled(bidder, checks), strict=True):
             bid_set = register(
                 actor=actor,
                 participant_id=participant.pk,
                 auction=auction,
                 check=check,
                 origin=origin,
-                version=versions[auction],
+                version=versions[auction] + 1,
                 now=now,
             )
             receipts.append(Receipt(bid_set, check))
@@ -85,11 +83,9 @@ def faults_in(auction: Auction, refusal: Refusal) -> list[Fault]:
     ]
 
 
-def _pooled(
-    participant: Participant, checks: Mapping[Auction, BidCheck], now: datetime
-) -> Iterator[BidCheck]:
+def _pooled(bidder: Bidder, checks: Mapping[Auction, BidCheck]) -> Iterator[BidCheck]:
     """Weigh each set beside the other new ones, not the ones that they replace (Rule D8.7.5)."""
-    limit = credit_limits([participant.pk], now=now, auctions=checks)[participant.pk]
+    limit = bidder.credit.limit(checks)
     for auction, check in checks.items():
         others = (
             CreditItem(f"Bids in {other}", limit.position.with_tax(its.obligation_before_tax))

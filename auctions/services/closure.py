@@ -1,10 +1,14 @@
 """From the bids at closure to results, rights and charges, in the closing step's transaction."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import datetime
 from fractions import Fraction
+from itertools import groupby
+from operator import itemgetter
 
 from auctions.models import Allocation, Auction, HourResult
 from auctions.rules.bids import WHOLE_PERIOD, Bid
@@ -14,6 +18,7 @@ from auctions.selectors.entrants import Entrant, checked_entrants
 from auctions.services import ledger
 from auctions.services.returns import sell_returns
 from market.actors import TIMETABLE
+from market.inserts import insert_many
 from market.rules.money import from_cents, to_cents
 from market.rules.periods import Period, month_of
 from market.rules.terms import Form, Timescale
@@ -22,6 +27,19 @@ from participants.rules.accounts import EntryKind, Usage, amount_of
 from participants.services.accounts import Posting, post
 
 
+@contextmanager
+def _without_cycle_search() -> Iterator[None]:
+    """A book is many small rows in no cycle. Searching them took a quarter of a closure."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_cycle_search()
 def clear_auctions(pool: Sequence[Auction], *, now: datetime) -> list[Auction]:
     """Clear auctions that close at one instant, and return those that allocated something."""
     entrants = checked_entrants(pool, now=now)
@@ -40,9 +58,9 @@ def cleared_hours(
     books: dict[int, list[tuple[int, int, int]]] = {hour: [] for hour in offer}
     for participant_id, (rows, dropped) in sets.items():
         excluded = set(dropped)
-        for hour, price_cents, mw in rows:
-            if not excluded or (hour, price_cents, mw) not in excluded:
-                books[hour].append((participant_id, price_cents, mw))
+        kept = [row for row in rows if tuple(row) not in excluded] if excluded else rows
+        for hour, price_cents, mw in kept:
+            books[hour].append((participant_id, price_cents, mw))
     reserve_cents = to_cents(auction.reserve_price)
     return {
         hour: clear(book, offered_mw=offer[hour], reserve_cents=reserve_cents)
@@ -54,7 +72,7 @@ def _clear(auction: Auction, entrants: Sequence[Entrant], now: datetime) -> bool
     results = cleared_hours(
         auction, {e.bid_set.participant_id: (e.bid_set.rows, e.excluded) for e in entrants}
     )
-    HourResult.objects.bulk_create(
+    insert_many(
         HourResult(
             auction=auction,
             hour=hour,
@@ -68,14 +86,14 @@ def _clear(auction: Auction, entrants: Sequence[Entrant], now: datetime) -> bool
     )
     rights = list(_rights(auction, results))
     charges = _charges(auction, rights)
-    Allocation.objects.bulk_create(
+    insert_many(
         Allocation(
             auction=auction,
             participant_id=(id_ := entrant.bid_set.participant_id),
             bid_set=entrant.bid_set,
             won_by_hour={
                 hour: results[hour].allocations.get(id_, 0)
-                for hour in sorted({row[0] for row in entrant.bid_set.rows})
+                for hour, _ in groupby(entrant.bid_set.rows, itemgetter(0))
             },
             amount=charges[id_].amount if id_ in charges else 0,
             excluded_rows=entrant.excluded,

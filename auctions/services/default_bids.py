@@ -16,7 +16,7 @@ from auctions.rules.default_bids import Placement, clock_bids, place
 from auctions.rules.limits import Limits, summary
 from auctions.rules.products import Product
 from auctions.selectors.auctions import coming_auctions
-from auctions.selectors.bids import bid_sets_since_opening, version_and_limits
+from auctions.selectors.bids import bid_sets_since_opening
 from auctions.selectors.thresholds import bid_limits
 from auctions.services.bidding import assess, register
 from market.actors import TIMETABLE, Actor, Role
@@ -140,9 +140,8 @@ def _submit(default: DefaultBid, auction: Auction, now: datetime) -> None:
             _tell_not_submitted(default, auction, remarks[0], now)
         return
     bids = trimmed(wanted, auction.offer)
-    version, limits = version_and_limits(auction, default.participant_id)
     try:
-        check = assess(default.participant, auction, bids, now, limits=limits)
+        check = assess(default.participant, auction, bids, now)
     except Refusal as refusal:
         _tell_not_submitted(default, auction, summary(refusal.faults), now)
         return
@@ -154,7 +153,6 @@ def _submit(default: DefaultBid, auction: Auction, now: datetime) -> None:
         auction=auction,
         check=check,
         origin=BidSet.Origin.DEFAULT,
-        version=version + 1,
         reason=" ".join(remarks),
         now=now,
     )

@@ -7,6 +7,7 @@ from datetime import datetime
 from auctions.models import Auction, RightsEntry
 from auctions.rules.bids import WHOLE_PERIOD
 from auctions.rules.rights import Cause, Holdings, Lot, Movement
+from market.inserts import insert_many
 from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
 from market.rules.time_units import TimeUnit
@@ -20,7 +21,7 @@ def record(
     now: datetime,
     reference: str = "",
 ) -> None:
-    RightsEntry.objects.bulk_create(
+    insert_many(
         RightsEntry(
             holder_id=movement.holder_id,
             direction_id=direction_id,

@@ -11,10 +11,10 @@ from django.shortcuts import get_object_or_404, redirect
 from auctions.models import Auction
 from auctions.rules.bids import BidEntry
 from auctions.selectors.auctions import auction_coded
+from auctions.selectors.bid_checks import BidCheck, credit_warning
 from auctions.selectors.bids import bid_set_versions
 from auctions.selectors.credit import CreditLimit, credit_limits
 from auctions.selectors.thresholds import threshold_warnings
-from auctions.services.bidding import BidCheck, credit_warning
 from auctions.services.bidding_together import NewSet, check_together, faults_in, submit_together
 from auctions.views.bid_sides import OPPOSITE, Side, share_a_deadline, sides_of
 from auctions.views.grid_page import Filling, GridPage

@@ -3,10 +3,12 @@
 import json
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import IO, Any, NoReturn
 
+import msgspec
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig
 from moneyed import Money
@@ -16,6 +18,7 @@ from rest_framework.utils import encoders
 
 _DEEPEST = 16
 _TOO_DEEP = f"The body is nested more than {_DEEPEST} levels deep."
+_DECODER = msgspec.json.Decoder(float_hook=Decimal)
 
 
 class JSONParser(parsers.BaseParser):
@@ -31,22 +34,39 @@ class JSONParser(parsers.BaseParser):
         body = stream.read(limit + 1)
         if len(body) > limit:
             raise RequestDataTooBig
-        try:
-            text = body.decode(json.detect_encoding(body))
-            data = json.loads(
-                text, parse_float=Decimal, parse_constant=_refuse, object_pairs_hook=_object
-            )
-        except json.JSONDecodeError as error:
-            place = f"line {error.lineno}, column {error.colno}"
-            raise ParseError(f"The body is not JSON at {place}: {error.msg}.") from None
-        except UnicodeDecodeError as error:
-            raise ParseError(f"The body is not UTF-8 at byte {error.start}.") from None
-        except (ValueError, ArithmeticError):
-            raise ParseError("The body holds a number that is too long to read.") from None
-        except RecursionError:
-            raise ParseError(_TOO_DEEP) from None
-        _check_contents(data, has_escapes="\\u" in text)
-        return data
+        # The standard library knows more encodings, finds a name given twice and words the errors.
+        with suppress(ValueError, ArithmeticError, RecursionError, msgspec.DecodeError):
+            data = _DECODER.decode(body)
+            if b"\\u" not in body and _is_plainly_sound(body, msgspec.json.encode(data)):
+                return data
+        return _decoded_with_care(body)
+
+
+def _decoded_with_care(body: bytes) -> Any:
+    try:
+        text = body.decode(json.detect_encoding(body))
+        data = json.loads(
+            text, parse_float=Decimal, parse_constant=_refuse, object_pairs_hook=_object
+        )
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise ParseError(f"The body is not JSON at {place}: {error.msg}.") from None
+    except UnicodeDecodeError as error:
+        raise ParseError(f"The body is not UTF-8 at byte {error.start}.") from None
+    except (ValueError, ArithmeticError):
+        raise ParseError("The body holds a number that is too long to read.") from None
+    except RecursionError:
+        raise ParseError(_TOO_DEEP) from None
+    _check_contents(data, has_escapes="\\u" in text)
+    return data
+
+
+def _is_plainly_sound(body: bytes, written_again: bytes) -> bool:
+    """Tell, without a look at each value, that no name is given twice and nothing is too deep."""
+    # Any object but the outermost stands in a list or follows a name.
+    most_levels = 1 + 2 * written_again.count(b"[") + written_again.count(b":{")
+    # A member that replaced another has cost a colon.
+    return most_levels <= _DEEPEST and written_again.count(b":") == body.count(b":")
 
 
 def _refuse(constant: str) -> NoReturn:

@@ -10,8 +10,8 @@ from django.db.models import QuerySet
 
 from market import clock, seals
 from market.actors import TIMETABLE, Actor
-from market.compiled import compiled_first
 from market.models import AuditRecord
+from market.prepared import Prepared
 
 _MARKET_CHAIN = 0
 _SUBJECT_LENGTH = 250
@@ -36,7 +36,7 @@ def record(
     The record also seals the rows written since the transaction's last record.
     """
     chain = participant_id or _MARKET_CHAIN
-    position, digest = _end_of(chain) or (0, "")
+    position, digest = _end_of.first(chain) or (0, "")
     if actor.approved_by:
         details["approved_by"] = actor.approved_by
     details = json.loads(json.dumps(details, cls=DjangoJSONEncoder))
@@ -85,7 +85,7 @@ def sealing(chain: int) -> Iterator[None]:
         _latest.reset(token)
 
 
-@compiled_first
+@Prepared
 def _end_of(chain: int) -> QuerySet[AuditRecord, tuple[int, str]]:
     records = AuditRecord.objects.filter(chain=chain).order_by("-position")
-    return records.values_list("position", "digest")
+    return records.values_list("position", "digest")[:1]

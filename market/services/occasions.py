@@ -4,8 +4,8 @@ from datetime import datetime
 
 from django.db.models import QuerySet
 
-from market.compiled import compiled_first
 from market.models import Destination
+from market.prepared import Prepared
 from market.rules.documents import Occasion
 from market.services import steps
 from market.services.steps import StepKind
@@ -16,7 +16,7 @@ ORDER_DOCUMENTS = StepKind("order_documents", rank=95)
 
 def note_occasion(occasion: Occasion, subject: object, *, at: datetime) -> None:
     """Call this in the transaction of the change. Without a destination it does nothing."""
-    if _any_destination():
+    if _any_destination.first():
         name = f"{occasion}: {subject}"
         # A step and a lane of its own, so that a fault in it holds back nothing else.
         steps.reschedule([ORDER_DOCUMENTS.at(at, subject=name, lane=name)])
@@ -27,6 +27,6 @@ def occasion_named(name: str) -> tuple[Occasion, str]:
     return Occasion(occasion), subject
 
 
-@compiled_first
+@Prepared
 def _any_destination() -> QuerySet[Destination, int]:
-    return Destination.objects.in_use().values_list("pk", flat=True)
+    return Destination.objects.in_use().values_list("pk", flat=True)[:1]

@@ -9,10 +9,10 @@ from django.db import connection
 from django.db.models import QuerySet
 
 from market.actors import Actor, Desk
-from market.compiled import compiled_first
 from market.errors import Busy, Conflict
 from market.locks import market_lock
 from market.models import Step
+from market.prepared import Prepared
 from market.services import audit
 
 logger = logging.getLogger(__name__)
@@ -94,7 +94,8 @@ def _run_all(
     failed: list[Step] = []
     while True:
         now = until()
-        step = _due(now).exclude(lane__in=held_lanes).first() if held_lanes else _first_due(now)
+        due = _due(now).exclude(lane__in=held_lanes)[:1] if held_lanes else _next_due(now)
+        step = next(iter(due), None)
         if step is None:
             return failed
         if step.retry_at and step.retry_at > now:
@@ -117,7 +118,9 @@ def _due(now: datetime) -> QuerySet[Step]:
     return Step.objects.filter(done_at=None, due_at__lte=now)
 
 
-_first_due = compiled_first(_due)
+@Prepared
+def _next_due(now: datetime) -> QuerySet[Step]:
+    return _due(now)[:1]
 
 
 def _run(step: Step, handler: Handler, time_of: Callable[[Step], datetime]) -> None:

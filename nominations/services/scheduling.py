@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from django.db.models import QuerySet
 
 from auctions.models import Auction
-from market.compiled import compiled
 from market.db import columns_of
 from market.models import Step
+from market.prepared import Prepared
 from market.rules.periods import MARKET_ZONE, day_of
 from market.rules.terms import Timescale
 from market.rules.timetable import GatePlan
@@ -72,6 +72,6 @@ def gate_named(subject: str) -> Gate:
     return gate
 
 
-@compiled
+@Prepared
 def _starting(timescale: str, starts_at: datetime) -> QuerySet[Gate]:
     return Gate.objects.filter(timescale=timescale, starts_at=starts_at)

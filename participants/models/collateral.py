@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -130,8 +131,10 @@ class Guarantee(SealedModel):
 
     @property
     def cover(self) -> Cover:
-        changes = tuple((change.counts_from, change.euros) for change in self.movements.all())
-        return Cover(str(self), self.expires_on, self.substitute_by, changes)
+        return self.cover_with((each.counts_from, each.euros) for each in self.movements.all())
+
+    def cover_with(self, changes: Iterable[tuple[date, Decimal]]) -> Cover:
+        return Cover(str(self), self.expires_on, self.substitute_by, tuple(changes))
 
     @property
     def balance(self) -> Decimal:

@@ -2,13 +2,13 @@ from django.db.models import QuerySet
 from knox.crypto import hash_token
 
 from market.actors import Actor, Role
-from market.compiled import compiled_first
+from market.prepared import Prepared
 from participants.models import ApiKey
 from participants.models.api import ApiKeyQuerySet
 
 
 def key_with_secret(secret: str) -> ApiKey | None:
-    return _key_hashed(hash_token(secret))
+    return _key_hashed.first(hash_token(secret))
 
 
 def keys_visible_to(actor: Actor) -> ApiKeyQuerySet:
@@ -17,6 +17,6 @@ def keys_visible_to(actor: Actor) -> ApiKeyQuerySet:
     return keys if actor.has_role(Role.ADMIN) else keys.filter(user__username=actor.name)
 
 
-@compiled_first
+@Prepared
 def _key_hashed(digest: str) -> QuerySet[ApiKey]:
     return ApiKey.objects.select_related("user__participant").filter(digest=digest).order_by()

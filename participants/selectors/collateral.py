@@ -1,5 +1,5 @@
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -8,11 +8,11 @@ from typing import Any
 from django.db.models import QuerySet
 from stdnum import iban
 
-from market.compiled import compiled
+from market.prepared import Prepared, Read, together
 from market.rules.money import ZERO
 from market.rules.periods import day_of, local_instant, month_of
 from market.selectors import interconnector
-from participants.models import CashMovement, CollateralRequest, Guarantee
+from participants.models import CashMovement, CollateralRequest, Guarantee, GuaranteeMovement
 from participants.rules.collateral import interest_for
 from participants.rules.credit import CreditItem
 from participants.rules.deposits import (
@@ -25,29 +25,31 @@ from participants.rules.guarantees import Cover
 
 
 def valid_collateral(
-    participant_ids: Collection[int], *, closes_at: datetime, delivery_ends_at: datetime
-) -> dict[int, list[CreditItem]]:
-    """Return what counts for an auction with this closure and this end of delivery."""
-    closes_on = day_of(closes_at)
-    # A period excludes its end; without an auction, the two instants are both the present.
-    ends_on = max(day_of(delivery_ends_at - timedelta.resolution), closes_on)
-    items = {
-        id_: [CreditItem("Cash deposit", Fraction(cash))]
-        for id_, cash in cash_balances(participant_ids).items()
-    }
-    for id_, held in covers(participant_ids).items():
-        for cover in held:
-            if amount := cover.amount_for(closes_on=closes_on, delivery_ends_on=ends_on):
-                items[id_].append(CreditItem(cover.description, Fraction(amount)))
-    return items
+    cash: Decimal, held: Iterable[Cover], *, closes_at: datetime, delivery_ends_at: datetime
+) -> Iterator[CreditItem]:
+    """Yield what counts for an auction with this closure and this end of delivery."""
+    yield CreditItem("Cash deposit", Fraction(cash))
+    for cover in held:
+        closes_on = day_of(closes_at)
+        # A period excludes its end; without an auction, the two instants are both the present.
+        ends_on = max(day_of(delivery_ends_at - timedelta.resolution), closes_on)
+        if amount := cover.amount_for(closes_on=closes_on, delivery_ends_on=ends_on):
+            yield CreditItem(cover.description, Fraction(amount))
 
 
 def cash_balances(participant_ids: Collection[int]) -> dict[int, Decimal]:
+    return read_cash(participant_ids).fetch()
+
+
+def read_cash(participant_ids: Collection[int]) -> Read[dict[int, Decimal]]:
     # Added up here, because SQLite would do it in floats.
-    balances = dict.fromkeys(participant_ids, ZERO)
-    for participant_id, amount in _cash_movements(participant_ids):
-        balances[participant_id] += amount
-    return balances
+    def added_up(movements: list[Any]) -> dict[int, Decimal]:
+        balances = dict.fromkeys(participant_ids, ZERO)
+        for participant_id, amount in movements:
+            balances[participant_id] += amount
+        return balances
+
+    return _cash_movements.read(participant_ids).then(added_up)
 
 
 def cash_balance(participant_id: int) -> Decimal:
@@ -77,10 +79,22 @@ def open_cash_increases(participant_id: int) -> QuerySet[CollateralRequest]:
 
 
 def covers(participant_ids: Collection[int]) -> dict[int, list[Cover]]:
-    held: dict[int, list[Cover]] = defaultdict(list)
-    for guarantee in _accepted_from(participant_ids):
-        held[guarantee.participant_id].append(guarantee.cover)
-    return held
+    return read_covers(participant_ids).fetch()
+
+
+def read_covers(participant_ids: Collection[int]) -> Read[dict[int, list[Cover]]]:
+    def by_holder(guarantees: list[Guarantee], movements: list[Any]) -> dict[int, list[Cover]]:
+        changes = defaultdict(list)
+        for guarantee_id, counts_from, amount in movements:
+            changes[guarantee_id].append((counts_from, amount))
+        held: dict[int, list[Cover]] = defaultdict(list)
+        for guarantee in guarantees:
+            held[guarantee.participant_id].append(guarantee.cover_with(changes[guarantee.pk]))
+        return held
+
+    return together(
+        by_holder, _accepted_from.read(participant_ids), _guarantee_movements.read(participant_ids)
+    )
 
 
 def accepted_guarantees() -> QuerySet[Guarantee]:
@@ -112,12 +126,18 @@ def _standing_deposits(participant_id: int, since: datetime) -> QuerySet[CashMov
     return own.filter(kind=CashMovement.Kind.DEPOSIT, reversal=None).order_by("id")
 
 
-@compiled
+@Prepared
 def _cash_movements(participant_ids: Collection[int]) -> QuerySet[CashMovement, Any]:
     movements = CashMovement.objects.filter(participant_id__in=participant_ids).order_by()
     return movements.values_list("participant_id", "amount")
 
 
-@compiled
+@Prepared
 def _accepted_from(participant_ids: Collection[int]) -> QuerySet[Guarantee]:
-    return accepted_guarantees().filter(participant_id__in=participant_ids)
+    return accepted_guarantees().prefetch_related(None).filter(participant_id__in=participant_ids)
+
+
+@Prepared
+def _guarantee_movements(participant_ids: Collection[int]) -> QuerySet[GuaranteeMovement, Any]:
+    movements = GuaranteeMovement.objects.filter(guarantee__participant_id__in=participant_ids)
+    return movements.values_list("guarantee_id", "counts_from", "amount")

@@ -1,11 +1,12 @@
-from datetime import datetime
+from datetime import date, datetime
+from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet
 
-from market.compiled import compiled
 from market.errors import NotAllowed
 from market.models import AuditRecord
+from market.prepared import Prepared, Read
 from market.rules.periods import day_of
 from market.rules.terms import Timescale
 from market.selectors import timescales_since
@@ -25,22 +26,11 @@ from participants.selectors.registrations import required_registrations
 
 def credentials(participant_id: int, *, now: datetime) -> Credentials:
     """Read afresh, so that under a lock a suspension is never missed."""
-    rows = _with_agreements(participant_id)
-    today, held = day_of(now), rows[0]
-    return Credentials(
-        standing=Standing(held["standing"]),
-        agreements=frozenset(
-            AgreementKind(row["agreements__kind"])
-            for row in rows
-            if row["agreements__kind"]
-            and row["agreements__in_force_from"] <= today
-            and not (row["agreements__ended_on"] and row["agreements__ended_on"] <= today)
-        ),
-        has_use_of_system_agreement=held["has_use_of_system_agreement"],
-        has_bm_units=bool(held["production_bm_unit"] and held["consumption_bm_unit"]),
-        has_programme_responsibility=bool(held["programme_responsible_party"] and held["ean"]),
-        registrations=frozenset(held["registrations"]),
-    )
+    return read_credentials(participant_id, now=now).fetch()
+
+
+def read_credentials(participant_id: int, *, now: datetime) -> Read[Credentials]:
+    return _with_agreements.read(participant_id).then(partial(_credentials, day_of(now)))
 
 
 def checklist_of(participant_id: int, *, now: datetime) -> list[Eligibility]:
@@ -54,7 +44,7 @@ def require_eligible(
     participant: Participant, activity: Activity, timescale: Timescale, *, now: datetime
 ) -> None:
     held = credentials(participant.pk, now=now)
-    # Only nominating needs them, and a bid should not wait for the query.
+    # Only nominating needs them.
     required = required_registrations() if activity is Activity.NOMINATE else []
     NotAllowed.raise_for(eligibility_faults(participant.name, held, activity, timescale, required))
 
@@ -73,10 +63,26 @@ def standing_before(participant: Participant, instant: datetime) -> Standing:
     return actions[last.action] if last else Standing.ACTIVE
 
 
-@compiled
+def _credentials(today: date, rows: list[Any]) -> Credentials:
+    standing, use_of_system, production, consumption, party, ean, registrations, *_ = rows[0]
+    return Credentials(
+        standing=Standing(standing),
+        agreements=frozenset(
+            AgreementKind(kind)
+            for *_, kind, in_force_from, ended_on in rows
+            if kind and in_force_from <= today and not (ended_on and ended_on <= today)
+        ),
+        has_use_of_system_agreement=use_of_system,
+        has_bm_units=bool(production and consumption),
+        has_programme_responsibility=bool(party and ean),
+        registrations=frozenset(registrations),
+    )
+
+
+@Prepared
 def _with_agreements(participant_id: int) -> QuerySet[Participant, Any]:
     participant = Participant.objects.filter(pk=participant_id).order_by()
-    return participant.values(
+    return participant.values_list(
         "standing",
         "has_use_of_system_agreement",
         "production_bm_unit",

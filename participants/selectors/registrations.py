@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from django.db.models import QuerySet
 
-from market.compiled import compiled
 from market.models import Zone
+from market.prepared import Prepared
 from participants.models import Particulars
 from participants.rules.registrations import BUILT_IN, Registration
 
@@ -44,6 +44,6 @@ def stated_registrations(firm: Particulars) -> list[tuple[str, str]]:
     return stated
 
 
-@compiled
+@Prepared
 def _of_each_zone() -> QuerySet[Zone, list[dict[str, str]]]:
     return Zone.objects.values_list("registrations", flat=True)

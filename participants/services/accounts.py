@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 
+from market.inserts import insert_many
 from market.rules.periods import add_months
 from market.selectors import business_calendar
 from participants.models import AccountEntry, UnbilledEntry, UnpaidInvoice
@@ -168,9 +169,9 @@ def _append(
 ) -> None:
     if not entries:
         return
-    AccountEntry.objects.bulk_create(entries)
+    insert_many(entries)
     calendar = business_calendar()
-    UnbilledEntry.objects.bulk_create(
+    insert_many(
         UnbilledEntry(
             entry=entry,
             participant_id=entry.participant_id,

@@ -3,8 +3,6 @@
 from decimal import Decimal
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from auctions.models import BidLimits, BidSet
 from auctions.rules.limits import Limits
@@ -173,14 +171,6 @@ def test_a_limit_that_no_bid_could_be_held_to_is_refused(day, most):
     with pytest.raises(InputError) as refusal:
         limit(day, **most)
     assert [fault.field for fault in refusal.value.faults] == list(most)
-
-
-def test_a_bid_reads_the_limits_in_the_query_for_its_version(day):
-    limit(day, price=10, mw=10, obligation=1000)
-    with CaptureQueriesContext(connection) as queries:
-        day.bid("Alder", day.auction("DA"), (1, "1", 1))
-    (reading,) = [each["sql"] for each in queries if "auctions_bidlimits" in each["sql"]]
-    assert "auctions_bidset" in reading
 
 
 def test_the_auditor_finds_each_limit_that_was_not_enforced(day, monkeypatch):
