@@ -137,6 +137,8 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 10
 COSTLY_REQUESTS = 2
 # Some 1,500 bids as JSON. A day of 20 bids an hour is a third of this.
 COSTLY_BODY_BYTES = 64 * 2**10
+# Processor time, as for some 80 sets of 480 bids, after which a firm's writes go one at a time.
+BUSY_SECONDS: float = 1
 
 # Transport
 

@@ -49,14 +49,18 @@ def slot_for(request: HttpRequest, participant_id: int | None) -> Iterator[Fault
         if has_a_turn and any(take(participant_id or _PUBLIC, slot) for slot in slots):
             yield None
             return
-    # A sender that is cut off in mid-body sees a broken connection, and not the answer.
-    while request.read(_CHUNK_BYTES):
-        pass
+    drain(request)
     yield Fault(
         "throttled",
         f"Your organisation already has {settings.COSTLY_REQUESTS} uploads or other large "
         "requests in hand. Nothing was stored. Send this one again when they have been answered.",
     )
+
+
+def drain(request: HttpRequest) -> None:
+    """A sender that is cut off in mid-body sees a broken connection, and not the answer."""
+    while request.read(_CHUNK_BYTES):
+        pass
 
 
 def _address_key(request: HttpRequest) -> int:

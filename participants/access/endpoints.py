@@ -1,7 +1,7 @@
 """The views that every endpoint behind a key extends: one for participants, one for operators."""
 
 from collections.abc import Callable, Collection
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast
 
@@ -17,7 +17,8 @@ from market import clock
 from market.actors import Actor, Desk
 from market.api.schema import AutoSchema
 from market.api.views import Endpoint
-from market.errors import NotAllowed
+from market.errors import Fault, NotAllowed
+from market.web.shares import share_for
 from market.web.slots import RETRY_SECONDS, is_costly, slot_for
 from participants.access import idempotency
 from participants.access.authentication import KeyAuthentication
@@ -114,9 +115,13 @@ class ParticipantEndpoint(_KeyEndpoint):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        if is_costly(request, self) and (
-            fault := self._slot.enter_context(slot_for(request, self.participant.pk))
-        ):
+        if request.method not in SAFE_METHODS:
+            self._hold(share_for(request, self.participant.pk))
+        if is_costly(request, self):
+            self._hold(slot_for(request, self.participant.pk))
+
+    def _hold(self, room: AbstractContextManager[Fault | None]) -> None:
+        if fault := self._slot.enter_context(room):
             raise Throttled(RETRY_SECONDS, fault.message)
 
     def create_with(

@@ -5,3 +5,4 @@ from django.conf import settings
 from midsea.wsgi import application  # noqa: F401
 
 settings.COSTLY_REQUESTS = 100
+settings.BUSY_SECONDS = 1000

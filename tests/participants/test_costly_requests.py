@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from django.test import Client
 from django.urls import reverse
 
+from market.web import shares
 from market.web.slots import slot_for
 from tests.api import client_for, error_of
 from tests.auctions.file_fixtures import open_auction
@@ -118,3 +119,30 @@ def test_a_page_turns_an_upload_away_before_its_form_is_parsed(alder, auction, p
     assert browser.post(url, {"file": "x"}).status_code == 403
     with in_hand(alder, 2):
         assert browser.post(url, {"file": "x"}).status_code == 429
+
+
+def test_a_firm_that_keeps_a_process_busy_writes_one_at_a_time(
+    alder, auction, settings, monkeypatch
+):
+    def bid(user):
+        return client_for(user).put(f"/api/v1/auctions/{auction}/bids/", {"bids": [BID]})
+
+    def while_one_is_in_hand(user):
+        with shares.share_for(HttpRequest(), alder.participant_id):
+            return bid(user).status_code
+
+    settings.BUSY_SECONDS = 1
+    clock = {"now": 0, "used": 0}
+    monkeypatch.setattr(shares, "_uses", shares.defaultdict(shares._Use))
+    monkeypatch.setattr(shares, "monotonic", lambda: clock["now"])
+    monkeypatch.setattr(shares, "thread_time", lambda: clock["used"])
+    assert while_one_is_in_hand(alder) == 200
+
+    with shares.share_for(HttpRequest(), alder.participant_id):
+        clock["used"] += 60
+
+    assert while_one_is_in_hand(alder) == 429
+    assert while_one_is_in_hand(make_user(make_participant("Birch"))) == 200
+    assert bid(alder).status_code == 200
+    clock["now"] += 11
+    assert while_one_is_in_hand(alder) == 200
