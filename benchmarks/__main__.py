@@ -1,12 +1,25 @@
 import os
 import platform
 from argparse import ArgumentParser
+from functools import partial
 from importlib import import_module
 from tempfile import TemporaryDirectory
 
 import django
 
-_NAMES = ("clearing", "closure", "submission", "uploads", "history", "commands", "settlement")
+from benchmarks.databases import migrated_template
+from benchmarks.figures import duration, seconds
+
+_NAMES = (
+    "clearing",
+    "closure",
+    "submission",
+    "flood",
+    "uploads",
+    "history",
+    "commands",
+    "settlement",
+)
 
 
 def main() -> None:
@@ -23,10 +36,18 @@ def main() -> None:
         django.setup()
         print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
         print("| Work | Measured | Target | |\n| --- | --- | --- | --- |")
-        for name in names:
-            for figure in import_module(f"benchmarks.{name}").measure():
-                verdict = "met" if figure.is_met else "**missed**"
-                print(f"| {figure.work} | {figure.measured} | {figure.target} | {verdict} |")
+        took = {}
+        with migrated_template():
+            for name in names:
+                took[name] = seconds(partial(_print_figures, name))
+    parts = ", ".join(f"{name} {duration(elapsed)}" for name, elapsed in took.items())
+    print(f"\nIt took {sum(took.values()) / 60:.1f} minutes: {parts}.")
+
+
+def _print_figures(name: str) -> None:
+    for figure in import_module(f"benchmarks.{name}").measure():
+        verdict = "met" if figure.is_met else "**missed**"
+        print(f"| {figure.work} | {figure.measured} | {figure.target} | {verdict} |", flush=True)
 
 
 if __name__ == "__main__":

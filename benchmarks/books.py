@@ -4,6 +4,7 @@ import json
 from random import Random
 
 from auctions.rules.bids import Bid
+from market.rules.time_units import TimeUnit
 
 PARTICIPANTS = 200
 OFFERED_MW = 1000
@@ -12,11 +13,12 @@ HOURS = range(1, 25)
 _BIDS_AN_HOUR = 20
 
 
-def bids_of(participant: int) -> list[Bid]:
+def bids_of(participant: int, unit: TimeUnit = TimeUnit.HOUR) -> list[Bid]:
+    """In a shorter unit, each has 20 bids with prices of its own."""
     dice = Random(participant)
     return [
-        Bid(hour, price_cents, dice.randint(1, OFFERED_MW // _BIDS_AN_HOUR))
-        for hour in HOURS
+        Bid(mtu, price_cents, dice.randint(1, OFFERED_MW // _BIDS_AN_HOUR))
+        for mtu in range(1, len(HOURS) * unit.per_hour + 1)
         for price_cents in sorted(dice.sample(range(1, 5001), _BIDS_AN_HOUR), reverse=True)
     ]
 

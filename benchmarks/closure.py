@@ -1,66 +1,68 @@
-"""Closing the large book and invoicing it, and both at ten times the size."""
+"""Closing the large book and invoicing it, both at ten times the size, and closing in quarters."""
 
-import resource
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from datetime import date, datetime, time
-from functools import partial
-from multiprocessing import get_context
+from statistics import median
+from typing import Any
 
 from django.db import connection
 
 from auctions.models import Allocation
 from auctions.services.lifecycle import finalise_results, publish_results
 from benchmarks.books import PARTICIPANTS, bids_of
-from benchmarks.databases import scratch_database, tidy
-from benchmarks.figures import Figure, at_most, medians, seconds
+from benchmarks.databases import scratch_database, tidy, use
+from benchmarks.figures import Figure, at_most, seconds, under_a_gigabyte
 from benchmarks.markets import BIDDING, EVE, STAFF, day_ahead_auction, open_market, submit_book
+from benchmarks.processes import forked, peak_megabytes
 from invoicing.services.runs import run_invoices
 from market.locks import market_lock
 from market.rules.periods import local_instant
+from market.rules.time_units import TimeUnit
 from midsea.timetable import run_ahead
 
 _ROUNDS = 5
 _RUN_DAY = date(2027, 3, 5)
-_MEGABYTES_ALLOWED = 1000
 
 
 def measure() -> Iterator[Figure]:
-    with scratch_database() as large:
-        _fill(scale=1)
+    with (
+        _filled(scale=1) as large,
+        _filled(scale=1, unit=TimeUnit.QUARTER_HOUR) as quarters,
+        _filled(scale=10) as tenfold,
+    ):
+        use(large)
         _store_plain_rows()
         # What is loaded at first use would weigh on the small size, and flatter the ratios.
         with scratch_database(copy_of=large):
-            _invoice()
-        with scratch_database() as tenfold:
-            _fill(scale=10)
-            reading, closing, closing_tenfold, invoicing, invoicing_tenfold = medians(
-                partial(_on_copy, large, _read_plain_rows),
-                *(
-                    partial(_on_copy, database, work)
-                    for work in (_close, _invoice)
-                    for database in (large, tenfold)
-                ),
-                rounds=_ROUNDS,
+            _close_and_invoice()
+        rounds = [
+            (
+                _on_copy(large, _read_plain_rows),
+                *_on_copy(large, _close_and_invoice),
+                _on_copy(quarters, _close),
+                *_on_copy(tenfold, _close_and_invoice),
             )
-            megabytes = _on_copy(tenfold, _peak_megabytes)
-    yield at_most("Closure, against reading the bids as rows", closing, reading, times=10)
+            for _ in range(_ROUNDS)
+        ]
+    medians = map(median, zip(*rounds, strict=True))
+    reading, closing, _, invoicing, by_quarter, closing_tenfold, peak, invoicing_tenfold = medians
+    yield at_most("Closure, against reading the bids as rows", closing, reading, times=5)
+    yield at_most("Closure in quarter hours, against hours", by_quarter, closing, times=5)
     yield at_most("Closure at ten times the size", closing_tenfold, closing, times=12)
-    yield Figure(
-        "Memory of that closure's process",
-        f"{megabytes:.0f} MB",
-        "under 1 GB",
-        megabytes < _MEGABYTES_ALLOWED,
-    )
+    yield under_a_gigabyte("Memory of that closure's process", peak)
     yield at_most("Invoice run at ten times the size", invoicing_tenfold, invoicing, times=12)
 
 
-def _fill(*, scale: int) -> None:
-    auction, participants = open_market(scale)
-    now = local_instant(EVE, BIDDING)
-    submit_book(auction, participants, now)
-    run_ahead(since=now, until=auction.closes_at - datetime.resolution)
-    tidy()
+@contextmanager
+def _filled(*, scale: int, unit: TimeUnit = TimeUnit.HOUR) -> Iterator[str]:
+    with scratch_database() as database:
+        auction, participants = open_market(scale, unit=unit)
+        now = local_instant(EVE, BIDDING)
+        submit_book(auction, participants, now)
+        run_ahead(since=now, until=auction.closes_at - datetime.resolution)
+        tidy()
+        yield database
 
 
 def _store_plain_rows() -> None:
@@ -73,13 +75,9 @@ def _store_plain_rows() -> None:
     tidy()
 
 
-def _on_copy(database: str, work: Callable[[], float]) -> float:
-    """Each round has a copy of the database and, like a Celery worker, a forked process."""
-    with (
-        scratch_database(copy_of=database),
-        ProcessPoolExecutor(1, mp_context=get_context("fork")) as pool,
-    ):
-        return pool.submit(work).result()
+def _on_copy(database: str, work: Callable[[], Any]) -> Any:
+    with scratch_database(copy_of=database):
+        return forked(work)
 
 
 def _read_plain_rows() -> float:
@@ -94,13 +92,12 @@ def _close() -> float:
     return elapsed
 
 
-def _peak_megabytes() -> float:
-    _close()
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 10**6
+def _close_and_invoice() -> tuple[float, float, float]:
+    """Return the closure's time and peak memory, and the invoice run's time."""
+    return _close(), peak_megabytes(), _invoice()
 
 
 def _invoice() -> float:
-    _close()
     auction = day_ahead_auction(EVE)
     with market_lock():
         publish_results(auction, now=auction.published_at)

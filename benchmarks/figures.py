@@ -32,3 +32,7 @@ def at_most(work: str, elapsed: float, baseline: float, *, times: float) -> Figu
     ratio = elapsed / baseline
     measured = f"{ratio:.1f} × ({duration(elapsed)} against {duration(baseline)})"
     return Figure(work, measured, f"at most {times} ×", ratio <= times)
+
+
+def under_a_gigabyte(work: str, megabytes: float) -> Figure:
+    return Figure(work, f"{megabytes:.0f} MB", "under 1 GB", megabytes < 1000)

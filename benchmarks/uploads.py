@@ -1,17 +1,13 @@
 """The costliest uploads for one auction, against a full set of bids in the same format."""
 
 import gc
-import resource
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import process_time
-from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.test import Client
 from django.urls import reverse
 
@@ -19,6 +15,7 @@ from benchmarks import upload_files
 from benchmarks.databases import scratch_database
 from benchmarks.figures import Figure, at_most, medians
 from benchmarks.markets import BIDDING, EVE, STAFF, open_market, trader_with_key
+from benchmarks.processes import forked, peak_megabytes
 from market.rules.periods import local_instant
 from market.services.training import set_training_clock
 
@@ -38,10 +35,10 @@ def measure() -> Iterator[Figure]:
             "XLSX": partial(upload_files.workbooks, auction),
             "XML": partial(upload_files.documents, auction, firm.eic),
         }
-        files = {kind: _forked(_save, Path(folder, kind), make) for kind, make in makers.items()}
+        files = {kind: forked(_save, Path(folder, kind), make) for kind, make in makers.items()}
         # Measured first, while this process has not grown by reading any of them.
         megabytes, hungriest = max(
-            (_forked(_peak_megabytes, send, path), f"{kind}, {path.name}")
+            (forked(_peak_megabytes, send, path), f"{kind}, {path.name}")
             for kind, paths in files.items()
             for path in paths
         )
@@ -76,7 +73,7 @@ def _send(key: str, url: str, path: Path, *statuses: int) -> float:
 
 def _peak_megabytes(send: Callable[[Path], float], path: Path) -> float:
     send(path)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 10**6
+    return peak_megabytes()
 
 
 def _save(folder: Path, make: Callable[[], upload_files.Files]) -> list[Path]:
@@ -86,9 +83,3 @@ def _save(folder: Path, make: Callable[[], upload_files.Files]) -> list[Path]:
         paths.append(folder / name)
         paths[-1].write_bytes(content)
     return paths
-
-
-def _forked(work: Callable[..., Any], *arguments: Any) -> Any:
-    connection.close()
-    with ProcessPoolExecutor(1, mp_context=get_context("fork")) as pool:
-        return pool.submit(work, *arguments).result()
