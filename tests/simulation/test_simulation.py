@@ -58,7 +58,8 @@ SEEDS = [(0, 23, True), (1, 25, False), (3, 23, False), (5, 23, False), (8, 25, 
 def test_the_seeds_draw_every_border_and_unit_and_a_script_keeps_its_own():
     scripts = [World(seed, short=True).script for seed, _, _ in SEEDS]
     assert all(border in [script.border for script in scripts] for border in BORDERS)
-    assert {60, 30, 15} <= {n for each in scripts for n in (each.time_units or {}).values()}
+    assert None in [script.time_units for script in scripts]
+    assert {30, 15} <= {n for each in scripts for n in (each.time_units or {}).values()}
     for script in scripts:
         again = Script.read(script.text().encode())
         assert (again.border, again.time_units) == (script.border, script.time_units)

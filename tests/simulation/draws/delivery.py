@@ -96,4 +96,5 @@ def downtime(w):
     if w.stage.workers_back_at and w.stage.workers_back_at > w.now:
         raise NothingToDo
     minutes = w.one_of(6, 11, 19, 21, 29, 50, 75, 130, 300, 1500, 4500)
-    return {"to": w.now + MINUTE * minutes + SECOND * w.one_of(0, 0, 50)}
+    # They come back by the end, so that catching up is always put to the test.
+    return {"to": min(w.now + MINUTE * minutes + SECOND * w.one_of(0, 0, 50), w.script.until)}
