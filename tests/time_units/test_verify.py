@@ -15,19 +15,20 @@ from auctions.models import (
     TradeOffer,
 )
 from auctions.services.thresholds import set_bid_limits
-from market.locks import market_lock
 from market.models import CapabilityChange, TimeUnitChange
 from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
 from midsea import timetable
+from midsea.amendments.time_units import set_time_units
 from midsea.verification import CHECKS, verify
 from midsea.verification.trading import examination
 from midsea.verification.trading.findings import Law
 from nominations.models import Cut, FirmNomination, FrozenNomination, Gate, Nomination
 from participants.models import AccountEntry
 from tests.factories import at, make_participant
-from tests.markets import DAY_AHEAD, INTRADAY, LONG_TERM, Market, by_mtu
+from tests.markets import DAY_AHEAD, INTRADAY, LONG_TERM, Market, by_mtu, set_units
 from tests.midsea.damage import change, limit_unheeded
+from tests.midsea.leaving import Leaver
 from tests.midsea.seals.damage import undone, unprotected
 
 pytestmark = pytest.mark.django_db
@@ -51,17 +52,6 @@ def notices(subtests):
                     assert words in "\n".join(CHECKS[law]())
 
     return check
-
-
-def announce(market, *minutes):
-    with market_lock():
-        for timescale, each in zip(Timescale, minutes, strict=True):
-            TimeUnitChange.objects.create(
-                timescale=timescale,
-                valid_from=market.day,
-                mtu_minutes=each,
-                announced_at=market.now,
-            )
 
 
 def test_damage_to_a_day_in_hours_half_hours_and_quarter_hours_is_noticed(notices):
@@ -218,7 +208,7 @@ def test_a_curtailment_is_judged_in_the_units_of_its_time(before, after, minutes
     m.sell("YEAR", "annual", "2027-01-01", price=2, terms=terms, Alder=300, Birch=100)
     m.limit(Period(at("2027-03-13 07:20"), at("2027-03-13 07:25")), 200)
     m.go(m.now + timedelta(days=1))
-    announce(m, *after)
+    set_time_units(**m.staff, minutes=dict(zip(Timescale, after, strict=True)), valid_from=m.day)
     m.go(m.now + timedelta(days=1))
     m.limit(m.quarters(38), 100)
     timetable.plan_day(m.day, closing_after=m.now)
@@ -273,6 +263,35 @@ def test_a_transfer_of_a_quarter_hour_moves_that_quarter_alone(notices):
             change(RightsEntry, {"mw": -40}, **vars(m.quarters(30, 31))),
         ),
         (Law.RIGHTS, "is not on its terms", change(TradeOffer, {}, **vars(m.quarters(34)))),
+    )
+
+
+def test_force_majeure_and_a_termination_refund_a_cut_quarter_as_a_quarter(notices):
+    set_units(15, 15, 15)
+    m = Leaver()
+    m.limit(m.quarters(30), 6)
+    m.limit(Period(at("2027-04-11 07:15"), at("2027-04-11 07:30")), 6)
+    m.limit(Period(at("2027-05-11 07:15"), at("2027-05-11 07:30")), 6)
+    m.go("2027-04-05 09:00")
+    event = m.claim("2027-04-10", "2027-04-11 12:00")
+    m.clear(m.auction("DA"), Birch=by_mtu(5, 1, 1000), Cedar=by_mtu(5, 1, 1000))
+    m.go("2027-04-09 12:00")
+    m.grant(event)
+    m.leave("2027-04-20 12:00")
+
+    def refund(cause):
+        return change(AccountEntry, {"cause__endswith": cause}, amount=-1)
+
+    notices(
+        # 12 hours of 10 MW at €2, less the quarter hour in which 4 MW were cut.
+        (Law.MONEY, "-€238.00 is due", refund("Q2 2027-04-01")),
+        # Likewise for 24 hours, less UIOSI at €1 for one quarter hour.
+        (Law.MONEY, "-€475.50 is due", refund("Q2 day 2027-04-10")),
+        (
+            Law.TERMINATION,
+            "is released or refunded, and its later hours cost it",
+            change(AccountEntry, {"kind": "termination"}, amount=-1),
+        ),
     )
 
 
