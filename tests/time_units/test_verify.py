@@ -295,6 +295,23 @@ def test_force_majeure_and_a_termination_refund_a_cut_quarter_as_a_quarter(notic
     )
 
 
+def test_force_majeure_takes_every_long_term_unit_that_it_touches(notices):
+    set_units(30, 15, 15)
+    m = Leaver()
+    m.go("2027-04-05 09:00")
+    event = m.claim("2027-04-10 23:20", "2027-04-11 00:35")
+    m.go("2027-04-09 12:00")
+    m.grant(event)
+
+    after_the_gate = change(AccountEntry, {"cause__endswith": "day 2027-04-10"}, amount=-15)
+    cut_short = change(RightsEntry, {"cause": "withdrawn"}, ends_at=at("2027-04-11 00:45"))
+    notices(
+        # From 23:00, 10 MW at €2.
+        (Law.MONEY, "-€15.00 is booked as force_majeure, and -€20.00 is due", after_the_gate),
+        (Law.RIGHTS, "00:45 CEST (quarter hour 4): it still holds 10 MW", cut_short),
+    )
+
+
 def test_the_latest_quarter_is_excluded_first_and_owes_a_quarter(notices):
     m = Market("2027-02-22 08:00", units=(60, 15, 15))
     make_participant("Alder", 80)

@@ -143,7 +143,7 @@ def _notice_at_the_gate(slot: Slot, firm: int, resale: Sale) -> Row | None:
         slot.records.force_majeures[firm],
         key=lambda n: (n.accepted_at, n.id if n.accepted_at < resale.auction.final_at else 0),
     ):
-        in_period = notice.starts_at <= slot.starts_at < notice.ends_at
+        in_period = any(slot.covered_by(notice))
         if gate and in_period and notice.notified_at < gate.closes_at <= notice.accepted_at:
             return notice
     return None

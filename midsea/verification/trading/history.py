@@ -52,7 +52,7 @@ class _History:
                 notice
                 for firm in firms
                 for notice in records.force_majeures[firm]
-                if notice.starts_at <= slot.starts_at < notice.ends_at
+                if all(slot.covered_by(notice))
             ],
             "accepted_at",
         )

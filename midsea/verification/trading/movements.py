@@ -108,7 +108,7 @@ def _withdrawals(slot: Slot, entry: Row) -> list[str]:
         f"force majeure {notice.id}"
         for notice in slot.records.force_majeures[entry.holder_id]
         if entry.timescale == LONG_TERM
-        and notice.starts_at <= slot.starts_at < notice.ends_at
+        and any(slot.covered_by(notice))
         and notice.accepted_at == entry.recorded_at
         and slot.is_to_come(LONG_TERM, notice.accepted_at)
     ]

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from datetime import datetime
 from typing import NamedTuple
 
-from midsea.verification.plain import Row, day_of, midnight
-from midsea.verification.spans import in_hours, length_of, unit_of, unit_start
+from midsea.verification.plain import HOUR, Row, day_of, midnight
+from midsea.verification.spans import in_hours, length_of, span_of, unit_of, unit_start
+from midsea.verification.trading.announced import LONG_TERM
 from midsea.verification.trading.findings import Findings, Law, Times
 from midsea.verification.trading.month import Month
 
@@ -66,10 +67,13 @@ class Slot:
     def is_to_come(self, timescale: str, at: datetime) -> bool:
         """Whether its gate was still to close at an instant, or not planned yet."""
         gate = self.gate(timescale)
-        if gate:
-            return bool(gate.closes_at > at)
-        unit = self.records.units.during(at, self.day)[-1][timescale]
-        return unit_start(self.starts_at, unit) >= at
+        return bool(gate.closes_at > at if gate else unit_start(self.starts_at, HOUR) >= at)
+
+    def covered_by(self, notice: Row) -> list[bool]:
+        """Whether Force Majeure touches its long-term unit, in each reading of the acceptance."""
+        announced = self.records.units.during(notice.accepted_at, self.day)
+        spans = (span_of(notice).widened(units[LONG_TERM]) for units in announced)
+        return [starts_at <= self.starts_at < ends_at for starts_at, ends_at in spans]
 
     def named(self, holder: Holder) -> str:
         return f"{self.records.name(holder.firm)}, {holder.timescale} {holder.direction}"
