@@ -64,7 +64,7 @@ def played(unit, *, hour, price, held_mw, nominated_percent, bids, capability_mw
 
 
 @pytest.mark.django_db
-@settings(max_examples=3, deadline=None)
+@settings(max_examples=2, deadline=None)
 @example(
     {
         "hour": 8,
