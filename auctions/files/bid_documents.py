@@ -1,20 +1,30 @@
-"""Reading a Bid_MarketDocument, versions 7.0 and 7.1. Each time series is one bid an hour."""
+"""Reading a Bid_MarketDocument, versions 7.0 and 7.1. Each time series is one bid a unit."""
 
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Iterator
 from decimal import Decimal
+from itertools import groupby
 
 from auctions.files.bid_sets import BidSets, FiledBids
 from auctions.models import Auction
-from auctions.rules.bids import MAX_BIDS, BidEntry
+from auctions.rules.bids import MAX_BIDS, BidEntry, Entry, MtuEntry
 from market.files.drafts import Draft
 from market.files.entsoe import codes
 from market.files.entsoe.parsing import Node
-from market.files.entsoe.series import day_lengths, read_interval, read_mw, read_number, read_series
+from market.files.entsoe.series import (
+    always,
+    day_lengths,
+    read_interval,
+    read_mw,
+    read_number,
+    read_series,
+)
 from market.files.raw import file_error, quoted
 from market.rules.money import ZERO, rounded
 from market.rules.periods import Period, hour_number
 from market.rules.terms import Form
+from market.rules.time_units import TimeUnit
 
 _NAMESPACES = [f"urn:iec62325.351:tc57wg16:451-3:biddocument:7:{minor}" for minor in (0, 1)]
 # Full sets in both directions, and as much again. A short curve can stand for a day of bids.
@@ -31,18 +41,19 @@ def require_bid_document(root: Node) -> None:
 
 def read_bid_document(root: Node, sets: BidSets) -> list[Draft[FiledBids]]:
     root.expect([codes.DocumentType.BID], "type", code="wrong_document")
-    interval = read_interval(root.required("period.timeInterval"))
+    interval = read_interval(root.required("period.timeInterval"), sets.finest)
     seen: set[tuple[Auction, str]] = set()
     bid_count = 0
     series_counts: Counter[Auction] = Counter()
     for series in root.each("Bid_TimeSeries"):
-        bands = read_series(series, _point, within=interval)
         auction = _auction(series, sets)
+        unit = auction.bid_unit if auction else sets.finest
+        bands = read_series(series, _point, within=interval, unit_at=always(unit))
         if auction is None:
             continue
         series_counts[auction] += 1
-        if series_counts[auction] > MAX_BIDS:
-            cause = f"{auction} has more than the limit of {MAX_BIDS:,} series."
+        if series_counts[auction] > (most := MAX_BIDS * unit.per_hour):
+            cause = f"{auction} has more than the limit of {most:,} series."
             raise file_error(series.place, cause, code="too_many_bids")
         _check_terms(series, auction)
         mrid = series.value("mRID")
@@ -53,8 +64,8 @@ def read_bid_document(root: Node, sets: BidSets) -> list[Draft[FiledBids]]:
         for entry in _entries(series, auction, bands) if bands else ():
             sets.add(auction, entry, series.place)
             bid_count += bool(entry.mw)
-        if bid_count > _MAX_DOCUMENT_BIDS:
-            cause = f"the document holds more than the limit of {_MAX_DOCUMENT_BIDS:,} bids."
+        if bid_count > (most := _MAX_DOCUMENT_BIDS * sets.finest.per_hour):
+            cause = f"the document holds more than the limit of {most:,} bids."
             raise file_error(series.place, cause, code="file_too_large")
     return sets.drafts(root.file)
 
@@ -97,7 +108,7 @@ def _check_terms(series: Node, auction: Auction) -> None:
         series.fault("conditional_bid", "bids cannot be linked.")
 
 
-def _entries(series: Node, auction: Auction, bands: _Bands) -> list[BidEntry]:
+def _entries(series: Node, auction: Auction, bands: _Bands) -> list[Entry]:
     period = auction.period
     whole = Period(bands[0][0].starts_at, bands[-1][0].ends_at)
     if whole.clipped(period) != whole:
@@ -107,12 +118,7 @@ def _entries(series: Node, auction: Auction, bands: _Bands) -> list[BidEntry]:
         series.fault("invalid_interval", cause)
         return []
     if not auction.is_long_term:
-        # One entry of 0 MW is enough to withdraw a set.
-        return [
-            BidEntry(hour_number(at), price, mw)
-            for part, (price, mw) in bands
-            for at in (part.hours() if mw else [part.starts_at])
-        ]
+        return [each for part, bid in bands for each in _daily(part, auction.unit, *bid)]
     hours = Form(auction.form).hours(period)
     counts = [
         (bisect_left(hours, part.ends_at) - bisect_left(hours, part.starts_at), bid)
@@ -124,3 +130,16 @@ def _entries(series: Node, auction: Auction, bands: _Bands) -> list[BidEntry]:
         series.fault("invalid_interval", cause)
         return []
     return [BidEntry(None, *bids.pop())]
+
+
+def _daily(part: Period, unit: TimeUnit, price: Decimal, mw: int) -> Iterator[Entry]:
+    """Yield whole hours as such, so that a document means the same at any resolution."""
+    if not mw:
+        # One entry of 0 MW is enough to withdraw a set.
+        yield BidEntry(hour_number(part.starts_at), price, mw)
+        return
+    for hour, within in groupby(unit.numbered(part), unit.hour_of):
+        if len(mtus := list(within)) == unit.per_hour:
+            yield BidEntry(hour, price, mw)
+        else:
+            yield from (MtuEntry(mtu, price, mw) for mtu in mtus)

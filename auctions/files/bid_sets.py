@@ -1,5 +1,6 @@
 """A Set of Bids as a file gives it, before the rules have checked it."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -7,17 +8,19 @@ from typing import NamedTuple
 
 from auctions.files.columns import direction_code
 from auctions.models import Auction
-from auctions.rules.bids import MAX_BIDS, BidEntry
+from auctions.rules.bids import BidEntry, Entry, MtuEntry, entry_mtus, most_bids
 from market.files.drafts import Draft
-from market.files.listings import Listing, clock_text
+from market.files.listings import Listing, time_cells, time_columns
 from market.files.raw import file_error, quoted
+from market.files.tables.slots import Slot
+from market.rules.time_units import TimeUnit
 
 _MAX_AUCTIONS = 100
 
 
 class FiledBids(NamedTuple):
     auction: Auction
-    entries: list[BidEntry]
+    entries: list[Entry]
 
 
 @dataclass
@@ -29,8 +32,15 @@ class BidSets:
     only: Auction | None = None
     # Those in the other direction that it may then hold as well.
     beside: Sequence[Auction] = ()
+    # The market's shortest unit, which the file's limits go by.
+    finest: TimeUnit = TimeUnit.HOUR
+    _counts: Counter[Auction] = field(default_factory=Counter)
     _auctions: dict[str, Auction | None] = field(default_factory=dict)
-    _bids: dict[Auction, list[tuple[BidEntry, str]]] = field(default_factory=dict)
+    _bids: dict[Auction, list[tuple[Entry, str]]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.only:
+            self.finest = self.only.unit
 
     def auction(self, code: str) -> Auction | str:
         """Return the auction with this code, or else why the file cannot bid in it."""
@@ -53,13 +63,14 @@ class BidSets:
         found = [each for each in self.beside if direction_code(each.direction_id) == wanted]
         return str(found[0] if len(found) == 1 else self.only)
 
-    def add(self, auction: Auction, entry: BidEntry, place: str) -> None:
+    def add(self, auction: Auction, entry: Entry, place: str) -> None:
         """Note a bid. One of 0 MW is none, but its auction's set is still replaced."""
         bids = self._bids.setdefault(auction, [])
         if entry.mw:
             bids.append((entry, place))
-        if len(bids) > MAX_BIDS:
-            cause = f"a set holds at most {MAX_BIDS:,} bids, and {auction} has more."
+            self._counts[auction] += len(entry_mtus(entry, auction.bid_unit))
+        if self._counts[auction] > (most := most_bids(auction.bid_unit)):
+            cause = f"a set holds at most {most:,} bids, and {auction} has more."
             raise file_error(place, cause, code="too_many_bids")
 
     def drafts(self, file: str) -> list[Draft[FiledBids]]:
@@ -68,24 +79,38 @@ class BidSets:
             raise file_error(file, cause, code="unknown_auction")
         drafts = []
         for auction, bids in self._bids.items():
-            bids.sort(key=lambda bid: (bid[0].hour or 0, -bid[0].price))
+            bids.sort(key=lambda bid: (entry_mtus(bid[0], auction.bid_unit)[0], -bid[0].price))
             places = {
                 f"bids[{index}].{part}": place
                 for index, (_, place) in enumerate(bids)
-                for part in BidEntry._fields
+                for part in (*BidEntry._fields, "mtu")
             }
             content = FiledBids(auction, [entry for entry, _ in bids])
             drafts.append(Draft(content, f"{file}, auction {auction}", places))
         return drafts
 
 
-def bid_listing(auction: Auction, entries: Sequence[BidEntry]) -> Listing:
-    """List a set that the rules have passed."""
+def slot_entries(slot: Slot | None, unit: TimeUnit, price: Decimal, mw: int) -> list[Entry]:
+    """Return a bid for at least one whole unit as it would be sent."""
+    if slot is None or slot.unit is TimeUnit.HOUR:
+        return [BidEntry(slot.number if slot else None, price, mw)]
+    return [MtuEntry(mtu, price, mw) for mtu in slot.mtus(unit)]
+
+
+def bids_by_mtu(auction: Auction, entries: Sequence[Entry]) -> list[tuple[int, Decimal, int]]:
+    """Return a bid for each unit that an entry fills, in merit order."""
+    unit = auction.bid_unit
+    bids = ((mtu, e.price, int(e.mw)) for e in entries for mtu in entry_mtus(e, unit))
+    return sorted(bids, key=lambda bid: (bid[0], -bid[1]))
+
+
+def bid_listing(auction: Auction, entries: Sequence[Entry]) -> Listing:
+    """List a set that the rules have passed, with a row for each unit."""
     caption = f"Bids in {auction}" + ("" if entries else ": none")
     columns = ["EUR/MWh", "MW"]
-    bids = [(hour, Decimal(f"{price:.2f}"), mw) for hour, price, mw in entries]
+    bids = [(mtu, Decimal(f"{price:.2f}"), mw) for mtu, price, mw in bids_by_mtu(auction, entries)]
     if auction.is_long_term:
         return Listing(caption, ["Hours", *columns], [("All", *bid[1:]) for bid in bids])
-    starts = {hour: clock_text(starts_at) for hour, starts_at in auction.hours.items()}
-    rows = [(hour, starts[hour or 0], price, mw) for hour, price, mw in bids]
-    return Listing(caption, ["Hour", "Start", *columns], rows)
+    when = {mtu: time_cells(starts_at, auction.unit) for mtu, starts_at in auction.mtus.items()}
+    rows = [(*when[mtu], price, mw) for mtu, price, mw in bids]
+    return Listing(caption, [*time_columns(auction.unit), *columns], rows)

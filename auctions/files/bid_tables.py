@@ -4,62 +4,83 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import chain
 
-from auctions.files.bid_sets import BidSets, FiledBids
-from auctions.files.columns import AUCTION, DAY, DIRECTION, HOUR, MW, PRICE, direction_code
-from auctions.files.hour_columns import START, number_in, require_end, require_hourly_rows
+from auctions.files.bid_sets import BidSets, FiledBids, slot_entries
+from auctions.files.columns import (
+    AUCTION,
+    DAY,
+    DIRECTION,
+    HOUR,
+    MW,
+    PRICE,
+    direction_code,
+    position_cells,
+    position_headings,
+)
+from auctions.files.hour_columns import START, require_end
 from auctions.files.pooling import (
     refuse_other_direction,
     refuse_pooled_auctions,
     refuse_pooled_columns,
     refuse_pooled_hours,
 )
+from auctions.files.row_times import RowTimes
+from auctions.files.short_rows import ShortRows
 from auctions.models import Auction
-from auctions.rules.bids import BidEntry
 from auctions.selectors.bids import current_bid_set
 from market.files.downloads import Download
 from market.files.drafts import Reading
-from market.files.raw import file_error
+from market.files.raw import file_error, quoted
 from market.files.tables import CellError, Row, Table, TableFormat, scan_table
 from market.files.tables.lengths import END
+from market.files.tables.limits import upload_limits
+from market.files.tables.slots import Slot
 from market.rules.money import ZERO
-from market.rules.periods import local_text
+from market.rules.time_units import TimeUnit
+
+_Bid = tuple[Decimal, int]
 
 
-def scan_bid_table(content: bytes, name: str) -> Table:
+def scan_bid_table(content: bytes, name: str, unit: TimeUnit) -> Table:
     columns = (AUCTION, DAY, DIRECTION, HOUR, START, END, PRICE, MW)
-    return scan_table(content, columns, name=name, repeated=[PRICE, MW])
+    return scan_table(content, columns, name=name, repeated=[PRICE, MW], limits=upload_limits(unit))
 
 
 def read_bid_table(content: bytes, name: str, sets: BidSets) -> Reading[FiledBids]:
-    table = scan_bid_table(content, name)
+    table = scan_bid_table(content, name, sets.finest)
     if not (sets.only or table.has(AUCTION)):
         raise file_error(table.name, "there is no column 'auction'.", code="missing_column")
     refuse_pooled_columns(table)
-    for row in chain(table, table.faulty_rows):
-        if row.unread or any(row.get(each) is not None for pair in table.sets for each in pair):
-            _read_row(table, row, sets)
+    times, short = RowTimes(table, HOUR, DAY, _subject), ShortRows[Auction, _Bid](table, HOUR)
+    slots = {
+        row.number: (row.get(AUCTION), _read_row(table, row, sets, times, short))
+        for row in chain(table, table.faulty_rows)
+        if row.unread or any(row.get(each) is not None for pair in table.sets for each in pair)
+    }
+    for auction, slot, bid, number in short.joined():
+        for entry in slot_entries(slot, auction.unit, *bid):
+            sets.add(auction, entry, table.place(number))
     if table.ignored:
-        hours = {row.number: (row.get(AUCTION), row.get(HOUR)) for row in table}
-        refuse_pooled_hours(table, hours.get, has_hours=table.has(HOUR))
+        # A row without a bid is pooled with no other.
+        refuse_pooled_hours(
+            table, lambda row: slots.get(row, row), has_hours=table.has(HOUR), unit=sets.finest
+        )
     if not table.has(AUCTION):
         refuse_pooled_auctions(table)
-    if table.has(HOUR):
-        require_hourly_rows(table)
     drafts = sets.drafts(table.name)
     refuse_other_direction(table, (each.content.auction.direction_id for each in drafts))
     return Reading(drafts, table.faults, table.warnings)
 
 
 def bid_template(auction: Auction, table_format: TableFormat) -> Download:
-    """Return a table with an empty bid for each hour."""
-    return _table("template", auction, [(hour, None, None) for hour in auction.hours], table_format)
+    """Return a table with an empty bid for each unit."""
+    return _table("template", auction, [(mtu, None, None) for mtu in auction.mtus], table_format)
 
 
 def own_bids_table(auction: Auction, participant_id: int, table_format: TableFormat) -> Download:
     """Return the standing set as a table that can be sent again unchanged."""
     bid_set = current_bid_set(auction, participant_id)
     bids = [(bid.hour, bid.price, bid.mw) for bid in bid_set.bids] if bid_set else []
-    return _table("bids", auction, bids or [(min(auction.hours), ZERO, 0)], table_format)
+    return _table("bids", auction, bids or [(min(auction.mtus), ZERO, 0)], table_format)
 
 
 def _table(
@@ -68,39 +89,52 @@ def _table(
     bids: Iterable[tuple[int, Decimal | None, int | None]],
     table_format: TableFormat,
 ) -> Download:
-    stem, code, starts = f"{auction}-{what}", auction.code, auction.hours
+    stem, code, starts = f"{auction}-{what}", auction.code, auction.mtus
     if auction.is_long_term:
         rows = [(code, price, mw) for _, price, mw in bids]
         return Download.of_table(stem, ["auction", "price", "mw"], rows, table_format)
-    hourly = [(code, hour, local_text(starts[hour]), price, mw) for hour, price, mw in bids]
-    header = ["auction", "hour", "start", "price", "mw"]
-    return Download.of_table(stem, header, hourly, table_format)
+    unit = auction.unit
+    when = {mtu: position_cells(starts_at, unit) for mtu, starts_at in starts.items()}
+    daily = [(code, *when[mtu], price, mw) for mtu, price, mw in bids]
+    header = ["auction", *position_headings(unit), "price", "mw"]
+    return Download.of_table(stem, header, daily, table_format)
 
 
-def _read_row(table: Table, row: Row, sets: BidSets) -> None:
-    """Add the row's bids to their set, or else note all of its faults."""
+def _subject(row: Row) -> object:
+    return (row.get(AUCTION) or "").upper() or direction_code(row.get(DIRECTION) or "")
+
+
+def _read_row(
+    table: Table, row: Row, sets: BidSets, times: RowTimes, short: ShortRows[Auction, _Bid]
+) -> Slot | int | None:
+    """Add the row's bids to their set, or else note all of its faults.
+
+    Return what it is for, or its own number if that cannot be told.
+    """
     bids = list(_bids(table, row))
     auction = _auction(table, row, sets)
     if auction is None:
-        return
+        return row.number
     is_sound = _is_for(auction, table, row) and bids and not row.unread
-    if auction.is_long_term:
-        table.require_hour(row.number)
     try:
-        hour = _hour(auction, table, row)
+        slot = _slot(auction, table, row, times)
     except CellError as error:
         table.add_fault(row.number, HOUR, str(error), code="invalid_hour")
-        return
-    if is_sound:
-        for price, mw in bids:
-            sets.add(auction, BidEntry(hour, price, mw), table.place(row.number))
-    elif hour and hour not in auction.hours:
+        return row.number
+    unit = auction.bid_unit
+    for price, mw in bids if is_sound else ():
+        if slot and slot.unit < unit and mw:
+            short.add(auction, unit, slot, (price, mw), row.number)
+            continue
+        for entry in slot_entries(slot, unit, price, mw):
+            sets.add(auction, entry, table.place(row.number))
+    if not is_sound and slot and slot.mtus(unit)[0] not in auction.mtus:
         # The rules would say so, but this row does not reach them.
-        cause = f"auction {auction} has no hour {hour}."
-        table.add_fault(row.number, HOUR, cause, code="invalid_hour")
+        table.add_fault(row.number, HOUR, f"auction {auction} has no {slot}.", code="invalid_hour")
+    return slot
 
 
-def _bids(table: Table, row: Row) -> Iterator[tuple[Decimal, int]]:
+def _bids(table: Table, row: Row) -> Iterator[_Bid]:
     for price_column, mw_column in table.sets:
         price, mw = row.get(price_column), row.get(mw_column)
         if mw == 0 or (mw is not None and price is not None):
@@ -135,13 +169,17 @@ def _is_for(auction: Auction, table: Table, row: Row) -> bool:
     return fits
 
 
-def _hour(auction: Auction, table: Table, row: Row) -> int | None:
-    hour = row.get(HOUR)
-    if hour is None:
-        require_end(table, row.get(END), None, None)
-        if row.get(START) is not None:
-            table.warn_once(START, "this is ignored.", row.number, START)
-        return None
+def _slot(auction: Auction, table: Table, row: Row, times: RowTimes) -> Slot | None:
     if auction.is_long_term:
-        raise CellError("a long-term bid covers all hours, so leave this empty.")
-    return number_in(table, row, hour, auction.first_day, dated_by=DAY)
+        table.require_hour(row.number)
+        table.require_part_of_hour(row.number)
+        if row.get(HOUR):
+            if table.headings[HOUR].key != "quarter":
+                raise CellError("a long-term bid covers all hours, so leave this empty.")
+            table.warn_once(HOUR, f"column {quoted(table.headings[HOUR].text)} is ignored.")
+    elif slot := times.slot(row, auction.first_day, auction.unit):
+        return slot
+    require_end(table, row.get(END), None, None)
+    if row.get(START) is not None:
+        table.warn_once(START, "this is ignored.", row.number, START)
+    return None

@@ -1,27 +1,29 @@
 """Which hour a row is for, when several of a table's columns have a say in it."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, datetime
+from functools import partial
 from typing import Any
 
-from market.files import tables
 from market.files.raw import quoted
 from market.files.tables import Cell, CellError, Column, Context, Hour, Row, Table
-from market.files.tables.lengths import END, refuse_other_lengths
+from market.files.tables.lengths import END
+from market.files.tables.slots import When, when
 from market.files.tables.spans import Span
 from market.rules.periods import HOUR, hour_number, local_text
 
 
-def _hour_or_text(cell: Cell, context: Context) -> Hour | str:
+def _time_or_text(cell: Cell, context: Context) -> When | str:
     try:
-        return tables.hour(cell, context)
+        return when(cell, context)
     except CellError:
         return str(cell)
 
 
 _STARTS = ("start", "starts at", "start time")
 # It is only compared with the hour's own column.
-START = Column("start", _hour_or_text, fallbacks=_STARTS, optional=True, blank=True, timed=True)
+START = Column("start", _time_or_text, fallbacks=_STARTS, optional=True, blank=True, timed=True)
 
 
 def number_in(table: Table, row: Row, hour: Hour, day: date, *, dated_by: Column[date]) -> int:
@@ -35,7 +37,7 @@ def number_in(table: Table, row: Row, hour: Hour, day: date, *, dated_by: Column
     if stated and stated != starts_at:
         cause = f"this is ignored: the row's hour starts at {local_text(starts_at)}."
         table.warn_once(START, cause, row.number, START)
-    require_contract_date(table, dated_by, hour, day)
+    require_contract_date(table, dated_by, day, partial(hour.lies_on_another_date, day))
     require_end(table, row.get(END), hour, starts_at)
     return hour_number(starts_at)
 
@@ -53,17 +55,15 @@ def require_end(
         table.warn_once(END, f"column {quoted(table.headings[END].text)} is ignored.")
 
 
-def require_hourly_rows(table: Table) -> None:
-    refuse_other_lengths(table, lambda number: HOUR, "Give each hour a row.")
-
-
-def require_contract_date(table: Table, column: Column[Any], hour: Hour, day: date) -> None:
+def require_contract_date(
+    table: Table, column: Column[Any], day: date, lies_on_another_date: Callable[[], bool]
+) -> None:
     """Refuse 23:00 UTC beside a date in UTC, which may or may not be the Contract Day."""
     heading = table.headings.get(column)
     is_zoned = heading and (
         heading.names_zone or (table.has_shared_zone and heading.key in ("date", "datum"))
     )
-    if is_zoned and hour.lies_on_another_date(day):
+    if is_zoned and lies_on_another_date():
         raise CellError(
             f"in its zone, this time of {day} is in another Contract Day. "
             "Give the date and the time in one cell."
@@ -72,9 +72,9 @@ def require_contract_date(table: Table, column: Column[Any], hour: Hour, day: da
 
 def _stated_start(table: Table, row: Row, day: date) -> datetime | None:
     stated = row.get(START)
-    if isinstance(stated, Hour):
+    if isinstance(stated, When):
         with suppress(CellError):
-            return stated.start_on(day)
+            return stated.hour.start_on(day)
     if stated is not None:
         table.warn_once(START, f"this is ignored: it is no one hour of {day}.", row.number, START)
     return None

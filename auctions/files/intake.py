@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from auctions.files.bid_documents import read_bid_document, require_bid_document
-from auctions.files.bid_sets import BidSets, FiledBids
+from auctions.files.bid_sets import BidSets, FiledBids, bids_by_mtu
 from auctions.files.bid_tables import read_bid_table
 from auctions.models import Auction, BidSet
+from auctions.rules.bids import Entry, MtuEntry
 from auctions.selectors.auctions import open_auctions
 from auctions.selectors.bids import bid_set_versions
 from auctions.services.bidding import Receipt, submit_bids
@@ -16,6 +17,7 @@ from market.errors import ExpectedVersion
 from market.files.drafts import Draft, Reading
 from market.files.entsoe.codes import MarketRole
 from market.files.entsoe.parsing import Node
+from market.selectors import unit_calendar
 from participants.models import Participant, ReceivedDocument
 from participants.selectors.received_documents import accepted_revisions
 from participants.services.intake import Intake, Result, Review
@@ -38,7 +40,7 @@ def submit_bid_file(
     With `auction` the file may name no other than those `beside` it, and a table need not name it.
     A refusal is returned, not raised, because a refused document has an acknowledgement too.
     """
-    sets = BidSets(_auction_coded, only=auction, beside=beside)
+    sets = BidSets(_auction_coded, only=auction, beside=beside, finest=unit_calendar().finest_ever)
     intake = _BidIntake(
         actor=actor,
         participant=participant,
@@ -70,10 +72,7 @@ class _BidIntake(Intake[FiledBids, Receipt]):
         return read_bid_document(root, self.sets)
 
     def wording(self, content: FiledBids) -> str:
-        entries = ", ".join(
-            f"BidEntry(hour={entry.hour}, price=Decimal('{entry.price}'), mw={entry.mw})"
-            for entry in content.entries
-        )
+        entries = ", ".join(map(_wording, content.entries))
         return f"FiledBids(auction=<Auction: {content.auction.code}>, entries=[{entries}])"
 
     def store(self, holder: Participant, content: FiledBids) -> Receipt:
@@ -92,7 +91,7 @@ class _BidIntake(Intake[FiledBids, Receipt]):
         if self.now >= auction.closes_at and accepted_revisions(document).exists():
             versions = bid_set_versions(auction, document.holder_id)
             sent = versions.filter(origin=BidSet.Origin.FILE).first()
-            if sent and sent.entries == content.entries:
+            if sent and bids_by_mtu(auction, sent.entries) == bids_by_mtu(auction, content.entries):
                 self.notes.append(f"{auction} has closed. Its bids are as sent before.")
                 return None
         return self.store(document.holder, content)
@@ -116,6 +115,15 @@ class _BidIntake(Intake[FiledBids, Receipt]):
             unusual = check.threshold_warnings
             for warning in filter(None, [check.warning, *unusual]):
                 yield f"{bid_set.auction}: {warning}"
+
+
+def _wording(entry: Entry) -> str:
+    when = (
+        f"MtuEntry(mtu={entry.mtu}"
+        if isinstance(entry, MtuEntry)
+        else f"BidEntry(hour={entry.hour}"
+    )
+    return f"{when}, price=Decimal('{entry.price}'), mw={entry.mw})"
 
 
 def _auction_coded(code: str) -> Auction | None:

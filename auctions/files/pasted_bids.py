@@ -18,13 +18,16 @@ from auctions.files.bid_tables import read_bid_table, scan_bid_table
 from auctions.files.columns import AUCTION, DIRECTION, HOUR, MW, PRICE
 from auctions.files.pooling import refuse_pooled_hours
 from auctions.models import Auction
-from auctions.rules.bids import BidEntry
+from auctions.rules.bids import Entry, MtuEntry
 from market.errors import Fault, InputError
 from market.files.raw import file_error, quoted
 from market.files.tables import Table
 from market.files.tables.columns import column_letters, key_of, likely_headings, match_headings
-from market.files.tables.limits import UPLOAD_LIMITS
+from market.files.tables.limits import upload_limits
 from market.files.tables.sheets import text_sheets
+from market.files.tables.slots import Slot
+from market.rules.periods import contract_day
+from market.rules.time_units import TimeUnit
 
 NAME = "Paste"
 
@@ -39,20 +42,27 @@ _USUAL_HOURS = 24
 
 class Pasted(NamedTuple):
     auction: Auction
-    # Those whose bids it replaces.
-    hours: list[int]
-    entries: list[BidEntry]
+    # The units whose bids it replaces.
+    mtus: list[int]
+    entries: list[Entry]
 
 
 def read_pasted_bids(
-    text: str, *, into: Auction, beside: Sequence[Auction] = (), first_hour: int | None = None
+    text: str,
+    *,
+    into: Auction,
+    beside: Sequence[Auction] = (),
+    first_hour: int | None = None,
+    first_mtu: int | None = None,
 ) -> tuple[list[Pasted], list[str]]:
     """Return the bids for each auction, and warnings, or refuse the paste whole.
 
-    Where the table names no direction it is for `into`. Where it names no hours, its rows follow
-    on from `first_hour`.
+    Where the table names no direction it is for `into`. Where it names no times, its rows follow
+    on from `first_hour` by hours, or from `first_mtu` by units, unless they are a whole auction.
     """
-    block = _block(text)
+    at = Slot(TimeUnit.HOUR, first_hour) if first_hour else None
+    at = Slot(into.bid_unit, first_mtu) if first_mtu else at
+    block = _block(text, into.bid_unit)
     auctions = [into, *beside]
     owners = _owners(block, auctions)
     pasted: list[Pasted] = []
@@ -60,23 +70,47 @@ def read_pasted_bids(
     warnings: list[str] = []
     for auction in dict.fromkeys(owners.values()) or [into]:
         own = _only_for(auction, block, owners, auctions)
-        table = scan_bid_table(own.content(), NAME)
+        table = scan_bid_table(own.content(), NAME, auction.unit)
         _require_one_direction(auction, own, table, owners)
-        hours = list(auction.hours)
+        mtus = list(auction.mtus)
         if not (auction.is_long_term or table.headings.keys() & {HOUR, DIRECTION, AUCTION}):
-            refuse_pooled_hours(table, lambda number: None, has_hours=False)
+            refuse_pooled_hours(table, lambda number: None, has_hours=False, unit=auction.unit)
             table.raise_faults()
-            hours = hours[hours.index(first_hour) if first_hour else 0 :][: block.body_length]
-            own = own.numbered_from(hours[0] if hours else 1)
+            first = _first_slot(auction, own.body_length, at)
+            last = first._replace(number=first.number + own.body_length - 1)
+            ends = first.mtus(auction.unit)[0], last.mtus(auction.unit)[-1]
+            mtus = [mtu for mtu in mtus if ends[0] <= mtu <= ends[1]]
+            own = own.numbered_from(first)
+            if first.unit > auction.unit and not (at and at.unit is first.unit):
+                warnings.append(
+                    f"{NAME}: the {own.body_length} rows are read as {first.unit.noun}s."
+                )
         others = () if owners else beside
         found = _read(own, BidSets(lambda code: None, only=auction, beside=others), warnings)
-        pasted += (Pasted(each, hours, entries) for each, entries in found.items())
+        pasted += (Pasted(each, mtus, entries) for each, entries in found.items())
         if not found:
-            empty.append(Pasted(auction, hours, []))
+            empty.append(Pasted(auction, mtus, []))
     if not pasted:
         raise file_error(NAME, "the table holds no bids.", code="no_bids")
     pasted += empty
     return pasted, list(dict.fromkeys([*warnings, *_short_days(pasted)]))
+
+
+def _first_slot(auction: Auction, count: int, at: Slot | None) -> Slot:
+    """Return what the first of so many rows without times is for."""
+    own, period = auction.unit, auction.period
+    tops = {unit: Slot(unit, unit.number(period.starts_at)) for unit in TimeUnit}
+    whole = next((unit for unit in TimeUnit if unit.count(period) == count), None)
+    if at and at not in tops.values():
+        fits = at.number - tops[at.unit].number + count <= at.unit.count(period)
+        return tops[whole] if whole and not fits and own is not TimeUnit.HOUR else at
+    if not whole and period == contract_day(auction.first_day):
+        # A day of another length is then refused or warned of, and not taken for other units.
+        days = {hours * u.per_hour: u for u in TimeUnit if u >= own for hours in (23, 24, 25)}
+        whole = days.get(count)
+    if whole or at:
+        return tops[whole or (at.unit if at else own)]
+    return tops[TimeUnit.HOUR if count < period.hour_count else own]
 
 
 @dataclass(frozen=True)
@@ -94,10 +128,11 @@ class _Block:
     def body_length(self) -> int:
         return len(self.rows) - self.header_index - 1
 
-    def numbered_from(self, hour: int) -> "_Block":
-        """Add a column of hours. A row that is too long stays so, for the reader to refuse."""
+    def numbered_from(self, first: Slot) -> "_Block":
+        """Add a column of positions. A row that is too long stays so, for the reader to refuse."""
         width = len(self.header)
-        added = chain([HOUR.name], map(str, range(hour, hour + self.body_length)))
+        numbers = range(first.number, first.number + self.body_length)
+        added = chain([first.unit.noun], map(str, numbers))
         rows = [
             [*row[:width], *[""] * (width - len(row)), cell, *row[width:]]
             for row, cell in zip(self.rows[self.header_index :], added, strict=True)
@@ -109,11 +144,13 @@ class _Block:
         return text.getvalue().encode()
 
 
-def _block(text: str) -> _Block:
-    if len(text) > _MOST_CHARACTERS:
-        cause = f"it is longer than {_MOST_CHARACTERS:,} characters. Upload it as a file."
+def _block(text: str, unit: TimeUnit) -> _Block:
+    if len(text) > (most := _MOST_CHARACTERS * unit.per_hour):
+        cause = f"it is longer than {most:,} characters. Upload it as a file."
         raise file_error(NAME, cause, code="file_too_large")
-    sheets = {sheet.separator: sheet for sheet in text_sheets(text.encode(), NAME, UPLOAD_LIMITS)}
+    sheets = {
+        sheet.separator: sheet for sheet in text_sheets(text.encode(), NAME, upload_limits(unit))
+    }
     line_count = len(re.findall(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", text))
     for separator in _SEPARATORS:
         with suppress(InputError):
@@ -213,18 +250,24 @@ def _require_one_direction(
                 raise file_error(table.place(number), cause, code="wrong_direction")
 
 
-def _read(block: _Block, sets: BidSets, warnings: list[str]) -> dict[Auction, list[BidEntry]]:
+def _read(block: _Block, sets: BidSets, warnings: list[str]) -> dict[Auction, list[Entry]]:
     # Unlike a file, a paste may be for the other direction alone.
     sets.auction(str(sets.only))
     reading = read_bid_table(block.content(), NAME, sets)
     faults = list(reading.faults)
     for draft in reading.drafts:
         auction, entries = draft.content
-        for index, (hour, _, _) in enumerate(entries):
-            if not (auction.is_long_term or hour in auction.hours):
+        hours, mtus = auction.hours, auction.mtus
+        for index, entry in enumerate(() if auction.is_long_term else entries):
+            noun, number, known = (
+                (auction.unit.noun, entry.mtu, mtus)
+                if isinstance(entry, MtuEntry)
+                else ("hour", entry.hour, hours)
+            )
+            if number not in known:
                 cause = (
-                    f"this row is for {f'hour {hour}' if hour else 'no hour'}, and the grid has "
-                    f"hours {min(auction.hours)} to {max(auction.hours)}."
+                    f"this row is for {f'{noun} {number}' if number else 'no hour'}, and the grid "
+                    f"has {noun}s {min(known)} to {max(known)}."
                 )
                 faults.append(draft.placed(Fault("invalid_hour", cause, f"bids[{index}].hour")))
     InputError.raise_for(faults)
@@ -234,6 +277,8 @@ def _read(block: _Block, sets: BidSets, warnings: list[str]) -> dict[Auction, li
 
 def _short_days(pasted: Sequence[Pasted]) -> Iterator[str]:
     for auction, _, entries in pasted:
-        last = max((entry.hour or 0 for entry in entries), default=0)
+        last = max(
+            (each.hour or 0 for each in entries if not isinstance(each, MtuEntry)), default=0
+        )
         if last == _USUAL_HOURS < max(auction.hours):
             yield f"{NAME}: the bids end at hour {last}, but this day has {last + 1} hours."

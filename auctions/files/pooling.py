@@ -7,6 +7,7 @@ from auctions.files.columns import names_direction
 from market.files.raw import file_error, quoted
 from market.files.tables import Heading, Table
 from market.files.tables.columns import words_of
+from market.rules.time_units import TimeUnit
 
 _ABOUT_HOURS = re.compile(
     r"hour|uur$|stunde|heure|product(?!ion)|deliver|liefer|levering|^(?:he|hr|h|pos)$|^start|^begin"
@@ -37,7 +38,9 @@ _SUBJECTS = {
 }
 
 
-def refuse_pooled_hours(table: Table, hour_of: Callable[[int], object], *, has_hours: bool) -> None:
+def refuse_pooled_hours(
+    table: Table, hour_of: Callable[[int], object], *, has_hours: bool, unit: TimeUnit
+) -> None:
     """Note a fault if an ignored column tells times apart, among rows that are read as one hour."""
     for heading, cells in _ignored_but_figures(table):
         key = heading.key
@@ -47,6 +50,8 @@ def refuse_pooled_hours(table: Table, hour_of: Callable[[int], object], *, has_h
         may_be_start = key == "timestamp" and not has_hours and _all_match(_ON_THE_HOUR, cells)
         if is_named_so or looks_so or may_be_start:
             advice = "Rows of different hours are never pooled: give whole hours under 'hour'."
+            if unit is not TimeUnit.HOUR:
+                advice = f"{advice[:-1]}, and {unit.noun}s under 'mtu'."
             _require_one_value(table, heading, hour_of, advice)
 
 

@@ -55,6 +55,10 @@ class UnitCalendar:
         scales = [timescale] if timescale else list(Timescale)
         return min(self.on(day, scale) for day in days for scale in scales)
 
+    @property
+    def finest_ever(self) -> TimeUnit:
+        return min((change.unit for change in self.changes), default=TimeUnit.HOUR)
+
     def unit_holding(self, instant: datetime, timescale: str | None = None) -> Period:
         """Return the unit that holds an instant: a timescale's, or else the day's finest."""
         moment = Period(instant, instant + instant.resolution)

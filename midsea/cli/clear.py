@@ -15,10 +15,13 @@ from rich.text import Text
 
 from auctions.files.clearing_tables import Offer, read_auction
 from auctions.rules.clearing import clear
+from market.errors import InputError
 from market.files import tables
 from market.files.raw import file_error
 from market.rules.money import to_cents
+from market.rules.time_units import TimeUnit
 from midsea.cli.hourly_results import hour_figures
+from midsea.cli.time_units import add_unit_option, given_unit, unit_hints
 
 _WINNERS_SHOWN = 12
 
@@ -26,18 +29,23 @@ _WINNERS_SHOWN = 12
 def main(arguments: Sequence[str]) -> int:
     options = _parser().parse_args(arguments)
     reserve_price = _reserve_price(options.reserve_price)
-    books, offers, warnings = read_auction(options.bids, _offered(options.offered))
+    offered, given = _offered(options.offered), given_unit(options)
+    try:
+        books, offers, warnings, unit = read_auction(options.bids, offered, given)
+    except InputError as refusal:
+        raise InputError.of([*refusal.faults, *([] if given else unit_hints(refusal))]) from None
     hours = {}
     for hour, offer in sorted(offers.items()):
         reserve = offer.reserve_price if reserve_price is None else reserve_price
         result = clear(books[hour], offered_mw=offer.mw, reserve_cents=to_cents(reserve or 0))
-        hours[str(hour)] = hour_figures(result)
+        hours[str(hour)] = hour_figures(result, unit)
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     if options.json:
-        print(json.dumps({"hours": hours, "warnings": warnings}, indent=2))
+        stated = {} if unit is TimeUnit.HOUR else {"mtu_minutes": unit.value}
+        print(json.dumps({**stated, "hours": hours, "warnings": warnings}, indent=2))
     else:
-        Console().print(_table(hours))
+        Console().print(_table(hours, unit))
     return 0
 
 
@@ -46,19 +54,20 @@ def _parser() -> ArgumentParser:
     parser.add_argument(
         "bids",
         metavar="BIDS",
-        help="CSV or XLSX with the columns price and mw, and optionally hour and participant",
+        help="CSV or XLSX with the columns price and mw; optionally hour or mtu, and participant",
     )
     parser.add_argument(
         "--offered",
         required=True,
         metavar="MW|FILE",
-        help="one number for all hours, or a table with the columns hour and offered",
+        help="one number for all hours, or a table with the columns hour or mtu, and offered",
     )
     parser.add_argument(
         "--reserve-price",
         metavar="P",
         help="euros per MWh (default: the column reserve_price of the --offered table, or 0)",
     )
+    add_unit_option(parser, "the bids' column mtu_minutes, or 60")
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     return parser
 
@@ -79,7 +88,7 @@ def _offered(given: str) -> Offer | str:
     return given
 
 
-def _table(hours: Mapping[str, Mapping[str, Any]]) -> Table:
+def _table(hours: Mapping[str, Mapping[str, Any]], unit: TimeUnit) -> Table:
     figures = {
         "offered": "Offered\nMW",
         "requested": "Requested\nMW",
@@ -88,7 +97,7 @@ def _table(hours: Mapping[str, Mapping[str, Any]]) -> Table:
         "income": "Income\nEUR",
     }
     table = Table(box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
-    for heading in ("Hour", *figures.values()):
+    for heading in (unit.noun.capitalize().replace(" ", "\n"), *figures.values()):
         table.add_column(heading, justify="right", no_wrap=True)
     table.add_column("Winners\nMW", overflow="fold")
     for hour, result in hours.items():

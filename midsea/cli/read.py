@@ -12,6 +12,7 @@ from market.errors import Fault, InputError
 from market.files.listings import Listing
 from market.files.raw import printable
 from midsea.cli.scratch import set_up_in_memory
+from midsea.cli.time_units import add_unit_option, given_unit, unit_hints
 
 # Each is a module of `midsea.read`, given here with the key of its list in the JSON.
 _KINDS = {"bids": "bids", "nominations": "nominations", "statement": "payments"}
@@ -26,8 +27,10 @@ def main(arguments: Sequence[str]) -> int:
         "files", metavar="FILE", nargs="+", help="CSV, XLSX or ENTSO-E XML; or camt.053 statements"
     )
     parser.add_argument("--border", metavar="FILE", help="a border file, or a shipped one's name")
+    add_unit_option(parser, "the border's, or 60")
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
     options = parser.parse_args(arguments)
+    unit = given_unit(options)
 
     with TemporaryDirectory(prefix="midsea-read-") as folder:
         # The readers need a border and its timetable, and load only once Django is set up.
@@ -36,11 +39,12 @@ def main(arguments: Sequence[str]) -> int:
             import_module("midsea.setup.scratch").assume_border(options.border)
         try:
             reader = import_module(f"midsea.read.{options.kind}")
-            contents = reader.read(options.files, has_border=bool(options.border))
+            contents = reader.read(options.files, has_border=bool(options.border), unit=unit)
         except InputError as refusal:
+            hints = [] if unit else unit_hints(refusal)
             if not options.border and _OF_THE_BORDER & {fault.code for fault in refusal.faults}:
-                InputError.raise_for([*refusal.faults, _HINT])
-            raise
+                hints.append(_HINT)
+            raise InputError.of([*refusal.faults, *hints]) from None
 
     key = _KINDS[options.kind]
     if options.json:

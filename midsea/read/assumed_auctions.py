@@ -85,7 +85,13 @@ class AssumedAuctions:
             )
         else:
             return None
-        return Auction(code=code, timescale=timescale, direction=direction, **columns_of(period))
+        return Auction(
+            code=code,
+            timescale=timescale,
+            direction=direction,
+            mtu_minutes=self._border.units.on(day, timescale),
+            **columns_of(period),
+        )
 
     def _long_term(self, code: str) -> Auction | None:
         if not CODE.fullmatch(code):
@@ -113,7 +119,7 @@ class AssumedAuctions:
             for series in parse(self._content, name=self._name).all("Bid_TimeSeries"):
                 self._note_series(series, said[series.value("auction.mRID").upper()])
             return said
-        table = scan_bid_table(self._content, self._name)
+        table = scan_bid_table(self._content, self._name, self._border.units.finest_ever)
         headings = tuple(each.text for column, each in table.headings.items() if column.unit)
         for row in chain(table, table.faulty_rows):
             each, day = said[(row.get(AUCTION) or "").upper()], row.get(DAY)

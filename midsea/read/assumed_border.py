@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import chain, permutations
 from typing import TypeVar
 
@@ -12,9 +13,13 @@ from market.files.drafts import Reading
 from market.files.entsoe.parsing import Node, is_xml, parse
 from market.files.tables import Table
 from market.models import Direction, Zone
-from market.selectors import directions, domain_eics, interconnector
+from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
+from market.rules.unit_calendar import UnitCalendar, UnitChange
+from market.selectors import directions, domain_eics, interconnector, unit_calendar
 
 _T = TypeVar("_T")
+_Scan = Callable[[bytes, str, TimeUnit], Table]
 
 # Bidding zones with their EICs. Of two codes for one zone, a document is given the first.
 KNOWN_ZONES = {
@@ -52,6 +57,7 @@ class Border:
     directions: list[Direction]
     # What a document may name as its domain.
     domains: list[str]
+    units: UnitCalendar
     # Whether the user gave its file, so that nothing is assumed.
     is_given: bool = False
     # Whether only its zones are known, and not its intraday auctions.
@@ -60,17 +66,20 @@ class Border:
 
 def on_its_border(
     read: Callable[[bytes, str, Border], Reading[_T]],
-    scan: Callable[[bytes, str], Table],
+    scan: _Scan,
     *,
     is_given: bool,
+    unit: TimeUnit | None,
 ) -> Callable[[bytes, str], Reading[_T]]:
-    installed = Border(directions(), domain_eics(), is_given)
+    everywhere = [UnitChange(timescale, date.min, unit) for timescale in Timescale] if unit else []
+    units = UnitCalendar(everywhere) if unit else unit_calendar()
+    installed = Border(directions(), domain_eics(), units, is_given)
 
     def read_file(content: bytes, name: str) -> Reading[_T]:
         try:
             return read(content, name, installed)
         except InputError:
-            if is_given or not (named := _named_border(content, name, scan)):
+            if is_given or not (named := _named_border(content, name, scan, units)):
                 raise
         reading, (way, _) = read(content, name, named), named.directions
         assumption = (
@@ -82,20 +91,20 @@ def on_its_border(
     return read_file
 
 
-def _named_border(content: bytes, name: str, scan: Callable[[bytes, str], Table]) -> Border | None:
+def _named_border(content: bytes, name: str, scan: _Scan, units: UnitCalendar) -> Border | None:
     """One file is for one border, so a further zone in it is a mistake."""
     domain = ""
     if is_xml(content):
         root = parse(content, name=name)
         codes, domain = set(_in_document(root)), root.value("domain.mRID", "Domain").upper()
     else:
-        codes = set(_in_table(scan(content, name)))
+        codes = set(_in_table(scan(content, name, units.finest_ever)))
     is_installed = codes == {each.from_zone_id for each in directions()}
     if len(codes) != 2 or is_installed or domain == interconnector().border_eic:
         return None
     zones = [Zone(code=code, eic=KNOWN_ZONES[code]) for code in sorted(codes)]
     both = [Direction(code=f"{a}-{b}", from_zone=a, to_zone=b) for a, b in permutations(zones)]
-    return Border(both, [domain], is_assumed=True)
+    return Border(both, [domain], units, is_assumed=True)
 
 
 def _in_document(root: Node) -> Iterator[str]:

@@ -4,13 +4,14 @@ from invoicing.files.camt import Transaction, combined, read_statement
 from invoicing.rules.sepa import ids_in
 from market.files.listings import Listing
 from market.rules.money import euro_text
+from market.rules.time_units import TimeUnit
 from midsea.read.contents import Contents, read_each
 
 _COLUMNS = ["Day", "Amount (EUR)", "Party", "Reference", "Note"]
 
 
-def read(paths: Sequence[str], *, has_border: bool) -> Contents:
-    """A statement reads the same on any border."""
+def read(paths: Sequence[str], *, has_border: bool, unit: TimeUnit | None = None) -> Contents:
+    """A statement reads the same on any border, in any time unit."""
     whole = combined(read_each(paths, lambda content, name: read_statement(content, name=name)))
     transactions = whole.transactions
     records = [

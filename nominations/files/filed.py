@@ -1,9 +1,11 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from market.files.entsoe.codes import Process
+from market.files.tables.slots import Slot
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit, only
 
 MAX_NOMINATIONS = 100
 
@@ -55,7 +57,7 @@ class SeriesTerms(NamedTuple):
 
 
 class FiledSeries(NamedTuple):
-    """One day of a time series, by hour number."""
+    """One day of a time series, by position in its nomination's unit."""
 
     terms: SeriesTerms
     mw: dict[int, int]
@@ -65,15 +67,29 @@ class FiledNomination(NamedTuple):
     """A nomination as a file gives it, before the rules have checked it."""
 
     subject: Subject
+    # By position in `unit`.
     mw: dict[int, int]
     # In a schedule, the series that `mw` is the sum of.
     series: Sequence[FiledSeries] = ()
     # Set if `mw` is a total, which includes what is firm in the timescales before.
     total_of: Process | None = None
+    unit: TimeUnit = TimeUnit.HOUR
+
+
+def requested(filed: FiledNomination) -> tuple[Mapping[int, int | None], Mapping[int, int]]:
+    """Return megawatts by hour and by unit. A file that hours can express is answered in hours."""
+    by_hour = steady(filed.mw, filed.unit, TimeUnit.HOUR)
+    return ({}, filed.mw) if None in by_hour.values() else (by_hour, {})
+
+
+def steady(mw: Mapping[int, int], unit: TimeUnit, longer: TimeUnit) -> dict[int, int | None]:
+    """Return each longer unit's one value, or None where its parts differ or some are missing."""
+    wholes = sorted({Slot(unit, mtu).mtus(longer)[0] for mtu in mw})
+    return {whole: only(map(mw.get, Slot(longer, whole).mtus(unit))) for whole in wholes}
 
 
 def summed(series: Iterable[FiledSeries]) -> dict[int, int]:
     mw: dict[int, int] = {}
     for each in series:
-        mw.update({hour: mw.get(hour, 0) + value for hour, value in each.mw.items()})
+        mw.update({mtu: mw.get(mtu, 0) + value for mtu, value in each.mw.items()})
     return dict(sorted(mw.items()))

@@ -12,10 +12,12 @@ from market.files.entsoe.parsing import Node
 from market.models import Direction
 from market.rules.periods import day_of
 from market.rules.terms import Timescale
-from market.selectors import directions
-from nominations.files.filed import FiledNomination, Setting, Subject
+from market.rules.time_units import TimeUnit
+from market.rules.unit_calendar import UnitCalendar
+from market.selectors import directions, unit_calendar
+from nominations.files.filed import FiledNomination, Setting, Subject, requested
 from nominations.files.nomination_rows import read_nomination_table
-from nominations.files.revisions import Revision, timescale_in_turn
+from nominations.files.revisions import Revision, in_unit, timescale_in_turn
 from nominations.files.schedules import read_schedule, require_schedule
 from nominations.models import Nomination, ScheduleSeries
 from nominations.services.nominating import nominate
@@ -52,6 +54,7 @@ def submit_nomination_file(
         review=review,
         setting=Setting(day, timescale, direction.code if direction else None),
         directions={each.code: each for each in directions()},
+        units=unit_calendar(),
     )
     return intake.receive(content)
 
@@ -65,11 +68,12 @@ class _NominationIntake(Intake[FiledNomination, Nomination]):
 
     setting: Setting
     directions: Mapping[str, Direction]
+    units: UnitCalendar
     series: list[ScheduleSeries] = field(default_factory=list, init=False)
 
     def read_table(self, content: bytes) -> Reading[FiledNomination]:
         return read_nomination_table(
-            content, self.name, setting=self.setting, directions=self.directions
+            content, self.name, setting=self.setting, directions=self.directions, units=self.units
         )
 
     def require_root(self, root: Node) -> None:
@@ -77,27 +81,32 @@ class _NominationIntake(Intake[FiledNomination, Nomination]):
 
     def read_document(self, root: Node, holder: Participant) -> list[Draft[FiledNomination]]:
         by_areas = {(d.from_zone.eic, d.to_zone.eic): d.code for d in self.directions.values()}
-        return read_schedule(root, holder_eic=holder.eic, setting=self.setting, directions=by_areas)
+        return read_schedule(
+            root, holder_eic=holder.eic, setting=self.setting, directions=by_areas, units=self.units
+        )
 
     def wording(self, content: FiledNomination) -> str:
         day, timescale = content.subject.day, content.subject.timescale
         hours = ", ".join(f"{hour}: {mw}" for hour, mw in content.mw.items())
+        unit = "" if content.unit is TimeUnit.HOUR else f", mtu_minutes={content.unit.value}"
         return (
             "FiledNomination(subject=Subject("
             f"day=datetime.date({day.year}, {day.month}, {day.day}), "
             f"timescale=<Timescale.{timescale.name}: '{timescale.value}'>, "
-            f"direction='{content.subject.direction}'), mw={{{hours}}})"
+            f"direction='{content.subject.direction}'), mw={{{hours}}}{unit})"
         )
 
     def store(self, holder: Participant, content: FiledNomination) -> Nomination:
         day, timescale, direction = content.subject
+        mw, mw_by_mtu = requested(content)
         return nominate(
             actor=self.actor,
             participant=holder,
             day=day,
             timescale=timescale,
             direction=self.directions[direction],
-            mw=content.mw,
+            mw=mw,
+            mw_by_mtu=mw_by_mtu,
             origin=Nomination.Origin.FILE,
             expected_version=self.expected_version,
             now=self.now,
@@ -111,6 +120,7 @@ class _NominationIntake(Intake[FiledNomination, Nomination]):
         if content.total_of is Process.WHOLE_DAY and not self.setting.timescale:
             timescale = timescale_in_turn(content.subject, self.now)
             content = content._replace(subject=content.subject._replace(timescale=timescale))
+            content = in_unit(content, self.units.on(content.subject.day, timescale))
         revision = Revision(document, content, self.now)
         mw, stored = revision.requested_mw(), None
         if not revision.changes_nothing:

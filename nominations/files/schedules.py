@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import partial
 
 from market.errors import InputError
 from market.files.drafts import Draft
@@ -12,8 +13,10 @@ from market.files.entsoe.headers import EIC_LENGTH, ID_LENGTH, version_in
 from market.files.entsoe.parsing import Node
 from market.files.entsoe.series import day_lengths, read_interval, read_mw, read_series
 from market.files.raw import file_error, quoted
-from market.rules.periods import Period, contract_day, day_of, hour_number
+from market.rules.periods import Period, contract_day, day_of
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
+from market.rules.unit_calendar import UnitCalendar
 from nominations.files.filed import (
     MAX_NOMINATIONS,
     FiledNomination,
@@ -31,6 +34,7 @@ _MAX_SERIES = 500
 _MAX_CONTRACTS = 20
 _TIMESCALES: dict[str, Timescale] = {Process.of(each): each for each in Timescale}
 _TOTALS = (Process.WHOLE_DAY, Process.INTRADAY_TOTAL)
+_HOURLY = UnitCalendar()
 _INCREMENTAL = "A02"
 # Rights are pooled, so a sender need not name an agreement.
 _TRADES = (Business.EXPLICIT_TRADE, Business.TRADE_WITHOUT_AGREEMENT)
@@ -50,11 +54,17 @@ def require_schedule(root: Node) -> None:
 
 
 def read_schedule(
-    root: Node, *, holder_eic: str, setting: Setting, directions: Mapping[tuple[str, str], str]
+    root: Node,
+    *,
+    holder_eic: str,
+    setting: Setting,
+    directions: Mapping[tuple[str, str], str],
+    units: UnitCalendar = _HOURLY,
 ) -> list[Draft[FiledNomination]]:
     """Return a nomination for each day, timescale and direction.
 
     `directions` go by the EICs (from, to). A total is returned as it was written.
+    Megawatts are by hour or, with `units`, by position in the nomination's own unit.
     """
     root.expect([codes.DocumentType.SCHEDULE], "type", "MessageType", code="wrong_document")
     process = root.value(*_PROCESS)
@@ -63,7 +73,10 @@ def read_schedule(
         root.fault("unknown_process", "send totals (process A18 or A19), not increments (A02).")
     elif process:
         root.expect(list(Process), *_PROCESS, code="unknown_process")
-    interval, all_series = _interval(root), root.all("TimeSeries", "ScheduleTimeSeries")
+    interval, all_series = (
+        _interval(root, units.finest_ever),
+        root.all("TimeSeries", "ScheduleTimeSeries"),
+    )
     if len(all_series) > _MAX_SERIES:
         raise _too_many(all_series[_MAX_SERIES], f"{_MAX_SERIES} time series")
     if process == Process.WHOLE_DAY and any(each.value(*_CONTRACT) for each in all_series):
@@ -74,10 +87,13 @@ def read_schedule(
         terms = _terms(series)
         total_of = Process(process) if process in _TOTALS and not terms.contract_type else None
         timescale, direction = _timescale(series, process, setting), _direction(series, directions)
-        bands = read_series(series, read_mw, within=interval)
+        # Intraday has the shortest unit, so no fault is made up for an unknown timescale.
+        unit_at = partial(units.at, timescale=timescale or Timescale.INTRADAY)
+        bands = read_series(series, read_mw, within=interval, unit_at=unit_at)
         if not (interval and timescale and direction):
             continue
-        for day, mw in _by_day(bands).items():
+        for day, mw in _by_day(bands, units, timescale).items():
+            unit = units.on(day, timescale)
             subject, part = Subject(day, timescale, direction), FiledSeries(terms, mw)
             first = drafts.get(subject)
             if contradiction := setting.contradiction(subject):
@@ -89,12 +105,12 @@ def read_schedule(
                 parts = [*first.content.series, part]
                 if len(parts) > _MAX_CONTRACTS:
                     raise _too_many(series, f"{_MAX_CONTRACTS} contracts in one nomination")
-                content = FiledNomination(subject, summed(parts), parts, None)
+                content = FiledNomination(subject, summed(parts), parts, None, unit)
                 drafts[subject] = Draft(content, first.place)
             elif len(drafts) == MAX_NOMINATIONS:
                 raise _too_many(series, f"{MAX_NOMINATIONS} nominations")
             else:
-                content = FiledNomination(subject, mw, [part], total_of)
+                content = FiledNomination(subject, mw, [part], total_of, unit)
                 drafts[subject] = Draft(content, series.place)
     return list(drafts.values())
 
@@ -125,9 +141,9 @@ def _adds_to(nomination: FiledNomination, terms: SeriesTerms) -> bool:
     )
 
 
-def _interval(root: Node) -> Period | None:
+def _interval(root: Node, unit: TimeUnit) -> Period | None:
     node = root.required("schedule_Time_Period.timeInterval", "ScheduleTimeInterval")
-    interval = read_interval(node)
+    interval = read_interval(node, unit)
     if node is None or interval is None:
         return None
     days = interval.days()
@@ -208,9 +224,14 @@ def _direction(series: Node, directions: Mapping[tuple[str, str], str]) -> str |
     return direction
 
 
-def _by_day(bands: list[tuple[Period, int]]) -> dict[date, dict[int, int]]:
+def _by_day(
+    bands: list[tuple[Period, int]], units: UnitCalendar, timescale: Timescale
+) -> dict[date, dict[int, int]]:
     days: dict[date, dict[int, int]] = defaultdict(dict)
     for period, mw in bands:
-        for starts_at in period.hours():
-            days[day_of(starts_at)][hour_number(starts_at)] = mw
+        starts_at = period.starts_at
+        while starts_at < period.ends_at:
+            unit = units.on(day := day_of(starts_at), timescale)
+            days[day][unit.number(starts_at)] = mw
+            starts_at += unit.length
     return days

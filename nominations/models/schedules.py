@@ -8,7 +8,10 @@ from participants.models import ReceivedDocument
 
 
 class ScheduleSeries(SealedModel):
-    """One day of a time series in an accepted schedule, under its sender's own names."""
+    """One day of a time series in an accepted schedule, under its sender's own names.
+
+    What is stored by hour counts the units of its own day and timescale.
+    """
 
     document = models.ForeignKey(ReceivedDocument, models.PROTECT, related_name="+")
     day = models.DateField("Contract Day", db_index=True)
@@ -36,6 +39,6 @@ class ScheduleSeries(SealedModel):
 
     @property
     def asked_mw(self) -> dict[int, int]:
-        """Return by hour what it asks for in its own timescale."""
+        """Return by unit what it asks for in its own timescale."""
         firm = dict(self.firm_mw or ())
         return {hour: mw - firm.get(hour, 0) for hour, mw in self.mw}

@@ -55,7 +55,9 @@ class UploadNominations(HolderView, UploadForm[Nomination]):
         earlier = versions.filter(version=stored.version - 1).first()
         # A schedule says for itself whose it is.
         effect = f"{sum(stored.mw):,} MWh for {stored.participant}. {replaces(earlier)}"
-        return Shown(nomination_listing(subject, dict(enumerate(stored.mw, start=1))), effect)
+        return Shown(
+            nomination_listing(subject, dict(enumerate(stored.mw, start=1)), stored.unit), effect
+        )
 
     def receipt_text(self, stored: Nomination) -> str:
         return receipt_text(stored)

@@ -1,4 +1,4 @@
-"""Reading a time series into whole hours, whatever its resolution and curve type."""
+"""Reading a time series into the market's time units, whatever its resolution and curve type."""
 
 import re
 from collections.abc import Callable
@@ -13,18 +13,19 @@ from market.files.entsoe.codes import Curve
 from market.files.entsoe.parsing import Node
 from market.files.raw import quoted
 from market.rules.periods import (
-    HOUR,
     MARKET_ZONE,
     YEARS,
     Period,
     contract_day,
     day_of,
-    hour_from,
-    hour_number,
     local_text,
 )
+from market.rules.time_units import TimeUnit
 
 _T = TypeVar("_T")
+
+# The market's unit at an instant.
+UnitAt = Callable[[datetime], TimeUnit]
 
 MAX_DAYS = 370
 
@@ -44,22 +45,38 @@ class _Grid(NamedTuple):
     start_of: Callable[[int], datetime]
 
 
-def read_interval(node: Node | None) -> Period | None:
+def always(unit: TimeUnit) -> UnitAt:
+    return lambda instant: unit
+
+
+_HOURLY = always(TimeUnit.HOUR)
+
+
+def read_interval(node: Node | None, unit: TimeUnit | UnitAt = TimeUnit.HOUR) -> Period | None:
     if node is None:
         return None
+    unit_at = always(unit) if isinstance(unit, TimeUnit) else unit
     # ESS writes both ends in one value.
     ends = node.text.split("/", 2) if node.text else [node.value("start"), node.value("end")]
     instants = [instant for end in ends if (instant := _instant(end))]
     if len(instants) != 2 or len(ends) != 2:
         cause = "needs a start and an end with their zone, such as 2027-03-27T23:00Z"
-    elif not (period := Period(*instants)).is_whole_hours:
-        cause = "must end after it starts, and both on the hour"
+    elif misfit := _misfit(period := Period(*instants), unit_at):
+        cause = f"must end after it starts, and both on the {misfit.noun}"
     elif period.ends_at - period.starts_at > timedelta(days=MAX_DAYS):
         cause = f"is longer than the limit of {MAX_DAYS} days"
     else:
         return period
     node.fault("invalid_interval", f"the interval {quoted('/'.join(ends))} {cause}.")
     return None
+
+
+def _misfit(period: Period, unit_at: UnitAt) -> TimeUnit | None:
+    """Return the unit that a period cuts through, if any."""
+    first, last = unit_at(period.starts_at), unit_at(period.ends_at - timedelta.resolution)
+    if period.starts_at >= period.ends_at or first.floor(period.starts_at) != period.starts_at:
+        return first
+    return last if last.floor(period.ends_at) != period.ends_at else None
 
 
 def read_number(node: Node | None, *, code: str) -> Decimal | None:
@@ -86,40 +103,58 @@ def read_mw(point: Node) -> int | None:
 
 
 def read_series(
-    series: Node, read_point: Callable[[Node], _T | None], *, within: Period | None
+    series: Node,
+    read_point: Callable[[Node], _T | None],
+    *,
+    within: Period | None,
+    unit_at: UnitAt = _HOURLY,
 ) -> list[tuple[Period, _T]]:
-    """Return a series as runs of whole hours with one value, in order; none if it has a fault."""
+    """Return a series as runs of whole units with one value, in order; none if it has a fault."""
     known_faults = len(series.faults)
     series.expect(list(Curve), "curveType", "CurveType", code="invalid_position")
     sparse = series.value("curveType", "CurveType") == Curve.UNTIL_NEXT_POSITION
     if not any(series.each("Period")):
         series.fault("missing_element", f"{series.name} has no Period.")
     periods = series.each("Period")
-    bands = [band for node in periods for band in _bands(node, read_point, sparse, within)]
+    bands = [band for node in periods for band in _bands(node, read_point, sparse, within, unit_at)]
     bands.sort(key=lambda band: band[0])
     for (earlier, _), (later, _) in pairwise(bands):
         if earlier.overlaps(later):
-            series.fault("invalid_interval", f"two periods cover {_hour_name(later.starts_at)}.")
+            name = unit_name(later.starts_at, unit_at(later.starts_at))
+            series.fault("invalid_interval", f"two periods cover {name}.")
             break
     return bands if len(series.faults) == known_faults else []
 
 
-def _hour_name(instant: datetime) -> str:
-    starts_at = hour_from(instant).widened().starts_at
-    return f"hour {hour_number(starts_at)} ({local_text(starts_at)})"
+def unit_name(instant: datetime, unit: TimeUnit) -> str:
+    return f"{unit.noun} {unit.number(instant)} ({local_text(unit.floor(instant))})"
+
+
+def varies_within(instant: datetime, unit: TimeUnit) -> str:
+    each = "an hour" if unit is TimeUnit.HOUR else f"a {unit.noun}"
+    return f"the value varies within {unit_name(instant, unit)}. Give one value {each}."
+
+
+def _length_text(period: Period) -> str:
+    unit = next(each for each in TimeUnit if each.fits(period))
+    return f"{unit.count(period)} {unit.noun}s"
 
 
 def day_lengths(period: Period) -> str:
     """Say how long the first and last Contract Days are: the usual cause of a wrong interval."""
-    days = sorted({day_of(period.starts_at), day_of(period.ends_at - HOUR)})
+    days = sorted({day_of(period.starts_at), day_of(period.ends_at - timedelta.resolution)})
     return " and ".join(f"{day} has {contract_day(day).hour_count} hours" for day in days)
 
 
 def _bands(
-    node: Node, read_point: Callable[[Node], _T | None], sparse: bool, within: Period | None
+    node: Node,
+    read_point: Callable[[Node], _T | None],
+    sparse: bool,
+    within: Period | None,
+    unit_at: UnitAt,
 ) -> list[tuple[Period, _T]]:
     known_faults = len(node.faults)
-    period = read_interval(node.required("timeInterval", "TimeInterval"))
+    period = read_interval(node.required("timeInterval", "TimeInterval"), unit_at)
     if period and within and period.clipped(within) != period:
         cause = f"the period {period} is not within the document's, {within}"
         node.fault("invalid_interval", f"{cause}; {day_lengths(period)}.")
@@ -138,9 +173,9 @@ def _bands(
     for position, value in sorted(values.items()):
         if value is not None and (not changes or changes[-1][1] != value):
             changes.append((grid.start_of(position - 1), value))
-    uneven = (_hour_name(at) for at, _ in changes if (at - period.starts_at) % HOUR)
-    for hour in dict.fromkeys(uneven):
-        node.fault("varies_within_hour", f"the value varies within {hour}. Give one value an hour.")
+    uneven = (at for at, _ in changes if unit_at(at).floor(at) != at)
+    for cause in dict.fromkeys(varies_within(at, unit_at(at)) for at in uneven):
+        node.fault("varies_within_hour", cause)
     ends = [*(at for at, _ in changes[1:]), period.ends_at]
     return [(Period(at, end), value) for (at, value), end in zip(changes, ends, strict=True)]
 
@@ -158,7 +193,7 @@ def _values(
             named.fault(
                 "invalid_position",
                 f"there is no position {quoted(named.text)}: the period {period} has "
-                f"{period.hour_count} hours, and positions from 1 to {grid.size}.",
+                f"{_length_text(period)}, and positions from 1 to {grid.size}.",
             )
         elif position in values:
             named.fault("invalid_position", f"position {position} is repeated.")
@@ -182,7 +217,7 @@ def _grid(node: Node | None, period: Period | None) -> _Grid | None:
             return grid
     node.fault(
         "invalid_resolution",
-        f"the resolution {quoted(node.text)} does not fit a period of {period.hour_count} hours. "
+        f"the resolution {quoted(node.text)} does not fit a period of {_length_text(period)}. "
         "Use PT60M, PT30M or PT15M.",
     )
     return None

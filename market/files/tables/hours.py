@@ -17,10 +17,11 @@ _LABEL = re.compile(
 )
 _SCIENTIFIC = re.compile(r"[1-9](?:[.,][0-9]{1,15})?e\+?0{0,2}[0-3]")
 _DOTTED = re.compile(r"([0-9]{1,2})\.00")
+_DOTTED_PART = re.compile(r"[0-9]{1,2}\.(?:15|30|45)")
 _NUMBERED = re.compile(r"position|number")
 _CLOCKED = re.compile(r"start|time|from|tijd|zeit|begin")
 # Such units may be quarters or halves of an hour, so a bare number does not tell which is meant.
-_ANY_LENGTH = re.compile(r"mtu|period|interval")
+_ANY_LENGTH = re.compile(r"mtu|time.?unit|period|interval")
 _FROM_ZERO = re.compile(r"\b0?0 ?(?:-|–|to|\.\.+) ?23\b")
 _LONG_DAY = 25
 _REPEATED_HOUR = 3
@@ -95,7 +96,7 @@ class Hour:
 
 def hour(cell: Cell, context: Context) -> Hour:
     text = spelled(cell)
-    if (label := _LABEL.fullmatch(text)) and not _is_dotted_clock(text, context):
+    if (label := _LABEL.fullmatch(text)) and not is_dotted_clock(text, context):
         return _labelled(label, context)
     if _SCIENTIFIC.fullmatch(text):
         return Hour(whole_number(cell, context))
@@ -152,7 +153,7 @@ def _on_long_day(number: int, labels: Container[str]) -> int:
     )
 
 
-def _is_dotted_clock(text: str, context: Context) -> bool:
+def is_dotted_clock(text: str, context: Context) -> bool:
     """Tell the time 07.00 from the number 7.00 that a spreadsheet has given two decimals."""
     heading = context.heading.lower()
     if not _DOTTED.fullmatch(text) or _NUMBERED.search(heading):
@@ -172,7 +173,7 @@ def _is_dotted_clock(text: str, context: Context) -> bool:
 
 def _dotted_habit(cell: str) -> str | None:
     if not (found := _DOTTED.fullmatch(cell)):
-        return None
+        return "clock" if _DOTTED_PART.fullmatch(cell) else None
     return "clock" if cell.startswith("0") else "number" if found[1] in ("24", "25") else None
 
 

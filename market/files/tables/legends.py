@@ -15,8 +15,9 @@ from market.files.raw import quoted
 from market.files.tables.cells import CellError, Unusable, tidied
 from market.files.tables.columns import Column, Heading, column_letters, words_of
 from market.files.tables.headers import Header, is_empty
+from market.files.tables.lengths import is_about_length
 from market.files.tables.table import Table
-from market.files.tables.units import FACTOR, Fit, Said, units_in
+from market.files.tables.units import FACTOR, HOURLY_MW, Fit, Said, units_in
 from market.files.tables.zones import (
     MARKET_CLOCK,
     Clock,
@@ -64,7 +65,7 @@ _SIDE_HEADINGS = {
     _Side.UNIT: re.compile(r"units?\b|eenheid|einheit|unité|\buom\b"),
 }
 # A "currency rate" or a "unit cost" is a figure of its own.
-_NO_SIDE = re.compile(r"\b(?:rate|cost)\b")
+_NO_SIDE = re.compile(r"\b(?:rate|cost|time unit)\b")
 
 
 class Legend:
@@ -189,7 +190,11 @@ class Legend:
             return None
         cause = f"{source} is in another unit. Give '{column.name}' in {column.unit.name}."
         if fit is Fit.OTHER:
-            return cause
+            is_power = said._replace(is_part_of_hour=False).fit(column.unit) is Fit.SAME
+            if column.unit is not HOURLY_MW or not is_power:
+                return cause
+            self._table.part_units.setdefault(column, cause)
+            return None
         self._table.hourly_units.setdefault(column, cause)
         return None
 
@@ -217,7 +222,7 @@ class Legend:
         side = next((s for s, form in _SIDE_HEADINGS.items() if form.search(words)), None)
         if _NO_SIDE.search(words):
             side = None
-        if side is None and cells:
+        if side is None and cells and not is_about_length(heading):
             if all(map(self._is_unit, cells)):
                 side = _Side.UNIT
             elif self._own_clocks and all(_is_zone(cell, under=words) for cell in cells):

@@ -2,6 +2,7 @@ from dataclasses import dataclass
 
 from market.errors import InputError
 from market.files.raw import MIB, file_error
+from market.rules.time_units import TimeUnit
 
 # A spreadsheet can save its whole grid, however little is filled in.
 GRID_ROWS = 1_048_576
@@ -50,7 +51,15 @@ class Limits:
         return max(self.rows, _LEAST_ROWS) * count
 
 
-UPLOAD_LIMITS = Limits(steps=13_000)
+def upload_limits(unit: TimeUnit) -> Limits:
+    """Return the limits in a market of this unit, where a day has that many more rows."""
+    hourly, times = Limits(), unit.per_hour
+    return Limits(
+        rows=hourly.rows * times, unpacked_bytes=hourly.unpacked_bytes * times, steps=13_000 * times
+    )
+
+
+UPLOAD_LIMITS = upload_limits(TimeUnit.HOUR)
 
 
 class Effort:

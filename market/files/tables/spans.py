@@ -47,6 +47,16 @@ class Moment(NamedTuple):
     # "02:00 A" and "02:00 B" exist only on the long day.
     is_lettered: bool = False
 
+    @property
+    def past_hour(self) -> int:
+        """Return the minutes past the hour. In 07:00-07:14 the last minute counts."""
+        minutes = self.since_midnight // _MINUTE
+        return (minutes + (minutes % 15 == 14)) % 60
+
+    @property
+    def is_within_hour(self) -> bool:
+        return self.past_hour in (15, 30, 45)
+
     def wall(self, day: date) -> datetime:
         return datetime.combine(self.day or day, time.min) + self.since_midnight
 

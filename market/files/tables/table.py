@@ -52,6 +52,8 @@ class Table:
         self.has_shared_zone = False
         # Where the file has MWh for MW or the reverse: why only a row of one hour may.
         self.hourly_units: dict[Column[Any], str] = {}
+        # Where it has the likes of "MW (15 min)": why only a shorter row may.
+        self.part_units: dict[Column[Any], str] = {}
         # Each sound row's values, in the order of the declared columns: the fast way through.
         self.values: list[tuple[Any, ...]] = []
         self.row_numbers: list[int] = []
@@ -70,6 +72,9 @@ class Table:
     def __len__(self) -> int:
         return len(self.values)
 
+    def row(self, number: int, values: tuple[Any, ...]) -> Row:
+        return Row(number, values, self._positions)
+
     def has(self, column: Column[Any]) -> bool:
         return column in self.headings
 
@@ -86,10 +91,16 @@ class Table:
         cells = self._header.titles[-1][1] if self._header.titles else ()
         return str(cells[heading.index])[:_LONGEST_LABEL] if heading.index < len(cells) else ""
 
-    def cells_under(self, heading: Heading) -> Iterator[tuple[int, str]]:
+    def spend(self, steps: int) -> None:
+        """Count slow work on the table against its limit."""
+        self._header.effort.spend(steps)
+
+    def cells_under(
+        self, heading: Heading, *, of_faulty: bool = False
+    ) -> Iterator[tuple[int, str]]:
         """Yield what the sound rows have in any column, as text, unless that is nothing."""
-        self._header.effort.spend(len(self) // 10)
-        sound = set(self.row_numbers)
+        self.spend(len(self) // 10)
+        sound = {*self.row_numbers, *(row.number for row in self.faulty_rows if of_faulty)}
         for number, row in self._header.body():
             is_there = number in sound and heading.index < len(row)
             if is_there and (text := tidied(str(row[heading.index]))):
@@ -97,8 +108,15 @@ class Table:
 
     def require_hour(self, row_number: int) -> None:
         """Refuse MWh for MW, and the reverse, because this row is not for one hour."""
-        while self.hourly_units:
-            column, cause = self.hourly_units.popitem()
+        self._refuse_units(self.hourly_units, row_number)
+
+    def require_part_of_hour(self, row_number: int) -> None:
+        """Refuse megawatts for parts of an hour, because this row is for more."""
+        self._refuse_units(self.part_units, row_number)
+
+    def _refuse_units(self, causes: dict[Column[Any], str], row_number: int) -> None:
+        while causes:
+            column, cause = causes.popitem()
             self.add_fault(row_number, column, cause, code="wrong_unit")
 
     def warn_once(

@@ -55,7 +55,7 @@ class Unit:
     measure: str | None = None
     # Over one hour MW and MWh are the same number. The reader must then see `require_hour`.
     may_be_hourly: bool = False
-    # Its rows are never parts of an hour.
+    # A figure for a part of an hour, as in "EUR per 15 min", is in another unit.
     whole_hours: bool = False
 
 
