@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.api import key_for
+from tests.markets import set_units
 from tests.trading.desks import Console, Desk, Market, sell_april
 
 PAGE = Path(__file__).parents[2] / "docs/api.md"
@@ -27,11 +28,13 @@ def shortened(answer, shown):
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl on PATH")
-@pytest.mark.parametrize("section", ["A trader's day", "An operator's morning"])
+@pytest.mark.parametrize("section", ["A trader's day", "Time units", "An operator's morning"])
 def test_the_guides_commands_give_the_answers_that_it_shows(
     live_server, transactional_db, time_machine, section
 ):
     guide = PAGE.read_text(encoding="utf-8").split(f"\n## {section}\n")[1].split("\n## ")[0]
+    if section == "Time units":
+        set_units(60, 15, 15)
     alder, birch = Desk("Alder"), Desk("Birch")
     sell_april(time_machine, alder)
     market = Market(time_machine).start("2027-03-03 09:00")
@@ -39,7 +42,7 @@ def test_the_guides_commands_give_the_answers_that_it_shows(
     environment = {
         "PATH": os.environ["PATH"],
         "MIDSEA": live_server.url,
-        "KEY": key_for((alder if "trader" in section else Console()).user),
+        "KEY": key_for((Console() if "operator" in section else alder).user),
         "FIRM": alder.participant.eic,
         "OTHER": birch.participant.eic,
     }
