@@ -261,7 +261,7 @@ def _books(table: Table, numbers: _Numbers, offers: dict[int, Offer]) -> dict[in
                         unusable.setdefault(mtu, number)
     for row in table.faulty_rows if offers else ():
         if _HOUR not in row.unread:
-            mtus = numbers.of(row.number, tuple(map(row.get, _WHEN)))
+            mtus = numbers.of(row.number, (row.get(_HOUR), row.get(END)))
             for each in [mtus] if isinstance(mtus, str) else set(mtus) - offers.keys():
                 unusable.setdefault(each, row.number)
     for what, number in unusable.items():

@@ -76,7 +76,8 @@ class RowTimes:
 
     def names_time(self, row: Row) -> bool:
         cells = self._own(row), self._second(row)
-        return isinstance(row.get(END), Span) or any(isinstance(c, When) and c.span for c in cells)
+        end = row.get(END)
+        return isinstance(end, Span) or any(isinstance(c, When) and c.span for c in cells)
 
     def slot(self, row: Row, day: date, unit: TimeUnit) -> Slot | None:
         """Return what a row is for in a market of this unit, if it says; or raise CellError."""
@@ -89,7 +90,8 @@ class RowTimes:
 
     def part(self, row: Row, day: date, unit: TimeUnit) -> Slot | None:
         """Like `slot`, but None for a row that is to be read as a whole hour."""
-        cells = self._own(row), self._start(row), row.get(END), *self.beside(row.number)
+        end = row.get(END)
+        cells = self._own(row), self._start(row), end, *self.beside(row.number)
         if (key := (self._subject_of(row), day, unit, *cells)) not in self._parts:
             self._parts[key] = self._part(row, day, unit)
         return self._parts[key]

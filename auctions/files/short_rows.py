@@ -9,7 +9,7 @@ from market.files.tables.slots import Slot
 from market.rules.time_units import TimeUnit
 
 _Subject = TypeVar("_Subject")
-_Value = TypeVar("_Value", int, tuple[Any, ...])
+_Value = TypeVar("_Value", bound=int | tuple[Any, ...])
 
 _STEP = min(TimeUnit)
 
