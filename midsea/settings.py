@@ -130,8 +130,8 @@ WHITENOISE_USE_FINDERS = True
 LARGEST_REQUEST_BYTES = 12 * 2**20
 # The largest set, 20,000 bids by quarter hour, is 1.3 MiB of JSON, or 2.7 MiB if indented.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 4 * 2**20
-# The bid grid has two fields for each of up to 950 bids, in each of two directions.
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 4000
+# The bid grid has two fields for each of up to 2,000 bids, in each of two directions.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 8200
 DATA_UPLOAD_MAX_NUMBER_FILES = 10
 # For each participant: half of one web process's threads, so that no firm can fill even one.
 COSTLY_REQUESTS = 2

@@ -2,57 +2,73 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from datetime import time
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from django.http import QueryDict
 
 from auctions.models import Auction
-from auctions.rules.bids import BidEntry, hour_field
+from auctions.rules.bids import BidEntry, Entry, MtuEntry, entry_mtus, hour_field
 from auctions.selectors.recent_prices import RecentPrices, on_the_clock
 from market.errors import Fault, InputError
 from market.files import tables
 from market.files.tables.cells import Parser
-from market.rules.money import to_cents
-from market.templatetags.display import hour_label
-from market.web.grids import Cell
+from market.rules.money import Exact, to_cents
+from market.rules.periods import HOUR
+from market.rules.time_units import TimeUnit
+from market.templatetags.display import clock_time, hour_label
+from market.web.grids import Cell, Hour, Line, part_starts
 
 _T = TypeVar("_T")
 
 _USUAL_STEPS = 4
 # Two directions of so many fit a laptop's screen.
 _STEPS_IN_A_PAIR = 3
-# Two fields each, which keeps two grids within the fields that a request may have.
-_MOST_BIDS = 950
+_MOST_BIDS_BY_HOUR = 950
+# Two fields each, which keeps two grids with all hours open within what a request may have.
+_MOST_BIDS_BY_UNIT = 2_000
 
 
-@dataclass(frozen=True)
-class BidCells:
+class Step(NamedTuple):
     price: Cell
     mw: Cell
 
 
-@dataclass(frozen=True)
-class Line:
-    hour: int | None
+@dataclass
+class BidLine(Line):
     label: str
-    starts: time | None
-    offered_mw: int | None
-    last_price: Decimal | None
+    # The auction's units that it stands for, and what is offered in each.
+    mtus: list[int]
+    offer: list[int]
+    last_price: Fraction | None
     mean_price: Fraction | None
-    steps: list[BidCells] = field(default_factory=list)
+
+    @property
+    def short_label(self) -> str:
+        """Return its start for a phone, with the zone where the long day repeats it."""
+        clock, is_split = on_the_clock(self.starts_at), self.is_part or len(self.mtus) > 1
+        is_repeated = clock in (on_the_clock(self.starts_at + by) for by in (-HOUR, HOUR))
+        return clock_time(self.starts_at) if is_split and is_repeated else f"{clock:%H:%M}"
+
+    @property
+    def offered_mw(self) -> int | None:
+        return min(self.offer, default=None)
+
+    @property
+    def steps(self) -> list[Step]:
+        return list(map(Step, self.cells[::2], self.cells[1::2]))
 
     @property
     def total_mw(self) -> int:
-        return sum(_value(step.mw, tables.whole_number) or 0 for step in self.steps)
+        return sum(_value(cell, tables.whole_number) or 0 for cell in self.cells[1::2] if cell.text)
 
 
 class BidGrid:
-    """One auction's cells. A long-term auction has the one hour None.
+    """One auction's cells. A long-term auction has one line.
 
     Beside another grid it says its direction in every label, and one of the two has a `prefix`.
     """
@@ -65,26 +81,25 @@ class BidGrid:
         prefix: str = "",
         in_pair: bool = False,
         locked: bool = False,
-        hour_labels: Iterable[str] = (),
+        label: Callable[[datetime, TimeUnit], str] = hour_label,
     ) -> None:
-        self.auction, self.recent = auction, recent
+        self.auction, self.recent, self.unit = auction, recent, auction.bid_unit
         self.prefix, self.in_pair, self.locked = prefix, in_pair, locked
         self.is_hourly = not auction.is_long_term
-        self.most_steps = _MOST_BIDS // len(auction.hours)
+        self._starts, self._offer, self._label = auction.mtus, auction.offer, label
+        self.most_steps = min(
+            _MOST_BIDS_BY_HOUR // len(auction.hours), _MOST_BIDS_BY_UNIT // len(self._starts)
+        )
         self.step_count = 0
-        self._lines: dict[int | None, Line] = {}
-        labels, offer = hour_labels or map(hour_label, auction.hours.values()), auction.offer
-        for (number, starts_at), label in zip(auction.hours.items(), labels, strict=True):
-            hour = auction.named_hour(number)
-            starts = on_the_clock(starts_at) if hour else None
-            prices = recent.last(starts), recent.mean(starts)
-            self._lines[hour] = Line(hour, label, starts, offer.get(number), *prices)
-        self._read: list[BidCells] = []
+        self.hours = [
+            Hour(
+                self._line(starts_at, TimeUnit.HOUR),
+                [self._line(at, self.unit) for at in part_starts(starts_at, self.unit)],
+            )
+            for starts_at in auction.hours.values()
+        ]
+        self._read: list[Step] = []
         self.widen(_STEPS_IN_A_PAIR if in_pair else _USUAL_STEPS)
-
-    @property
-    def lines(self) -> list[Line]:
-        return list(self._lines.values())
 
     @property
     def is_too_large(self) -> bool:
@@ -99,38 +114,41 @@ class BidGrid:
         return f"{self.auction.direction_id}, {text[0].lower()}{text[1:]}" if self.in_pair else text
 
     def widen(self, step_count: int) -> None:
-        for hour, line in self._lines.items():
+        for line in self._lines() if step_count > self.step_count else ():
+            key, name = (line.key, f"{line.name}, bid") if self.is_hourly else ("all", "Bid")
             for number in range(self.step_count + 1, step_count + 1):
-                key = f"{hour or 'all'}-{number}"
-                place = self.placed(f"Hour {hour}, bid {number}" if hour else f"Bid {number}")
-                price, mw = (
-                    Cell(f"{self.prefix}price-{key}", f"{place}, price", locked=self.locked),
-                    Cell(f"{self.prefix}mw-{key}", f"{place}, MW", locked=self.locked),
+                place = self.placed(f"{name} {number}")
+                line.cells += (
+                    Cell(
+                        f"{self.prefix}price-{key}-{number}", f"{place}, price", locked=self.locked
+                    ),
+                    Cell(f"{self.prefix}mw-{key}-{number}", f"{place}, MW", locked=self.locked),
                 )
-                line.steps.append(BidCells(price, mw))
         self.step_count = max(self.step_count, step_count)
 
     def add_step(self) -> None:
         self.widen(min(self.step_count + 1, self.most_steps))
 
-    def show(self, entries: Iterable[BidEntry], hours: Collection[int] | None = None) -> list[Cell]:
-        """Replace what these hours hold, by default all, and return their cells.
+    def show(self, entries: Iterable[Entry], mtus: Collection[int] | None = None) -> list[Cell]:
+        """Replace what these units hold, by default all, and return their cells.
 
         A bid without an hour goes into every line.
         """
-        by_hour = self._by_hour(entries)
-        self.widen(min(max(map(len, by_hour.values()), default=0), self.most_steps + 1))
+        by_mtu = self._by_mtu(entries)
+        self.widen(min(max(map(len, by_mtu.values()), default=0), self.most_steps + 1))
         cells: list[Cell] = []
-        for hour, line in self._lines.items():
-            if hour is None or hours is None or hour in hours:
-                texts = [(str(entry.price), str(entry.mw)) for entry in by_hour[hour]]
-                for index, step in enumerate(line.steps):
-                    step.price.text, step.mw.text = texts[index] if index < len(texts) else ("", "")
-                    cells += step.price, step.mw
+        for hour in self.hours:
+            for line in hour.units:
+                if mtus is None or line.mtus[0] in mtus:
+                    texts = (str(text) for e in by_mtu[line.mtus[0]] for text in (e.price, e.mw))
+                    for cell in line.cells:
+                        cell.text = next(texts, "")
+                    cells += line.cells
+            hour.settle()
         return cells
 
-    def require_room(self, entries: Iterable[BidEntry]) -> None:
-        if any(len(bids) > self.most_steps for bids in self._by_hour(entries).values()):
+    def require_room(self, entries: Iterable[Entry]) -> None:
+        if any(len(bids) > self.most_steps for bids in self._by_mtu(entries).values()):
             message = f"Those bids have more than the {self.most_steps} steps that the grid holds."
             raise InputError("too_many_bids", self.placed(message))
 
@@ -139,38 +157,42 @@ class BidGrid:
         name = re.compile(rf"{self.prefix}(?:price|mw)-\w+-([0-9]{{1,4}})")
         steps = (int(found[1]) for key in data if (found := name.fullmatch(key)))
         self.widen(min(max(steps, default=0), self.most_steps))
-        for cell in self._cells():
-            cell.text = data.get(cell.name, "")
+        for hour in self.hours:
+            hour.take(data)
 
-    def hour_of(self, cell_name: str) -> int | None:
-        found = re.fullmatch(rf"{self.prefix}(?:price|mw)-([0-9]{{1,3}})-[0-9]+", cell_name)
-        return int(found[1]) if found and int(found[1]) in self._lines else None
+    def line_of(self, cell_name: str) -> BidLine | None:
+        found = re.fullmatch(rf"{self.prefix}(?:price|mw)-(\w+)-[0-9]+", cell_name)
+        return next((line for line in self._lines() if found and line.key == found[1]), None)
 
-    def entries(self) -> list[BidEntry]:
+    def entries(self) -> list[Entry]:
         """Return the bids. A step that is empty, or asks for 0 MW, is no bid."""
-        entries, self._read = [], []
-        for line in self._lines.values():
+        entries: list[Entry] = []
+        self._read = []
+        shown = [line for hour in self.hours for line in hour.shown]
+        for line in shown:
             for step in line.steps:
                 price, mw = step.price.read(tables.price), step.mw.read(tables.whole_number)
                 if step.price.error or step.mw.error or mw == 0:
                     continue
                 if price is not None and mw is not None:
-                    entries.append(BidEntry(line.hour, price, mw))
+                    entries.append(self._entry(line, price, mw))
                     self._read.append(step)
                 elif price is not None or mw is not None:
                     (step.mw if mw is None else step.price).refuse("this is missing.")
-        InputError.raise_for(Fault("invalid_cell", c.error) for c in self._cells() if c.error)
+        errors = (cell.error for line in shown for cell in line.cells)
+        InputError.raise_for(Fault("invalid_cell", error) for error in errors if error)
         return entries
 
-    def holds(self, entries: Iterable[BidEntry]) -> bool:
+    def holds(self, entries: Iterable[Entry]) -> bool:
         """Tell whether the grid holds just these bids. It marks no cell."""
         typed: Counter[tuple[object, ...]] = Counter()
-        for line in self._lines.values():
+        for line in (line for hour in self.hours for line in hour.shown):
             for step in line.steps:
                 price, mw = _value(step.price, tables.price), _value(step.mw, tables.whole_number)
                 if mw != 0 and (step.price.text.strip() or step.mw.text.strip()):
-                    typed[line.hour, price, mw] += 1
-        return typed == Counter(entries)
+                    typed.update((mtu, price, mw) for mtu in line.mtus)
+        by_mtu = self._by_mtu(entries)
+        return typed == Counter((mtu, e.price, e.mw) for mtu in by_mtu for e in by_mtu[mtu])
 
     def mark(self, faults: Iterable[Fault]) -> list[str]:
         """Note the faults of `entries()` on the cells that they are about, and return them."""
@@ -178,8 +200,12 @@ class BidGrid:
         for index, step in enumerate(self._read):
             places[f"bids[{index}].price"].append(step.price)
             places[f"bids[{index}].mw"].append(step.mw)
-        for hour, line in self._lines.items():
-            places[hour_field(hour)] = [step.mw for step in line.steps if step.mw.text.strip()]
+            places[f"bids[{index}].mtu"] += step
+        for hour in self.hours:
+            for line in hour.shown:
+                filled = [step.mw for step in line.steps if step.mw.text.strip()]
+                places[hour_field(self.auction.named_hour(line.mtus[0]))] += filled
+                places |= {f"mtus[{mtu}]": filled for mtu in line.mtus}
         errors = []
         for fault in faults:
             errors.append(self.placed(str(fault)))
@@ -187,17 +213,40 @@ class BidGrid:
                 cell.error = errors[-1]
         return errors
 
-    def _by_hour(self, entries: Iterable[BidEntry]) -> dict[int | None, list[BidEntry]]:
-        by_hour: dict[int | None, list[BidEntry]] = defaultdict(list)
-        for entry in entries:
-            for hour in self._lines if entry.hour is None else [entry.hour]:
-                by_hour[hour].append(entry)
-        return by_hour
+    def _line(self, starts_at: datetime, unit: TimeUnit) -> BidLine:
+        period = unit.period_from(starts_at)
+        starts = self.unit.numbered(period) if self.is_hourly else self._starts
+        clock = [on_the_clock(at) if self.is_hourly else None for at in starts.values()]
+        return BidLine(
+            starts_at,
+            unit,
+            label=self._label(starts_at, unit),
+            mtus=list(starts),
+            offer=[self._offer[mtu] for mtu in starts if mtu in self._offer],
+            last_price=_mean(map(self.recent.last, clock)),
+            mean_price=_mean(map(self.recent.mean, clock)),
+        )
 
-    def _cells(self) -> Iterator[Cell]:
-        for line in self._lines.values():
-            for step in line.steps:
-                yield from (step.price, step.mw)
+    def _entry(self, line: BidLine, price: Decimal, mw: int) -> Entry:
+        if line.is_part:
+            return MtuEntry(line.number, price, mw)
+        return BidEntry(line.number if self.is_hourly else None, price, mw)
+
+    def _by_mtu(self, entries: Iterable[Entry]) -> dict[int, list[Entry]]:
+        by_mtu: dict[int, list[Entry]] = defaultdict(list)
+        for entry in entries:
+            is_timeless = isinstance(entry, BidEntry) and entry.hour is None
+            for mtu in self._starts if is_timeless else entry_mtus(entry, self.unit):
+                by_mtu[mtu].append(entry)
+        return by_mtu
+
+    def _lines(self) -> Iterator[BidLine]:
+        return (line for hour in self.hours for line in hour.lines)
+
+
+def _mean(prices: Iterable[Exact | None]) -> Fraction | None:
+    known = [Fraction(price) for price in prices if price is not None]
+    return sum(known, Fraction(0)) / len(known) if known else None
 
 
 def _value(cell: Cell, parser: Parser[_T]) -> _T | None:

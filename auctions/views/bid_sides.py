@@ -1,12 +1,13 @@
 """The directions on a bidding page: what stands in each, and what the trader has made of it."""
 
-from datetime import datetime, time
+from datetime import datetime
 
 from django.db.models import QuerySet
 from django.http import QueryDict
 
 from auctions.models import Auction, BidSet
-from auctions.rules.bids import BidEntry
+from auctions.rules.bids import Bid, counted_once
+from auctions.rules.default_bids import Placement, place
 from auctions.selectors.auctions import (
     auctions_of_the_day_before,
     bidding_has_ended,
@@ -16,6 +17,7 @@ from auctions.selectors.bids import bid_set_versions
 from auctions.selectors.overview import current_bid_sets
 from auctions.selectors.recent_prices import on_the_clock, recent_prices
 from auctions.views.bid_grid import BidGrid
+from market.rules.time_units import TimeUnit
 from market.web.forms import version_in
 
 # The fields of the auction in the address keep the names that they have on a page of their own.
@@ -38,8 +40,10 @@ class Side:
         return bid_set_versions(self.auction, self._participant_id)
 
     @property
-    def latest_versions(self) -> QuerySet[BidSet]:
-        return self.versions[:_VERSIONS_SHOWN]
+    def latest_versions(self) -> list[tuple[BidSet, int]]:
+        """Return each with the number of its bids."""
+        latest, unit = self.versions[:_VERSIONS_SHOWN], self.auction.bid_unit
+        return [(each, len(counted_once(each.bids, unit))) for each in latest]
 
     @property
     def is_overtaken(self) -> bool:
@@ -80,20 +84,22 @@ class Side:
         else:
             self.grid.take(data)
 
-    def bids_of_the_day_before(self) -> list[BidEntry]:
-        """Match hours by the clock, since a clock change or a new timetable shifts the numbers."""
+    def bids_of_the_day_before(self) -> Placement:
+        """Go by the clock, since a clock change, a new timetable or a new unit shifts numbers."""
         earlier = list(auctions_of_the_day_before(self.auction))
         bid_sets = current_bid_sets(self._participant_id, earlier)
-        by_clock: dict[time, list[BidEntry]] = {}
+        step = TimeUnit.QUARTER_HOUR
+        by_clock: dict[int, list[Bid]] = {}
         for auction in earlier:
-            entries = bid_sets[auction.pk].entries if auction.pk in bid_sets else []
-            for hour, at in auction.hours.items():
-                by_clock.setdefault(on_the_clock(at), [e for e in entries if e.hour == hour])
-        return [
-            entry._replace(hour=hour)
-            for hour, at in self.auction.hours.items()
-            for entry in by_clock.get(on_the_clock(at), ())
-        ]
+            bids = bid_sets[auction.pk].bids if auction.pk in bid_sets else []
+            for mtu, at in step.numbered(auction.period).items():
+                clock, own = on_the_clock(at), (mtu - 1) * step // auction.unit + 1
+                number = (clock.hour * 60 + clock.minute) // step + 1
+                by_clock.setdefault(
+                    number, [b._replace(hour=number) for b in bids if b.hour == own]
+                )
+        by_step = (bid for bids in by_clock.values() for bid in bids)
+        return place(by_step, written_in=step, mtus=self.auction.mtus, unit=self.auction.unit)
 
 
 def sides_of(auction: Auction, participant_id: int, now: datetime) -> list[Side]:

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from auctions.models import Auction
-from auctions.rules.bids import BidEntry
+from auctions.rules.bids import Entry, MtuEntry
 from auctions.selectors.auctions import auction_coded
 from auctions.selectors.bid_checks import BidCheck, credit_warning
 from auctions.selectors.bids import bid_set_versions
@@ -21,10 +21,12 @@ from auctions.views.grid_page import Filling, GridPage
 from market.actors import Role
 from market.errors import Fault, InputError, NotFound, Refusal
 from market.rules.money import Exact, euro_text
+from market.rules.time_units import TimeUnit
+from market.templatetags.display import hour_label
 from market.web.forms import version_in
 from participants.access.pages import ParticipantPage
 
-_Changes = Mapping[Side, list[BidEntry]]
+_Changes = Mapping[Side, list[Entry]]
 
 
 class _AuctionPage(ParticipantPage):
@@ -107,7 +109,7 @@ class Bids(_SidesPage, GridPage):
 
     def _changes(self) -> _Changes:
         """Return the bids of each direction that the trader has touched."""
-        typed: dict[Side, list[BidEntry]] = {}
+        typed: dict[Side, list[Entry]] = {}
         faults: list[Fault] = []
         for side in self.sides:
             try:
@@ -226,10 +228,14 @@ class Bids(_SidesPage, GridPage):
         return cost
 
     def _copy(self) -> Filling:
-        found = {side: bids for side in self.open_sides if (bids := side.bids_of_the_day_before())}
+        placed = {side: side.bids_of_the_day_before() for side in self.open_sides}
+        found = {side: side.auction.entries(bids) for side, (bids, _) in placed.items() if bids}
+        dropped = [_dropped(side, mtus) for side, (_, mtus) in placed.items() if mtus]
         if not found:
-            raise NotFound("no_bids", "You had no bids for these hours on the day before.")
-        return self._load(found)
+            message = " ".join(dropped) or "You had no bids for these hours on the day before."
+            raise NotFound("no_bids", message)
+        cells, notes = self._load(found)
+        return cells, [*((messages.WARNING, text) for text in dropped), *notes]
 
     def _restore(self) -> Filling:
         side, version = self.by_prefix[""], version_in(self.request.POST, "restored")
@@ -260,12 +266,17 @@ class BidReceipt(_AuctionPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         versions = bid_set_versions(self.auction, self.participant.pk)
         bid_set = get_object_or_404(versions, version=self.kwargs["version"])
-        hours = self.auction.hours
         return super().get_context_data(
             bid_set=bid_set,
             current=versions.first(),
-            bids=[(hours[bid.hour], bid) for bid in bid_set.bids],
+            bids=[(self._time_of(entry), entry) for entry in bid_set.entries],
         )
+
+    def _time_of(self, entry: Entry) -> str:
+        unit, day = self.auction.unit, self.auction.first_day
+        if isinstance(entry, MtuEntry):
+            return hour_label(unit.start(day, entry.mtu), unit)
+        return hour_label(TimeUnit.HOUR.start(day, entry.hour)) if entry.hour else "All"
 
 
 def outcome_text(cost: Exact | None) -> str:
@@ -273,6 +284,13 @@ def outcome_text(cost: Exact | None) -> str:
     if cost is None:
         return "Your bids are withdrawn."
     return f"Your bids are registered. They could cost {euro_text(cost)} at most."
+
+
+def _dropped(side: Side, mtus: list[int]) -> str:
+    return side.grid.placed(
+        f"The day before had shorter time units. What you bid in only a part of these "
+        f"{side.auction.unit.noun}s is left out: {', '.join(map(str, mtus))}."
+    )
 
 
 def _ratio(value: Fraction) -> list[str]:

@@ -1,6 +1,7 @@
 """The Auction Calendar, as a page and as a feed that a calendar program can subscribe to."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from itertools import pairwise
 from typing import Any
 
 import icalendar
@@ -13,7 +14,8 @@ from market.errors import InputError
 from market.rules.periods import DAY, day_of
 from market.rules.terms import Timescale
 from market.rules.timetable import plan_auctions, plan_gates
-from market.selectors import daily_times, interconnector, timescales_since
+from market.rules.unit_calendar import Units
+from market.selectors import daily_times, interconnector, timescales_since, unit_calendar
 from participants.access.pages import PublicPage, PublicView
 
 _LOOK_BACK = timedelta(days=31)
@@ -24,15 +26,27 @@ def _on_the_calendar(timescale: str, now: datetime) -> QuerySet[Auction]:
     return Auction.objects.filter(timescale=timescale, closes_at__gt=now - _LOOK_BACK)
 
 
+def coming_units(today: date) -> dict[date, Units]:
+    """Return the timescales whose unit changes after today, by the day on which it does."""
+    sold = timescales_since(today)
+    changes = {
+        day: {scale: units[scale] for scale in sold if units[scale] is not before[scale]}
+        for (_, before), (day, units) in pairwise(unit_calendar().since(today).items())
+    }
+    return {day: units for day, units in changes.items() if units}
+
+
 class Calendar(PublicPage):
     template_name = "auctions/calendar.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         tomorrow = day_of(self.now) + DAY
-        times = daily_times(tomorrow)
+        times, calendar = daily_times(tomorrow), unit_calendar()
         return super().get_context_data(
             auctions=_on_the_calendar(Timescale.LONG_TERM, self.now),
             tomorrow=tomorrow,
+            units={scale: calendar.on(tomorrow, scale) for scale in times.timescales},
+            unit_changes=coming_units(day_of(self.now)),
             daily=list(plan_auctions(times, tomorrow)),
             gates=list(plan_gates(times, tomorrow)),
             timescales=timescales_since(day_of(self.now)),

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from auctions.models import Auction, DefaultBid
-from auctions.rules.bids import BidEntry
+from auctions.rules.bids import Entry, MtuEntry
 from auctions.rules.limits import summary
 from auctions.rules.products import Product
 from auctions.selectors.bids import default_bids
@@ -24,11 +24,13 @@ from market.db import columns_of
 from market.errors import InputError, Refusal
 from market.rules.periods import DAY, contract_day, day_of
 from market.rules.terms import Form, Timescale
-from market.selectors import require_timescale, timescales_since
-from market.web.forms import DirectionField
+from market.rules.time_units import TimeUnit
+from market.selectors import require_timescale, timescales_since, unit_calendar
+from market.templatetags.display import hour_label
+from market.web.forms import DirectionField, version_in
 from participants.access.pages import ParticipantPage
 
-_CLOCK_HOURS = [f"{n:02}:00–{n + 1:02}:00 CE(S)T" for n in range(24)]
+_CLOCK_HOURS = 24
 _DAILY = (Timescale.DAY_AHEAD, Timescale.INTRADAY)
 
 
@@ -83,13 +85,22 @@ class DefaultBidGrid(GridPage):
         if not self.default:
             require_timescale(self.key["timescale"], since=day_of(self.now))
         self.saved = self.default.entries if self.default else []
+        unit = self._unit()
         self.grid = BidGrid(
-            _stand_in(stored, self.now),
-            recent_prices(DefaultBid(**stored), now=self.now),
+            _stand_in(stored | {"mtu_minutes": unit}, self.now),
+            recent_prices(DefaultBid(**stored), now=self.now, unit=unit),
             locked=not self.actor.has_role(Role.TRADER),
-            hour_labels=() if self.key["product"] else _CLOCK_HOURS,
+            label=_clock_label,
         )
         self.grids = [self.grid]
+
+    def _unit(self) -> TimeUnit:
+        """Return the unit that the page was drawn in, or the finest that is saved or to come."""
+        if (drawn := version_in(self.request.POST, "mtu_minutes")) in list(TimeUnit):
+            return TimeUnit(drawn)
+        coming = unit_calendar().since(day_of(self.now)).values()
+        saved = self.default.unit if self.default and self.default.mtu_entries else TimeUnit.HOUR
+        return min(saved, *(units[self.key["timescale"]] for units in coming))
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         self.grid.show(self.saved)
@@ -116,11 +127,13 @@ class DefaultBidGrid(GridPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(key=self.key, default=self.default, **kwargs)
 
-    def _save(self, entries: list[BidEntry]) -> HttpResponse:
+    def _save(self, entries: list[Entry]) -> HttpResponse:
+        has_parts = any(isinstance(entry, MtuEntry) for entry in entries)
         set_default_bid(
             actor=self.actor,
             participant=self.participant,
             entries=entries,
+            unit=self.grid.unit if has_parts else TimeUnit.HOUR,
             now=self.now,
             **self.key,
         )
@@ -130,8 +143,13 @@ class DefaultBidGrid(GridPage):
         return redirect("auctions:default_bids")
 
 
+def _clock_label(starts_at: datetime, unit: TimeUnit) -> str:
+    times = hour_label(starts_at, unit).split()[0]
+    return f"{times.replace('–00:00', '–24:00')} CE(S)T"
+
+
 def _stand_in(kind: dict[str, Any], now: datetime) -> Auction:
     """Return an auction, never stored, for the next day whose hours go just as the clock does."""
     days = (contract_day(day_of(now) + DAY * count) for count in (1, 2))
-    day = next(each for each in days if each.hour_count == len(_CLOCK_HOURS))
+    day = next(each for each in days if each.hour_count == _CLOCK_HOURS)
     return Auction(pk=0, code=f"{kind['direction']}-DEFAULT", **kind, **columns_of(day))

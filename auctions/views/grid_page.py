@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
 from hashlib import sha256
+from itertools import starmap
 from typing import Any
 
 from django.contrib import messages
@@ -11,12 +12,12 @@ from django.http import HttpResponse, JsonResponse
 
 from auctions.files.pasted_bids import NAME, read_pasted_bids
 from auctions.models import BidThresholds
-from auctions.rules.bids import MAX_PRICE, BidEntry
+from auctions.rules.bids import MAX_PRICE, Entry, MtuEntry
 from auctions.selectors.thresholds import bid_limits, bid_thresholds
 from auctions.views.bid_grid import BidGrid
 from market.errors import Conflict, Refusal
 from market.rules.money import Exact, to_cents
-from market.web.grids import Cell
+from market.web.grids import Cell, rows_of
 from participants.access.pages import ParticipantPage
 
 # A message's level, and its text.
@@ -73,7 +74,7 @@ class GridPage(ParticipantPage):
         }
         return super().get_context_data(
             grids=grids,
-            rows=list(zip(*(grid.lines for grid in grids), strict=True)),
+            rows=list(rows_of((grid.hours for grid in grids), self.request.POST)),
             editable=any(not grid.locked for grid in self.grids),
             can_type=any(not grid.locked for grid in grids),
             thresholds=self.thresholds,
@@ -106,12 +107,14 @@ class GridPage(ParticipantPage):
     def paste(self) -> Filling:
         at = self.request.POST.get("at", "")
         by_auction = {grid.auction: grid for grid in self.grids}
-        into = next((grid for grid in self.grids if grid.hour_of(at)), self.default_grid)
+        into = next((grid for grid in self.grids if grid.line_of(at)), self.default_grid)
+        line = into.line_of(at)
         pasted, warnings = read_pasted_bids(
             self.request.POST.get("table", ""),
             into=into.auction,
             beside=[auction for auction in by_auction if auction != into.auction],
-            first_hour=into.hour_of(at),
+            first_hour=line.number if line and not line.is_part else None,
+            first_mtu=line.number if line and line.is_part else None,
         )
         taken = []
         for each in pasted:
@@ -126,28 +129,36 @@ class GridPage(ParticipantPage):
             raise Conflict("auction_not_open", warnings[-1])
         cells: list[Cell] = []
         counts = []
-        for auction, hours, entries in taken:
-            cells += by_auction[auction].show(entries, hours)
-            where = "" if auction.is_long_term else f" in hours {hours[0]} to {hours[-1]}"
+        for auction, mtus, entries in taken:
+            cells += by_auction[auction].show(entries, mtus)
+            where = (
+                "" if auction.is_long_term else f" in {auction.unit.noun}s {mtus[0]} to {mtus[-1]}"
+            )
             counts.append(f"{len(entries)} for {auction.direction_id}{where}")
         summary = f"Bids pasted, in place of any that were there: {'; '.join(counts)}."
         return cells, [*((messages.WARNING, text) for text in warnings), (messages.INFO, summary)]
 
     def doubts(
-        self, grid: BidGrid, entries: Iterable[BidEntry], standing: Iterable[BidEntry]
+        self, grid: BidGrid, entries: Iterable[Entry], standing: Iterable[Entry]
     ) -> Iterator[str]:
         """Name the new prices far above recent ones, unless the firm has a measure of its own."""
         if self.thresholds.price is not None:
             return
         known, usual = {entry.price for entry in standing}, grid.recent.highest_usual
-        hours: dict[Decimal, list[str]] = {}
-        for hour, price, _ in entries:
-            if price > usual and price not in known:
-                hours.setdefault(price, []).append(str(hour))
-        for price, named in sorted(hours.items(), reverse=True):
-            place = f"Hour{'s' * (len(named) > 1)} {', '.join(named)}"
-            place = place if grid.is_hourly else "All hours"
-            yield grid.placed(f"{place}: {grid.recent.doubt(price)}.")
+        times: dict[Decimal, dict[str, list[int | None]]] = {}
+        for entry in entries:
+            if entry.price > usual and entry.price not in known:
+                noun, number = (
+                    (grid.unit.noun, entry.mtu)
+                    if isinstance(entry, MtuEntry)
+                    else ("hour", entry.hour)
+                )
+                times.setdefault(entry.price, {}).setdefault(noun, []).append(number)
+        for price, numbers in sorted(times.items(), reverse=True):
+            place = (
+                " and ".join(starmap(_listed, numbers.items())) if grid.is_hourly else "all hours"
+            )
+            yield grid.placed(f"{place.capitalize()}: {grid.recent.doubt(price)}.")
 
     def ask(self, questions: Sequence[str]) -> HttpResponse | None:
         """Return the page with its questions, unless the trader has just said yes to these."""
@@ -155,6 +166,10 @@ class GridPage(ParticipantPage):
         if not questions or (self.action, self.request.POST.get("asked")) == ("confirm", asked):
             return None
         return self.show(unsent=True, questions=questions, asked=asked)
+
+
+def _listed(noun: str, numbers: Sequence[int | None]) -> str:
+    return f"{noun}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
 
 
 def _cents(euros: Exact | None) -> int | None:

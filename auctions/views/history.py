@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
 from auctions.rules.prices import PriceRow, Trade, trade_by_interval
-from market.rules.periods import Period, day_of, hour_from, local_instant
+from market.rules.periods import Period, day_of, local_instant
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from market.templatetags import display
 from market.web.charts import Chart, Column, column_chart
 
@@ -29,7 +31,7 @@ class _Interval(NamedTuple):
 @dataclass(frozen=True)
 class DirectionHistory:
     direction: str
-    # "hour", "day" or "week".
+    # A time unit, "day" or "week".
     step: str
     charts: dict[str, Chart]
     # What the charts draw: an interval's name, a timescale and its figures.
@@ -40,9 +42,9 @@ class DirectionHistory:
         return sum((trade.income for _, _, trade in self.lines), Fraction(0))
 
 
-def histories(rows: Iterable[PriceRow], period: Period) -> list[DirectionHistory]:
+def histories(rows: Iterable[PriceRow], period: Period, unit: TimeUnit) -> list[DirectionHistory]:
     """Return one for each direction in which anything was offered."""
-    step, intervals = _intervals(period)
+    step, intervals = _intervals(period, unit)
     trade = trade_by_interval(rows, [interval.period for interval in intervals])
     return [
         _history(
@@ -100,10 +102,11 @@ def _history(
     )
 
 
-def _intervals(period: Period) -> tuple[str, list[_Interval]]:
+def _intervals(period: Period, unit: TimeUnit) -> tuple[str, list[_Interval]]:
     days = period.days()
     if len(days) <= _MOST_DAYS_BY_HOUR:
-        return "hour", [_hour(hour_from(at), is_one_day=len(days) == 1) for at in period.hours()]
+        unit = unit if len(days) == 1 else TimeUnit.HOUR
+        return unit.noun, [_one(at, unit, is_one_day=len(days) == 1) for at in unit.starts(period)]
     step = "day"
     if len(days) > _MOST_DAYS_BY_DAY:
         step, days = "week", [day for day in days if day == days[0] or day.weekday() == _MONDAY]
@@ -114,9 +117,9 @@ def _intervals(period: Period) -> tuple[str, list[_Interval]]:
     ]
 
 
-def _hour(hour: Period, *, is_one_day: bool) -> _Interval:
-    name, day = display.hour_label(hour.starts_at), day_of(hour.starts_at)
+def _one(starts_at: datetime, unit: TimeUnit, *, is_one_day: bool) -> _Interval:
+    column, day = Column.for_unit(starts_at, unit, {}), day_of(starts_at)
     if is_one_day:
-        return _Interval(hour, name[:5], name)
-    tick = f"{day.day} {day:%b}" if hour.starts_at == local_instant(day) else ""
-    return _Interval(hour, tick, f"{display.day(day)}, {name}")
+        return _Interval(unit.period_from(starts_at), column.tick, column.name)
+    tick = f"{day.day} {day:%b}" if starts_at == local_instant(day) else ""
+    return _Interval(unit.period_from(starts_at), tick, f"{display.day(day)}, {column.name}")

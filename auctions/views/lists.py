@@ -13,7 +13,7 @@ from django.http import QueryDict
 from django.views.generic import ListView
 
 from auctions.models import Auction, BidSet
-from auctions.rules.bids import WHOLE_PERIOD
+from auctions.rules.bids import WHOLE_PERIOD, counted_once
 from auctions.rules.prices import history_period, is_long
 from auctions.selectors.auctions import auction_coded
 from auctions.selectors.overview import current_bid_sets, result_summaries
@@ -23,7 +23,7 @@ from auctions.views.history import histories
 from market.db import overlapping
 from market.errors import InputError
 from market.rules.periods import DAY, Period, contract_day, day_of
-from market.selectors import timescales_since
+from market.selectors import timescales_since, unit_calendar
 from market.web.charts import Column, column_chart
 from market.web.forms import DayField, DirectionField, add_refusal
 from market.web.slots import slot_for
@@ -38,6 +38,10 @@ _WEEK, _MONTH, _YEAR = DAY * 6, DAY * 29, DAY * 364
 class AuctionRow:
     auction: Auction
     bid_set: BidSet | None
+
+    @property
+    def bid_count(self) -> int:
+        return len(counted_once(self.bid_set.bids, self.auction.bid_unit)) if self.bid_set else 0
 
 
 def with_own_bids(auctions: Iterable[Auction], participant_id: int | None) -> list[AuctionRow]:
@@ -160,10 +164,11 @@ class Results(PublicView, ListView[Auction]):
             "Month": (tomorrow - _MONTH, tomorrow),
             "Year": (tomorrow - _YEAR, tomorrow),
         }
-        costly = is_long(**days, unit=history_unit(**days, timescale=kinds.get("timescale")))
+        unit = history_unit(**days, timescale=kinds.get("timescale"))
+        costly = is_long(**days, unit=unit)
         turn = slot_for(self.request, self.participant_id) if costly else nullcontext()
         with turn as fault:
-            drawn = [] if fault else histories(price_history(**days, **kinds), period)
+            drawn = [] if fault else histories(price_history(**days, **kinds), period, unit)
         return {
             "period": period,
             "histories": drawn,
@@ -184,9 +189,13 @@ class Specification(PublicPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         auction = auction_coded(self.kwargs["code"])
         if auction.is_long_term:
-            return super().get_context_data(auction=auction, offer=auction.offer.get(WHOLE_PERIOD))
-        starts = auction.hours
-        hours = [(starts[hour], mw) for hour, mw in auction.offer.items()]
-        columns = [Column.for_hour(at, {"Offered": mw}) for at, mw in hours]
+            return super().get_context_data(
+                auction=auction,
+                offer=auction.offer.get(WHOLE_PERIOD),
+                stretches=unit_calendar().stretches(auction.period, auction.timescale),
+            )
+        starts = auction.mtus
+        offers = [(mtu, starts[mtu], mw) for mtu, mw in auction.offer.items()]
+        columns = [Column.for_unit(at, auction.unit, {"Offered": mw}) for _, at, mw in offers]
         chart = column_chart(columns, title="Offered Capacity", unit="MW", series=["Offered"])
-        return super().get_context_data(auction=auction, hours=hours, chart=chart)
+        return super().get_context_data(auction=auction, offers=offers, chart=chart)

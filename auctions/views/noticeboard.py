@@ -1,5 +1,6 @@
 """Offers to buy and sell rights, which only participants see."""
 
+from fractions import Fraction
 from typing import Any
 
 from django import forms
@@ -13,6 +14,7 @@ from auctions.selectors import secondary
 from auctions.services import noticeboard, trades
 from auctions.views.rights_forms import AuctionField, BandForm, ChoosingForm, filled_from
 from market.actors import Role
+from market.rules.money import exact_euros
 from market.rules.periods import Period
 from market.rules.terms import Form, Timescale
 from market.templatetags import display
@@ -172,7 +174,8 @@ class TakeOffer(ParticipantForm):
             is_own=self.offer.participant_id == self.participant.pk,
             is_open=self.offer.is_open(self.now),
             amount=self.offer.amount_for(self.available_mw),
-            amount_per_mw=self.offer.amount_for(1),
+            amount_per_mw=f"€{exact_euros(self.offer.amount_for(1)):,}",
+            cents_per_mw=Fraction(self.offer.amount_for(1)) * 100,
             takes=list(secondary.takes_of(self.offer, self.participant.pk)),
             **kwargs,
         )

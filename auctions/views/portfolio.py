@@ -13,13 +13,16 @@ from auctions.selectors.rights import listed_rights_entries, portfolio
 from market.db import overlapping
 from market.rules.periods import DAY, Period, contract_day, day_of, local_instant
 from market.rules.terms import Timescale
-from market.selectors import directions, timescales_since
+from market.rules.time_units import TimeUnit
+from market.selectors import directions, timescales_since, unit_calendar
 from market.templatetags import display
 from market.web.charts import Column, column_chart
 from market.web.forms import DayField, chosen
 from participants.access.pages import ParticipantList
 
 _LONGEST_BY_THE_HOUR = DAY * 8
+
+_Held = Mapping[Timescale, Mapping[datetime, int]]
 
 
 class _SpanForm(forms.Form):
@@ -50,40 +53,51 @@ class Portfolio(ParticipantList[RightsEntry]):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         hourly = self.period.ends_at - self.period.starts_at < _LONGEST_BY_THE_HOUR
         charts, timescales = [], timescales_since(day_of(self.period.starts_at))
+        unit = unit_calendar().finest(self.period)
+        step = unit if len(self.period.days()) == 1 else TimeUnit.HOUR
+        measure = "MW" if step is unit else "MW, hourly average"
         for direction in directions():
-            own = portfolio(self.participant.pk, direction.code, self.period)
+            own = portfolio(self.participant.pk, direction.code, self.period, unit)
             held = {timescale: own[timescale] for timescale in timescales}
             chart = column_chart(
-                _by_hour(held, self.period) if hourly else _by_day(held, self.period),
+                _by_step(held, self.period, unit, step)
+                if hourly
+                else _by_day(held, self.period, unit),
                 title=f"Rights held, {direction}",
-                unit="MW" if hourly else "MW, daily average",
+                unit=measure if hourly else "MW, daily average",
                 series=[timescale.label for timescale in timescales],
             )
-            charts.append((direction, chart, sum(sum(mw.values()) for mw in held.values())))
+            charts.append(
+                (direction, chart, unit.hours * sum(sum(mw.values()) for mw in held.values()))
+            )
         return super().get_context_data(form=self.form, charts=charts, period=self.period)
 
 
-def _by_hour(held: Mapping[Timescale, Mapping[datetime, int]], period: Period) -> list[Column]:
+def _by_step(held: _Held, period: Period, unit: TimeUnit, step: TimeUnit) -> list[Column]:
     one_day = len(period.days()) == 1
     columns = []
-    for hour in period.hours():
-        values = {timescale.label: mw[hour] for timescale, mw in held.items()}
-        column = Column.for_hour(hour, values)
+    for starts_at in step.starts(period):
+        values = _means(held, unit.starts(step.period_from(starts_at)))
+        column = Column.for_unit(starts_at, step, values)
         if not one_day:
-            day = day_of(hour)
+            day = day_of(starts_at)
             tick = f"{day:%a} {day.day}" if column.tick == "12:00" else ""
             column = Column(tick, f"{display.day(day)}, {column.name}", values)
         columns.append(column)
     return columns
 
 
-def _by_day(held: Mapping[Timescale, Mapping[datetime, int]], period: Period) -> list[Column]:
-    columns = []
-    for day in period.days():
-        hours = contract_day(day).hours()
-        values = {
-            timescale.label: Fraction(sum(mw[hour] for hour in hours), len(hours))
-            for timescale, mw in held.items()
-        }
-        columns.append(Column(f"{day.day} {day:%b}", display.day(day), values))
-    return columns
+def _by_day(held: _Held, period: Period, unit: TimeUnit) -> list[Column]:
+    return [
+        Column(
+            f"{day.day} {day:%b}", display.day(day), _means(held, unit.starts(contract_day(day)))
+        )
+        for day in period.days()
+    ]
+
+
+def _means(held: _Held, starts: list[datetime]) -> dict[str, Fraction]:
+    return {
+        timescale.label: Fraction(sum(mw[at] for at in starts), len(starts))
+        for timescale, mw in held.items()
+    }

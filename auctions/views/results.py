@@ -1,7 +1,8 @@
 """One auction's results: public (Rule D8.10.2), a participant's own (D8.10.3), and contesting."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from django import forms
@@ -9,7 +10,7 @@ from django.urls import reverse
 
 from auctions.models import Auction, Contestation
 from auctions.rules.bids import Bid
-from auctions.rules.explanations import Outcome
+from auctions.rules.explanations import ExplainedBid, Outcome
 from auctions.selectors.auctions import auction_coded, is_contestable
 from auctions.selectors.results import (
     PrivateResult,
@@ -22,6 +23,8 @@ from auctions.selectors.results import (
 from auctions.services.contestations import contest_results
 from market.actors import Role
 from market.rules.money import euro_text
+from market.rules.time_units import TimeUnit
+from market.templatetags.display import hour_label
 from market.web.charts import Block, Chart, Column, column_chart, curve_chart
 from participants.access.pages import ParticipantForm, PublicPage
 
@@ -35,8 +38,10 @@ _TONES = {
 
 
 def price_chart(auction: Auction, bands: Iterable[ResultBand]) -> Chart:
-    columns = [Column.for_hour(band.period.starts_at, {"Price": band.price}) for band in bands]
-    title = f"Marginal Price by hour in {auction}"
+    columns = [
+        Column.for_unit(band.period.starts_at, band.unit, {"Price": band.price}) for band in bands
+    ]
+    title = f"Marginal Price by {auction.unit.noun} in {auction}"
     return column_chart(columns, title=title, unit="€/MWh", series=["Price"], places=2)
 
 
@@ -51,24 +56,34 @@ class AuctionResults(PublicPage):
             return super().get_context_data(auction=auction, contestations=contestations)
         result = public_result(auction)
         own = private_result(auction, own_id) if own_id else None
-        hours = auction.hours
-        hour = next((n for n in hours if str(n) == self.request.GET.get("hour")), min(hours))
-        curve = [bid for bid in bid_curve(auction) if bid.hour == hour]
+        mtu = self._chosen_mtu(auction)
+        curve = [bid for bid in bid_curve(auction) if bid.hour == mtu]
         marked = _marked(curve, own)
         return super().get_context_data(
             auction=auction,
             result=result,
             own=own,
             bands=own.held if own else [(band, 0) for band in result.bands],
-            own_mwh=own and sum(mw * len(band.hours) for band, mw in own.held),
-            own_bids=own and [(hours[b.bid.hour], b, _TONES.get(b.outcome, "")) for b in own.bids],
+            own_mwh=own and sum(mw * band.hour_count for band, mw in own.held),
+            own_bids=own
+            and [(time, b, _TONES.get(b.outcome, "")) for time, b in _timed(auction, own.bids)],
             prices=None if auction.is_long_term else price_chart(auction, result.bands),
-            hour=hour,
+            mtu=mtu,
             curve=marked,
-            curve_chart=_curve_chart(auction, hour, marked),
+            curve_chart=_curve_chart(auction, mtu, marked),
             contestable=is_contestable(auction, self.now),
             contestations=contestations,
         )
+
+    def _chosen_mtu(self, auction: Auction) -> int:
+        """Return the unit whose curve is shown. An hour stands for its first."""
+        asked, mtus, unit = self.request.GET, auction.mtus, auction.bid_unit
+        named = (
+            n
+            for n in mtus
+            if str(n) == asked.get("mtu") or str(unit.hour_of(n)) == asked.get("hour")
+        )
+        return next(named, min(mtus))
 
 
 class _ContestationForm(forms.ModelForm[Contestation]):
@@ -110,6 +125,21 @@ class Contest(ParticipantForm):
         return "Your contestation is filed. The operator's decision will come as a notice."
 
 
+def _timed(auction: Auction, bids: Iterable[ExplainedBid]) -> Iterator[tuple[str, ExplainedBid]]:
+    """Name each bid's time. An hour in whose units all went alike is told once."""
+    unit, mtus = auction.bid_unit, auction.mtus
+    by_start = {mtus[mtu]: list(own) for mtu, own in groupby(bids, lambda each: each.bid.hour)}
+    for starts_at, parts in TimeUnit.HOUR.grouped(by_start).items():
+        stories = {
+            tuple((b.bid.price, b.bid.mw, b.won_mw, b.outcome, b.explanation) for b in part)
+            for part in parts
+        }
+        if len(parts) == unit.per_hour and len(stories) == 1:
+            yield from ((hour_label(starts_at), each) for each in parts[0])
+        else:
+            yield from ((hour_label(mtus[b.bid.hour], unit), b) for part in parts for b in part)
+
+
 def _marked(curve: Iterable[Bid], own: PrivateResult | None) -> list[tuple[Bid, bool]]:
     """Mark a participant's bids in the anonymous curve; of equal bids, as many as are its own."""
     explained = own.bids if own else []
@@ -121,8 +151,8 @@ def _marked(curve: Iterable[Bid], own: PrivateResult | None) -> list[tuple[Bid, 
     return marked
 
 
-def _curve_chart(auction: Auction, hour: int, curve: Sequence[tuple[Bid, bool]]) -> Chart:
-    result = auction.results.get(hour=hour)
+def _curve_chart(auction: Auction, mtu: int, curve: Sequence[tuple[Bid, bool]]) -> Chart:
+    result = auction.results.get(hour=mtu)
     blocks = [
         Block(bid.mw, bid.price, _OWN if own else _OTHERS, f"{bid.mw} MW at {euro_text(bid.price)}")
         for bid, own in curve

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse_lazy
 
@@ -25,6 +25,7 @@ from market.rules.money import plain_number
 from market.rules.periods import DAY, Period, day_of, local_instant
 from market.templatetags import display
 from market.web.forms import DayField, chosen
+from market.web.grids import turns_an_hour
 from participants.access.pages import (
     ParticipantButton,
     ParticipantForm,
@@ -125,6 +126,12 @@ class TransferProfile(_Proposing):
         last = first_day + DAY * self.days["days"]
         period = Period(local_instant(first_day), local_instant(last))
         self.grid = ProfileGrid(rights, period, self.request.POST)
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if not turns_an_hour(request.POST):
+            return super().post(request, *args, **kwargs)
+        form = _TransfereeForm(choices=self.choices(), initial=request.POST.dict())
+        return self.render_to_response(self.get_context_data(form=form))
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(source=self.source, grid=self.grid, **kwargs)

@@ -1,6 +1,8 @@
 """How instants, sums and states read on a page. Every template has these without loading them."""
 
+from collections.abc import Sequence
 from datetime import UTC, date, datetime
+from fractions import Fraction
 from typing import Any
 
 from django import template
@@ -8,9 +10,9 @@ from django.utils.html import format_html
 from djmoney.money import Money
 
 from market.rules import periods
-from market.rules.money import Exact, euro_text, rounded
+from market.rules.money import Exact, euro_text, plain_number, rounded
 from market.rules.periods import MARKET_ZONE, Period
-from market.rules.time_units import TimeUnit
+from market.rules.time_units import TimeUnit, only
 
 register = template.Library()
 
@@ -90,6 +92,30 @@ def euros(value: Exact | Money | None) -> str:
 @register.filter
 def number(value: Exact | None, places: int = 0) -> str:
     return _NOTHING if value is None else f"{rounded(value, places):,}"
+
+
+@register.filter
+def quantity(value: int | Fraction | None) -> str:
+    """Show energy or mean power in full, which shorter time units give quarters: 1,012.25."""
+    return _NOTHING if value is None else f"{plain_number(value):,}"
+
+
+@register.filter
+def lowest(mw: Sequence[int]) -> str:
+    """Show the megawatts that hold throughout some time units, and say so if some have more."""
+    if not mw or min(mw) == max(mw):
+        return number(min(mw, default=None))
+    return format_html(
+        '{0}<span class="varies" title="{1}"><span class="unseen"> ({1})</span></span>',
+        number(min(mw)),
+        f"varies within the hour, up to {number(max(mw))}",
+    )
+
+
+@register.filter
+def steady(mw: Sequence[int]) -> str:
+    """Show the megawatts that some time units all have."""
+    return "varies" if (value := only(mw)) is None else number(value)
 
 
 @register.filter

@@ -14,6 +14,7 @@ from typing import Self
 
 from market.rules.money import Exact, rounded
 from market.rules.periods import Period
+from market.rules.time_units import TimeUnit
 from market.templatetags.display import hour_label
 
 _MOST_INTERVALS = 5
@@ -78,9 +79,11 @@ class Column:
     reading: str = ""
 
     @classmethod
-    def for_hour(cls, starts_at: datetime, values: Mapping[str, Exact], reading: str = "") -> Self:
-        name = hour_label(starts_at)
-        return cls(name[:5], name, values, reading)
+    def for_unit(
+        cls, starts_at: datetime, unit: TimeUnit, values: Mapping[str, Exact], reading: str = ""
+    ) -> Self:
+        name = hour_label(starts_at, unit)
+        return cls("" if starts_at.minute else name[:5], name, values, reading)
 
 
 @dataclass(frozen=True)
@@ -166,9 +169,10 @@ def column_chart(
         if column.tick
     ]
     x_ticks = x_ticks[:: ceil(len(x_ticks) / _MOST_LABELS) or 1]
+    step = "the hour" if all(column.tick for column in columns) else "the time"
     return Chart(
         title=title,
-        x_unit="the hour in CE(S)T" if x_ticks and ":" in x_ticks[0].text else "",
+        x_unit=f"{step} in CE(S)T" if x_ticks and ":" in x_ticks[0].text else "",
         y_unit=unit,
         keys=[Key(name, tones[name], name in lines) for name in (*series, *lines)],
         boxes=boxes,

@@ -13,7 +13,8 @@ from market.db import overlapping
 from market.models import CapabilityChange, Direction
 from market.rules.money import ZERO, rounded
 from market.rules.periods import Period, contract_day, day_of
-from market.selectors import capability_mw, directions, pending_steps
+from market.rules.time_units import TimeUnit
+from market.selectors import capability_mw, directions, pending_steps, unit_calendar
 from market.web.charts import Chart, Column, column_chart, mark_within
 from nominations.selectors.nominations import firm_flows
 
@@ -22,7 +23,7 @@ _FLOW, _UNUSED, _EXCESS, _OUTAGE = "Firm flow", "Unused", "Flow over capability"
 _CAPABILITY = "Capability"
 
 
-class _Hour(NamedTuple):
+class _Load(NamedTuple):
     starts_at: datetime
     capability_mw: int
     # Net of the other direction, and zero where that is the larger.
@@ -37,10 +38,12 @@ class _Sum(NamedTuple):
 
 def cable_today(now: datetime) -> dict[str, Any]:
     day = contract_day(day_of(now))
-    hours = {direction: _hours(direction, day) for direction in directions()}
+    unit = unit_calendar().finest(day)
+    loads = {direction: _loads(direction, day, unit) for direction in directions()}
     return {
-        "charts": {each: _chart(each, own, day, now) for each, own in hours.items()},
-        "hours": list(zip(*hours.values(), strict=True)),
+        "charts": {each: _chart(each, own, unit, day, now) for each, own in loads.items()},
+        "unit": unit,
+        "loads": list(zip(*loads.values(), strict=True)),
         "changes": CapabilityChange.objects.filter(overlapping(day)),
     }
 
@@ -71,35 +74,37 @@ def money_today(now: datetime) -> dict[str, Any]:
     }
 
 
-def _hours(direction: Direction, day: Period) -> list[_Hour]:
-    firm, opposite = firm_flows(direction.code, day)
+def _loads(direction: Direction, day: Period, unit: TimeUnit) -> list[_Load]:
+    firm, opposite = firm_flows(direction.code, day, unit)
     return [
-        _Hour(at, mw, max(firm[at] - opposite[at], 0), max(direction.rating_mw - mw, 0))
-        for at, mw in sorted(capability_mw(direction, day).items())
+        _Load(at, mw, max(firm[at] - opposite[at], 0), max(direction.rating_mw - mw, 0))
+        for at, mw in sorted(capability_mw(direction, day, unit).items())
     ]
 
 
-def _chart(direction: Direction, hours: Sequence[_Hour], day: Period, now: datetime) -> Chart:
-    """Fill each hour up to the rating: with flow, unused capability, and what is out."""
+def _chart(
+    direction: Direction, loads: Sequence[_Load], unit: TimeUnit, day: Period, now: datetime
+) -> Chart:
+    """Fill each unit up to the rating: with flow, unused capability, and what is out."""
     columns = []
-    for hour in hours:
-        excess_mw = max(hour.flow_mw - hour.capability_mw, 0)
+    for load in loads:
+        excess_mw = max(load.flow_mw - load.capability_mw, 0)
         values = {
-            _FLOW: hour.flow_mw - excess_mw,
-            _UNUSED: max(hour.capability_mw - hour.flow_mw, 0),
+            _FLOW: load.flow_mw - excess_mw,
+            _UNUSED: max(load.capability_mw - load.flow_mw, 0),
             _EXCESS: excess_mw,
-            _OUTAGE: max(hour.outage_mw - excess_mw, 0),
-            _CAPABILITY: hour.capability_mw,
+            _OUTAGE: max(load.outage_mw - excess_mw, 0),
+            _CAPABILITY: load.capability_mw,
         }
         reading = (
-            f"capability {hour.capability_mw:,} MW, firm flow {hour.flow_mw:,} MW, "
-            f"outage {hour.outage_mw:,} MW"
+            f"capability {load.capability_mw:,} MW, firm flow {load.flow_mw:,} MW, "
+            f"outage {load.outage_mw:,} MW"
         )
-        columns.append(Column.for_hour(hour.starts_at, values, reading))
+        columns.append(Column.for_unit(load.starts_at, unit, values, reading))
     has_excess = any(column.values[_EXCESS] for column in columns)
     return column_chart(
         columns,
-        title=f"Capability, firm flow and outages by hour, {direction}",
+        title=f"Capability, firm flow and outages by {unit.noun}, {direction}",
         unit="MW",
         series=[_FLOW, _UNUSED, *([_EXCESS] if has_excess else []), _OUTAGE],
         lines=[_CAPABILITY],

@@ -13,13 +13,14 @@ from auctions.selectors.overview import result_summaries
 from auctions.selectors.results import public_result
 from auctions.selectors.rights import pending_transfers
 from auctions.selectors.winnings import latest_winnings
+from auctions.views.calendar import coming_units
 from auctions.views.lists import with_own_bids
 from auctions.views.results import price_chart
 from invoicing.selectors.invoices import invoices_of, open_amounts
 from market.models import CapabilityChange
-from market.rules.periods import Period, day_of
+from market.rules.periods import contract_day, day_of
 from market.rules.terms import Timescale
-from market.selectors import capability_mw, directions, timescales_since
+from market.selectors import capability_mw, directions, timescales_since, unit_calendar
 from market.web.charts import Chart
 from midsea.views.first_steps import first_steps
 from nominations.selectors.gates import coming_gates
@@ -42,12 +43,16 @@ class _PublicHome(PublicPage):
     template_name = "home/public.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        hour = Period(self.now, self.now + self.now.resolution).widened()
+        unit = unit_calendar().finest(contract_day(day_of(self.now)))
+        current = unit.period_from(unit.floor(self.now))
         published = Auction.objects.filter(status__in=Auction.PUBLISHED)
         return super().get_context_data(
             results=result_summaries(list(published.order_by("-closes_at", "code")[:_LINES])),
             timescales=timescales_since(day_of(self.now)),
-            capability={each: capability_mw(each, hour)[hour.starts_at] for each in directions()},
+            capability={
+                each: capability_mw(each, current, unit)[current.starts_at] for each in directions()
+            },
+            unit=unit,
             prices=_latest_day_ahead_prices(),
             **_market(self.now, None),
         )
@@ -88,6 +93,7 @@ def _market(now: datetime, participant_id: int | None) -> dict[str, Any]:
             [*open_auctions(now), *coming_auctions(now)[:_LINES]], participant_id
         ),
         "outages": outages[:_LINES],
+        "unit_changes": coming_units(day_of(now)),
     }
 
 

@@ -8,6 +8,7 @@ from django.urls import reverse
 from market.actors import Role
 from market.errors import NotFound, Refusal
 from market.selectors import direction_named
+from market.templatetags.display import quantity
 from nominations.models import Nomination
 from nominations.selectors.nominations import NominationSheet
 from nominations.services.nominating import nominate
@@ -46,13 +47,15 @@ class HolderView(ParticipantView):
     def send_grid(self, grid: NominationGrid) -> None:
         """Register it and give the receipt, or else leave it unsent with the refusal marked."""
         try:
+            mw, mw_by_mtu = grid.megawatts()
             nomination = nominate(
                 actor=self.actor,
                 participant=self.holder,
                 day=grid.sheet.day,
                 timescale=grid.sheet.timescale,
                 direction=direction_named(grid.sheet.direction_id),
-                mw=grid.megawatts(),
+                mw=mw,
+                mw_by_mtu=mw_by_mtu,
                 origin=Nomination.Origin.WEB,
                 expected_version=grid.version,
                 now=self.now,
@@ -69,8 +72,12 @@ class HolderView(ParticipantView):
         )
 
 
+def energy_text(nomination: Nomination) -> str:
+    return f"{quantity(nomination.unit.hours * sum(nomination.mw))} MWh"
+
+
 def receipt_text(nomination: Nomination) -> str:
     return (
-        f"The {nomination} is registered: {sum(nomination.mw):,} MWh. "
+        f"The {nomination} is registered: {energy_text(nomination)}. "
         f"Version {nomination.version}, receipt {nomination.receipt}."
     )

@@ -15,7 +15,7 @@ from nominations.files.listings import nomination_listing
 from nominations.files.templates import nomination_template
 from nominations.models import Nomination
 from nominations.selectors.nominations import nomination_versions
-from nominations.views.base import HolderView, receipt_text
+from nominations.views.base import HolderView, energy_text, receipt_text
 from nominations.views.sheets import SheetView
 from participants.access.file_pages import Shown, UploadForm, replaces, send_named
 from participants.services.intake import Result, Review
@@ -54,7 +54,7 @@ class UploadNominations(HolderView, UploadForm[Nomination]):
         )
         earlier = versions.filter(version=stored.version - 1).first()
         # A schedule says for itself whose it is.
-        effect = f"{sum(stored.mw):,} MWh for {stored.participant}. {replaces(earlier)}"
+        effect = f"{energy_text(stored)} for {stored.participant}. {replaces(earlier)}"
         return Shown(
             nomination_listing(subject, dict(enumerate(stored.mw, start=1)), stored.unit), effect
         )

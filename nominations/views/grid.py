@@ -1,22 +1,48 @@
-"""The nomination grid: a line for each hour of a sheet, with one cell to fill in."""
+"""The nomination grid: a line for each hour of a sheet and its parts, with a cell to fill in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from django.http import QueryDict
 
 from market.errors import Fault, InputError, Refusal, StaleVersion
 from market.files import tables
+from market.rules.time_units import TimeUnit
 from market.web.forms import version_in
-from market.web.grids import Cell
-from nominations.rules.sheets import Lock, SheetHour
+from market.web.grids import Cell, Hour, Line
+from nominations.rules.sheets import Lock, SheetRow
 from nominations.selectors.nominations import NominationSheet
 
 
 @dataclass
-class Line:
-    row: SheetHour
-    cell: Cell
+class SheetLine(Line):
+    # The sheet's units that it stands for.
+    rows: Sequence[SheetRow]
+
+    @property
+    def cell(self) -> Cell:
+        return self.cells[0]
+
+    @property
+    def rights(self) -> list[int]:
+        return [row.rights_mw for row in self.rows]
+
+    @property
+    def rights_mw(self) -> int:
+        return min(self.rights)
+
+    @property
+    def nominated(self) -> list[int]:
+        return [row.nominated_mw for row in self.rows]
+
+    @property
+    def nominated_mwh(self) -> Fraction:
+        return self.rows[0].unit.hours * sum(self.nominated)
+
+    @property
+    def lock(self) -> Lock | None:
+        return next((row.lock for row in self.rows if row.lock), None)
 
 
 class NominationGrid:
@@ -28,31 +54,48 @@ class NominationGrid:
         self.version = sheet.version
         self.errors: list[str] = []
         self.unsent = self.overtaken = False
-        self.lines = [Line(row, self._cell(row)) for row in sheet.hours]
+        self.hours = [self._hour(rows) for rows in _by_hour(sheet)]
+        self._settle()
+
+    @property
+    def units(self) -> list[SheetLine]:
+        return [line for hour in self.hours for line in hour.units]
 
     def take(self, data: QueryDict, *, all_rights: bool = False) -> None:
         """Fill in what was typed, or else all the rights."""
         self.version, self.unsent = version_in(data, f"{self.prefix}version"), True
-        for line in self.lines:
-            most = line.row.nominated_mw if line.row.lock else line.row.rights_mw
-            line.cell.text = str(most) if all_rights else data.get(line.cell.name, "")
+        for hour in self.hours:
+            hour.take(data)
+        if all_rights:
+            for line in self.units:
+                line.cell.text = str(line.nominated[0] if line.lock else line.rights_mw)
+            self._settle()
 
     def differs_from(self, shown_mw: Sequence[int]) -> bool:
-        return [line.cell.text.strip() for line in self.lines] != [_text(mw) for mw in shown_mw]
+        return [line.cell.text.strip() for line in self.units] != [_text(mw) for mw in shown_mw]
 
-    def megawatts(self) -> dict[int, int]:
-        """Return the value of each hour. An empty cell is 0 MW."""
-        mw = {line.row.hour: line.cell.read(tables.whole_number) or 0 for line in self.lines}
-        errors = (line.cell.error for line in self.lines)
+    def megawatts(self) -> tuple[dict[int, int], dict[int, int]]:
+        """Return the values of the closed hours, and of the open ones' parts. Empty is 0 MW."""
+        by_hour: dict[int, int] = {}
+        by_mtu: dict[int, int] = {}
+        shown = [line for hour in self.hours for line in hour.shown]
+        for line in shown:
+            mw = line.cell.read(tables.whole_number) or 0
+            (by_mtu if line.is_part else by_hour)[line.number] = mw
+        errors = (line.cell.error for line in shown)
         InputError.raise_for(Fault("invalid_cell", error) for error in errors if error)
-        return mw
+        return by_hour, by_mtu
 
     def mark(self, refusal: Refusal) -> None:
         """Note a refusal on the cells that it is about."""
         if isinstance(refusal, StaleVersion):
             self.overtaken = True
             return
-        cells = {f"mw[{line.row.hour}]": line.cell for line in self.lines}
+        cells = {
+            f"{'mw_by_mtu' if line.is_part else 'mw'}[{line.number}]": line.cell
+            for hour in self.hours
+            for line in hour.shown
+        }
         for fault in refusal.faults:
             self.errors.append(str(fault))
             if cell := cells.get(fault.field or ""):
@@ -63,26 +106,45 @@ class NominationGrid:
         self.sheet = sheet
         if self.overtaken:
             self.version = sheet.version
-        for line, row in zip(self.lines, sheet.hours, strict=True):
-            line.row = row
+        for hour, rows in zip(self.hours, _by_hour(sheet), strict=True):
+            hour.whole.rows = rows
+            for line, row in zip(hour.units, rows, strict=True):
+                line.rows = [row]
 
     def restore_locked(self) -> None:
-        """Put back what stands in hours that were locked while the page was open.
+        """Put back what stands in units that were locked while the page was open.
 
         Between two intraday gates, what was typed is kept for the next.
         """
         is_between = self.sheet.next_gate and not self.sheet.open_gate
-        for line in self.lines:
-            standing = self._cell(line.row)
-            if is_between and line.row.lock is Lock.NO_OPEN_GATE:
-                line.cell.locked = line.cell.text == standing.text
-            elif line.row.lock:
-                line.cell = standing
+        for hour in self.hours:
+            for line in hour.units:
+                standing = self._line(line.rows, line.unit).cell
+                if is_between and line.lock is Lock.NO_OPEN_GATE:
+                    line.cell.locked = line.cell.text == standing.text
+                elif line.lock:
+                    line.cells = [standing]
+            if hour.parts and all(part.cell.locked for part in hour.parts):
+                hour.whole.cell.error = ""
 
-    def _cell(self, row: SheetHour) -> Cell:
-        place = f"{self.title}, hour" if self.prefix else "Hour"
-        name, label = f"{self.prefix}mw-{row.hour}", f"{place} {row.hour}, MW"
-        return Cell(name, label, _text(row.nominated_mw), locked=bool(row.lock))
+    def _settle(self) -> None:
+        for hour in self.hours:
+            hour.settle()
+
+    def _hour(self, rows: Sequence[SheetRow]) -> Hour[SheetLine]:
+        parts = [self._line([row], row.unit) for row in rows] if len(rows) > 1 else []
+        return Hour(self._line(rows, TimeUnit.HOUR), parts)
+
+    def _line(self, rows: Sequence[SheetRow], unit: TimeUnit) -> SheetLine:
+        line = SheetLine(rows[0].starts_at, unit, rows)
+        place = f"{self.title}, {line.name.lower()}" if self.prefix else line.name
+        name, text = f"{self.prefix}mw-{line.key}", _text(rows[0].nominated_mw)
+        line.cells.append(Cell(name, f"{place}, MW", text, locked=bool(line.lock)))
+        return line
+
+
+def _by_hour(sheet: NominationSheet) -> Iterable[list[SheetRow]]:
+    return TimeUnit.HOUR.grouped({row.starts_at: row for row in sheet.rows}).values()
 
 
 def _text(mw: int) -> str:

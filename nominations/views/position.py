@@ -16,6 +16,7 @@ from market.actors import Role
 from market.errors import InputError
 from market.rules.periods import DAY, day_of
 from market.web.forms import DayField, chosen
+from market.web.grids import turns_an_hour
 from nominations.files.position import position_file
 from nominations.selectors.nominations import NominationSheet, nomination_versions
 from nominations.selectors.position import day_position
@@ -69,6 +70,8 @@ class DayPosition(_DayView):
         self._require_day()
         filled = request.POST.get("all")
         grids = list(self._changed_grids(filled))
+        if turns_an_hour(request.POST):
+            return self._show(grids)
         if not grids:
             messages.info(request, "Nothing was changed, so nothing was registered.")
         for grid in grids:
@@ -99,7 +102,7 @@ class DayPosition(_DayView):
         """Return what the page had, so that a column left alone undoes nobody's later change."""
         versions = nomination_versions(self.holder.pk, **grid.sheet.key._asdict())
         shown = versions.filter(version=grid.version).first()
-        return shown.mw if shown else [0] * len(grid.lines)
+        return shown.mw if shown else [0] * len(grid.units)
 
     def _show(self, unsent: list[NominationGrid]) -> HttpResponse:
         position = day_position(self.holder.pk, self.day, now=self.now)
@@ -119,7 +122,7 @@ class DayPosition(_DayView):
             day_before=self.day - DAY,
             day_after=self.day + DAY,
             timescales=position.timescales,
-            table=PositionTable(position, list(grids.values())),
+            table=PositionTable(position, list(grids.values()), self.request.POST),
             grids=[grid for grid in grids.values() if grid.sheet.takes_more],
             unsent=unsent,
             other_sheets=[sheet for sheet in position.sheets if not sheet.awaits_nomination],
@@ -140,5 +143,5 @@ class OpenGates(_DayView):
 
 def _digest(sheets: Iterable[NominationSheet]) -> str:
     """Gates open and close all day, and are news only in hours with rights."""
-    held = [(sheet.key, row) for sheet in sheets for row in sheet.hours if row.rights_mw]
+    held = [(sheet.key, row) for sheet in sheets for row in sheet.rows if row.rights_mw]
     return hashlib.sha256(repr(held).encode()).hexdigest()[:16]

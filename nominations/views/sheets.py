@@ -1,6 +1,5 @@
 """One Rights Document beside its nomination, with its files and receipts."""
 
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -10,12 +9,12 @@ from django.views.generic import TemplateView
 
 from market.actors import Role
 from market.errors import NotFound
-from market.models import Zone
+from market.rules.money import truncated
 from market.rules.terms import Timescale
 from market.selectors import daily_times, loss_factor, losses_fall_on_receiver
 from market.web.forms import DayField, DirectionField, version_in
+from market.web.grids import rows_of, turns_an_hour
 from nominations.rules.deemed import power_at_shore
-from nominations.selectors.deemed import volumes_of
 from nominations.selectors.nominations import (
     NominationSheet,
     default_timescales,
@@ -71,7 +70,8 @@ class Nominating(SheetView, TemplateView):
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         grid = NominationGrid(self.sheet)
         grid.take(request.POST, all_rights=request.POST.get("do") == "all")
-        self.send_grid(grid)
+        if not turns_an_hour(request.POST):
+            self.send_grid(grid)
         if not grid.unsent:
             return redirect(self.sheet_url(self.sheet))
         self.sheet = self.read_sheet()
@@ -79,19 +79,15 @@ class Nominating(SheetView, TemplateView):
         grid.restore_locked()
         return self._show(grid)
 
-    def _shore_mw(self, zone: Zone, sign: int) -> list[Decimal]:
-        into = {row.starts_at: sign * row.nominated_mw for row in self.sheet.hours}
-        at_shore = {volume.starts_at: abs(volume.shore_mw) for volume in volumes_of(zone, into)}
-        return [at_shore[starts_at] for starts_at in into]
-
     def _show(self, grid: NominationGrid) -> HttpResponse:
-        sent = self._shore_mw(self.direction.from_zone, -1)
-        received = self._shore_mw(self.direction.to_zone, 1)
         loss, on_receiver = loss_factor(self.sheet.day), losses_fall_on_receiver(self.sheet.day)
-        factors = (abs(power_at_shore(mw, loss, on_receiver=on_receiver)) for mw in (-1, 1))
+        factors = [abs(power_at_shore(mw, loss, on_receiver=on_receiver)) for mw in (-1, 1)]
         context = self.get_context_data(
             grid=grid,
-            lines=list(zip(grid.lines, sent, received, strict=True)),
+            rows=[
+                (row, [truncated(row.lines[0].nominated_mwh * factor, 3) for factor in factors])
+                for row in rows_of([grid.hours], self.request.POST)
+            ],
             version=grid.version,
             versions=nomination_versions(self.holder.pk, **self.key)[:_VERSIONS_SHOWN],
             editable=bool(self.sheet.open_gate) and self.actor.has_role(Role.NOMINATOR),

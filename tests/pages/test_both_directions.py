@@ -202,7 +202,7 @@ def test_recent_prices_are_the_published_ones_and_set_what_is_asked(market, alde
 
     def first_hour():
         page = visitor(alder).get("/auctions/NL-GB-DA-20270227/bids/")
-        return page, page.context["rows"][0]
+        return page, page.context["rows"][0].lines
 
     clear_at("40", AUCTION)
     market.run_until("2027-02-25 09:00")

@@ -31,7 +31,7 @@ function readBid(grid, priceCell, mwCell) {
   return cents === null || mw === null ? null : { cents, mw, priceCell, mwCell };
 }
 
-/** Check one hour, show its total, and return its bids in merit order. */
+/** Check one line, show its total, and return its bids in merit order. */
 function checkLine(grid, name, { inputs, total }) {
   const bids = inputs
     .flatMap((cell, index) => (index % 2 ? [] : readBid(grid, cell, inputs[index + 1]) ?? []))
@@ -49,7 +49,7 @@ function checkLine(grid, name, { inputs, total }) {
   return bids;
 }
 
-/** Rule D8.7.6: the dearest point of an hour's curve, capped in a Reduction Period. */
+/** Rule D8.7.6: the dearest point of a line's curve, capped in a Reduction Period. */
 function obligationCents(bids) {
   let sum = 0n;
   for (const [hourCount, reducedMw] of credit.spans) {
@@ -65,11 +65,12 @@ function obligationCents(bids) {
 }
 
 function showCredit(grid, sides) {
-  const [factor, per] = credit.factor.map(BigInt);
+  // Lines are weighed by their minutes.
+  const [factor, per] = [BigInt(credit.factor[0]), BigInt(credit.factor[1]) * 60n];
   const [limit, limitPer] = credit.limitCents.map(BigInt);
   let owed = 0n;
   for (const side of sides) {
-    const own = side.hours.reduce((sum, bids) => sum + obligationCents(bids), 0n) * factor;
+    const own = side.curves.reduce((sum, bids, index) => sum + obligationCents(bids) * side.lines[index].minutes, 0n) * factor;
     if (limits.obligationCents !== null && rounded(own, per) > limits.obligationCents) {
       const text = `These bids could cost ${euros(rounded(own, per))}, above your organisation's limit of ${euros(limits.obligationCents)} for one auction.`;
       grid.report("error", placed(side, text));
@@ -86,7 +87,7 @@ function showCredit(grid, sides) {
 }
 
 function checkSizes(grid, sides) {
-  const bids = sides.flatMap((side) => side.hours.flat());
+  const bids = sides.flatMap((side) => side.curves.flat());
   const mark = (level, found, cell, what) => {
     if (!found.length) return [];
     const text = `Bids ${what()}: ${found.length}.`;
@@ -101,7 +102,7 @@ function checkSizes(grid, sides) {
   grid.form.querySelector('[value="submit"]').dataset.confirm = warnings.length ? `${warnings.join(" ")} Submit them?` : "";
   if (thresholds.cents !== null) return;
   // The server asks about these itself.
-  const far = sides.flatMap((side) => above(Number(side.usualCents), side.hours.flat(), "cents"));
+  const far = sides.flatMap((side) => above(Number(side.usualCents), side.curves.flat(), "cents"));
   mark("warning", far, "priceCell", () => "far above recent prices");
 }
 
@@ -109,7 +110,7 @@ function checkSizes(grid, sides) {
 export function checkBids(grid, directions) {
   const sides = directions.map((side) => ({
     ...side,
-    hours: side.lines.map((line) => checkLine(grid, placed(side, line.name), line)),
+    curves: side.lines.map((line) => checkLine(grid, placed(side, line.name), line)),
   }));
   if (credit) showCredit(grid, sides);
   checkSizes(grid, sides);

@@ -2,6 +2,7 @@
 
 import { checkBids } from "./bid-checks.js";
 import { Grid } from "./grid.js";
+import { minutesOf } from "./hours.js";
 
 const form = document.querySelector("#bids");
 const table = form.querySelector("table.grid");
@@ -15,14 +16,15 @@ const isOpen = (side) => !inputsOf(rows()[0], side)[0].readOnly;
 const stepCount = (side) => (isHourly ? inputsOf(rows()[0], side).length / 2 : rows().length);
 const sideOf = (input) => sides[input.parentElement.dataset.side - 1];
 
-/** Return a side's name and lines: each hour, or a long-term auction's one, with its inputs. */
+/** Return a side's name and lines: each hour or part of an open one, or a long-term auction's one, with its inputs. */
 function describe(side) {
   const lines = [...table.querySelectorAll(`.total[data-side="${side.dataset.side}"]`)].map((total) => ({
     name: total.parentElement.dataset.name,
     total,
     inputs: (isHourly ? [total.parentElement] : rows()).flatMap((row) => inputsOf(row, side)),
   }));
-  return { ...side.dataset, lines };
+  const shown = lines.filter(({ inputs }) => !inputs[0].disabled);
+  return { ...side.dataset, lines: shown.map((line) => ({ ...line, minutes: BigInt(minutesOf(line.inputs[0])) })) };
 }
 
 function nextStep(element, number) {

@@ -1,9 +1,14 @@
 // A table of inputs that behaves like a spreadsheet: arrows, Enter, paste, fill down and undo.
 
+import { Misfit, placed, reading, rowMinutes, widthOf } from "./blocks.js";
+import { hourOf, inputsIn, minutesOf, unitsOf } from "./hours.js";
+
 const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 const UNDO_STEPS = 200;
 // Words, as in a heading. A figure may have a unit after it.
 const HEADING = /^[^\d\p{L}]*\p{L}/u;
+
+const shownIn = (row) => inputsIn(row).filter((cell) => !cell.disabled);
 
 /** Read euros as cents, or return null. "1,000" is refused: it could be one or a thousand. */
 export function parseCents(text) {
@@ -29,6 +34,14 @@ export function decimalText(units, places) {
   return `${units < 0n ? "-" : ""}${(size / scale).toLocaleString("en")}${fraction}`;
 }
 
+/** Return the megawatt-minutes in the time units of some cells, given the megawatts of each. */
+export function energyOf(cells, megawatts = (cell) => parseMegawatts(cell.value) ?? 0n) {
+  return cells.flatMap(unitsOf).reduce((sum, cell) => sum + megawatts(cell) * BigInt(minutesOf(cell)), 0n);
+}
+
+/** Write megawatt-minutes as 12, 12.5 or 12.25 MWh. */
+export const energyText = (energy) => `${decimalText((energy * 100n) / 60n, 2).replace(/\.?0{1,2}$/, "")} MWh`;
+
 export class Grid {
   #done = [];
   #undone = [];
@@ -42,21 +55,28 @@ export class Grid {
     Object.assign(this, { form, review, grow, pasteTable, remarkOnPaste, unsent: "unsent" in form.dataset });
     this.body = form.querySelector("table.grid tbody");
     this.findings = form.querySelector(".findings");
-    this.body.addEventListener("keydown", (event) => this.#press(event));
-    this.body.addEventListener("paste", (event) => this.#paste(event));
+    const inCells = (type, act) => this.body.addEventListener(type, (event) => event.target.matches("input") && act(event));
+    inCells("keydown", (event) => this.#press(event));
+    inCells("paste", (event) => this.#paste(event));
     this.body.addEventListener("beforeinput", ({ target }) => {
       // All that is typed into one cell in a row is one step.
-      if (this.typingIn !== target) this.#remember([target]);
+      if (this.typingIn !== target) this.#remember(unitsOf(target));
       this.typingIn = target;
     });
-    this.body.addEventListener("input", () => this.changed());
+    this.body.addEventListener("input", ({ target }) => {
+      hourOf(target).typedIn(target);
+      this.changed();
+    });
+    this.body.addEventListener("turned", ({ detail }) => {
+      this.say(detail.isRefused ? [["warning", "This hour stays open while its parts differ."]] : []);
+    });
     document.addEventListener("keydown", (event) => this.#pressAnywhere(event));
-    this.body.addEventListener("focusin", ({ target }) => {
+    inCells("focusin", ({ target }) => {
       [this.current, this.typingIn] = [target, null];
       target.select();
     });
     this.onTool("fill", () => this.#fillDown(this.current ?? this.cells[0][0]));
-    this.onTool("clear", () => this.write(this.cells.flat().map((cell) => [cell, ""])));
+    this.onTool("clear", () => this.write(this.units.map((cell) => [cell, ""])));
     this.onTool("undo", () => this.#revert(this.#done, this.#undone));
     this.body.addEventListener("keyup", ({ key }) => (key === "Tab" || key in MOVES) && this.check());
     // On the window, so that it hears whether a question has stopped the form.
@@ -64,8 +84,18 @@ export class Grid {
     addEventListener("beforeunload", (event) => this.unsent && event.preventDefault());
   }
 
+  /** The cells that can be seen, by row. */
   get cells() {
-    return [...this.body.rows].map((row) => [...row.querySelectorAll("td.cell input")]);
+    return [...this.body.rows].filter((row) => !row.hidden).map(shownIn);
+  }
+
+  /** A cell for each time unit, be its hour open or closed. */
+  get units() {
+    return this.cells.flat().flatMap(unitsOf);
+  }
+
+  get #hours() {
+    return [...this.body.querySelectorAll("tr:not(.part)")].map(hourOf);
   }
 
   /** Show the toolbar's button of this name, and let it act here instead of on the server. */
@@ -79,11 +109,11 @@ export class Grid {
     });
   }
 
-  /** Set [cell, text] pairs as one step that can be undone. Locked cells are passed over. */
+  /** Set [unit's cell, text] pairs as one step that can be undone. Locked cells are passed over. */
   write(pairs, notes = []) {
     const open = pairs.filter(([cell, text]) => !cell.readOnly && cell.value !== text);
     if (open.length) this.#remember(open.map(([cell]) => cell));
-    for (const [cell, text] of open) cell.value = text;
+    this.#set(open);
     this.changed(notes);
   }
 
@@ -122,6 +152,11 @@ export class Grid {
     this.findings.insertBefore(item, lesser ? this.findings.querySelector(lesser) : null);
   }
 
+  #set(pairs) {
+    for (const [cell, text] of pairs) cell.value = text;
+    for (const hour of new Set(pairs.map(([cell]) => hourOf(cell)))) hour.settle();
+  }
+
   #remember(cells) {
     this.#done = [...this.#done.slice(1 - UNDO_STEPS), cells.map((cell) => [cell, cell.value])];
     [this.#undone, this.typingIn] = [[], null];
@@ -132,7 +167,7 @@ export class Grid {
     const pairs = from.pop();
     if (!pairs) return;
     to.push(pairs.map(([cell]) => [cell, cell.value]));
-    for (const [cell, text] of pairs) cell.value = text;
+    this.#set(pairs);
     this.typingIn = null;
     this.changed();
   }
@@ -147,15 +182,13 @@ export class Grid {
     else this.#revert(this.#undone, this.#done);
   }
 
-  /** Return the cells that a paste into this one may reach: those of its side, if it has one. */
-  #reach(cell) {
-    const { side } = cell.parentElement.dataset;
-    return this.cells.map((cells) => cells.filter((other) => other.parentElement.dataset.side === side));
+  /** Return the cells of a cell's column, one for each time unit. An offset gives a neighbour's. */
+  #column(cell, offset = 0) {
+    return this.#hours.flatMap((hour) => hour.unitsOf(hour.wholes[this.#columnIndex(cell) + offset]));
   }
 
-  #place(cell, cells = this.cells) {
-    const row = cells.findIndex((inputs) => inputs.includes(cell));
-    return [row, cells[row].indexOf(cell)];
+  #columnIndex(cell) {
+    return hourOf(cell).wholes.indexOf(hourOf(cell).wholeOf(cell));
   }
 
   #press(event) {
@@ -168,54 +201,49 @@ export class Grid {
     // Enter moves on, as in a spreadsheet. It never sends the form.
     const move = event.key === "Enter" ? [event.shiftKey ? -1 : 1, 0] : MOVES[event.key];
     const leavesText = move?.[1] < 0 ? cell.selectionStart === 0 : cell.selectionEnd === cell.value.length;
-    if (!move || (move[1] && (event.shiftKey || !leavesText))) return;
+    if (!move || event.altKey || (move[1] && (event.shiftKey || !leavesText))) return;
     event.preventDefault();
-    const [row, column] = this.#place(cell);
-    this.cells[row + move[0]]?.[column + move[1]]?.focus();
+    const shown = (unit) => (unit.disabled ? hourOf(unit).wholeOf(unit) : unit);
+    const line = move[1] ? shownIn(cell.closest("tr")) : [...new Set(this.#column(cell).map(shown))];
+    line[line.indexOf(cell) + move[0] + move[1]]?.focus();
   }
 
   /** Copy a cell to the rows below, with the others of its group: a price with its quantity. */
   #fillDown(cell) {
-    const [row, column] = this.#place(cell);
-    const [source, ...below] = this.cells.slice(row);
+    const row = this.#column(cell).indexOf(unitsOf(cell)[0]);
     const size = Number(this.form.dataset.groupSize ?? 1);
-    const columns = Array.from({ length: size }, (_, index) => column - (column % size) + index);
-    this.write(below.flatMap((cells) => columns.map((index) => [cells[index], source[index].value])));
+    const columns = Array.from({ length: size }, (_, index) => this.#column(cell, index - (this.#columnIndex(cell) % size)));
+    this.write(columns.flatMap((cells) => cells.slice(row + 1).map((below) => [below, cells[row].value])));
   }
 
   #paste(event) {
     const text = event.clipboardData.getData("text/plain");
     if (!/[\t\r\n]/.test(text)) return;
     event.preventDefault();
-    const block = text.replace(/(\r\n|\r|\n)$/, "").split(/\r\n|\r|\n/).map((line) => line.split("\t"));
+    const block = text.replace(/(\r\n|\r|\n)$/, "").split(/\r\n|\r|\n/).map((line) => line.split("\t").map((value) => value.trim()));
     const { target } = event;
-    const firstLine = block.find((line) => line.some((value) => value.trim())) ?? [];
+    const firstLine = block.find((line) => line.some(Boolean)) ?? [];
     if (this.pasteTable && firstLine.some((value) => HEADING.test(value))) {
       this.pasteTable(text, target);
       return;
     }
-    const [top, left] = this.#place(target, this.#reach(target));
-    const width = block.reduce((widest, line) => Math.max(widest, line.length), 0);
-    this.grow(top + block.length, left + width, target);
-    const cells = this.#reach(target);
-    const pairs = block.flatMap((line, row) =>
-      line.map((value, column) => [cells[top + row]?.[left + column], value.trim()]),
-    );
-    // Dropping what does not fit would hide, say, a 24-hour block shifted on a 23-hour day.
-    if (pairs.some(([cell, value]) => !cell && value)) {
-      const room = `${cells.length - top} by ${cells[0].length - left}`;
-      this.say([["error", `Nothing was pasted: the block is ${block.length} by ${width}, and there is room for ${room}.`]]);
-      return;
+    try {
+      this.#pasteBlock(block, target);
+    } catch (error) {
+      if (!(error instanceof Misfit)) throw error;
+      this.say([["error", `Nothing was pasted: ${error.message}`]]);
     }
-    const locked = pairs.filter(([cell, value]) => cell?.readOnly && cell.value !== value).length;
-    const isShort = top === 0 && block.length < cells.length && block.length >= 23;
-    const warnings = [
-      isShort && `The block has ${block.length} rows, but this day has ${cells.length} hours.`,
-      locked ? `Locked cells that were passed over: ${locked}.` : this.remarkOnPaste(width, target),
-    ];
-    this.write(
-      pairs.filter(([cell]) => cell),
-      warnings.filter(Boolean).map((warning) => ["warning", warning]),
-    );
+  }
+
+  #pasteBlock(block, target) {
+    // A paste stays on its side, if it has one.
+    const { side } = target.parentElement.dataset;
+    const reach = (hour) => hour.wholes.filter((cell) => cell.parentElement.dataset.side === side);
+    const [hour, minutes] = [hourOf(target), rowMinutes(block.length, target, this.#hours)];
+    this.grow(this.#hours.indexOf(hour) + block.length, reach(hour).indexOf(hour.wholeOf(target)) + widthOf(block), target);
+    const pairs = placed(block, minutes, target, this.#hours, reach);
+    const locked = pairs.filter(([cell, value]) => cell.readOnly && cell.value !== value).length;
+    const remark = locked ? `Locked cells that were passed over: ${locked}.` : this.remarkOnPaste(widthOf(block), target);
+    this.write(pairs, [reading(block.length, minutes, target, this.#hours), remark && ["warning", remark]].filter(Boolean));
   }
 }

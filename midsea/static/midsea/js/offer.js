@@ -6,9 +6,10 @@ const amount = document.querySelector("#take output");
 
 function show() {
   const mw = parseMegawatts(amount.form.elements.mw.value);
-  const centsPerMw = BigInt(amount.form.dataset.perMw.replace(".", ""));
+  // The exact cents for one megawatt, as a fraction. Only the whole amount is rounded.
+  const [cents, per = 1n] = amount.form.dataset.centsPerMw.split("/").map(BigInt);
   amount.closest("p").hidden = !mw;
-  amount.value = mw ? `€${decimalText(mw * centsPerMw, 2)}` : "";
+  amount.value = mw ? `€${decimalText((2n * mw * cents + per) / (2n * per), 2)}` : "";
 }
 
 if (amount) {

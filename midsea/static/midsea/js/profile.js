@@ -1,25 +1,25 @@
 // The checks and the total of a transfer's profile as one types. The server decides.
 
-import { Grid, decimalText, parseMegawatts } from "./grid.js";
+import { Grid, energyOf, energyText, parseMegawatts } from "./grid.js";
+import { unitsOf } from "./hours.js";
 
 const grid = new Grid(document.querySelector("#profile"), { review });
 
 const figure = (cell, name) => BigInt(cell.closest("tr").dataset[name]);
 
 function review() {
-  let total = 0n;
-  for (const [cell] of grid.cells) {
+  for (const cell of grid.cells.flat()) {
     const mw = cell.value.trim() === "" ? 0n : parseMegawatts(cell.value);
-    const [free, kept] = [figure(cell, "free"), figure(cell, "held") - (mw ?? 0n)];
+    const [free, kept] = [figure(cell, "free"), (unit) => figure(unit, "held") - mw];
+    const cut = mw !== null && unitsOf(cell).find((unit) => kept(unit) < figure(unit, "nominated"));
     if (mw === null) grid.report("error", `${cell.ariaLabel}: give whole megawatts.`, cell);
     else if (mw > free) grid.report("error", `${cell.ariaLabel}: you can give ${free}, not ${mw}.`, cell);
-    else if (kept < figure(cell, "nominated")) {
-      grid.report("warning", `${cell.ariaLabel}: your nomination of ${figure(cell, "nominated")} would fall to ${kept}.`, cell);
+    else if (cut) {
+      grid.report("warning", `${cell.ariaLabel}: your nomination of ${figure(cut, "nominated")} would fall to ${kept(cut)}.`, cell);
     }
-    total += mw ?? 0n;
   }
-  document.querySelector("#transferring").textContent = `${decimalText(total, 0)} MWh`;
+  document.querySelector("#transferring").textContent = energyText(energyOf(grid.units));
 }
 
-grid.onTool("free", () => grid.write(grid.cells.map(([cell]) => [cell, String(figure(cell, "free"))])));
+grid.onTool("free", () => grid.write(grid.units.map((cell) => [cell, String(figure(cell, "free"))])));
 review();
