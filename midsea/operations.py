@@ -13,15 +13,15 @@ from auctions.selectors.secondary import open_offers
 from auctions.services.bidding import lapse_open_bids
 from auctions.services.contestations import record_decision
 from auctions.services.fallback import move_bidding_period, reverse_auction
-from auctions.services.interruptions import cancel_promises
 from auctions.services.noticeboard import BY_THE_OPERATOR
+from auctions.services.pending_trades import cancel_trades
 from auctions.services.specifications import publish_provisional_specification
 from market.actors import TIMETABLE, Actor, Desk
 from market.errors import Conflict, InputError
 from market.locks import market_lock
 from market.rules.periods import local_text
 from market.selectors import require_opened
-from midsea.withdrawal.termination import settle_leavers
+from midsea.withdrawal.termination import settle_terminated_in
 from nominations.selectors.gates import first_gate_has_passed, first_gate_opening
 from nominations.services.capability import fit_to_capability
 from nominations.services.curtailment import curtail_as_needed
@@ -102,7 +102,7 @@ def cancel_auction(*, actor: Actor, auction: Auction, reason: str, now: datetime
             actor=actor, days=days, direction_id=auction.direction_id, reason=reason, now=now
         )
         if had_returns:
-            settle_leavers(actor=actor, auction=auction, now=now)
+            settle_terminated_in(actor=actor, auction=auction, now=now)
             pass_on_return_cuts(actor=actor, auction=auction, now=now)
             lose_late_returns(auction, now=now)
             # They are their holders' again, perhaps in hours that have since become short.
@@ -150,7 +150,7 @@ def reinstate_participant(
 def bar_from_market(*, actor: Actor, participant: Participant, reason: str, now: datetime) -> None:
     """End open bids, offers, and nominations not yet firm. The caller holds the market lock."""
     offers = open_offers(now).filter(participant=participant)
-    cancel_promises(actor=actor, found=offers, reason=BY_THE_OPERATOR, now=now)
+    cancel_trades(actor=actor, found=offers, reason=BY_THE_OPERATOR, now=now)
     lapse_open_bids(actor=actor, participant=participant, reason=reason, now=now)
     lapse_open_nominations(actor=actor, participant=participant, reason=reason, now=now)
 
@@ -175,7 +175,7 @@ def follow_closure(
         if auction.is_long_term:
             pass_on_return_cuts(actor=TIMETABLE, auction=auction, now=now)
         if auction.is_long_term or auction in allocating:
-            settle_leavers(actor=TIMETABLE, auction=auction, now=now)
+            settle_terminated_in(actor=TIMETABLE, auction=auction, now=now)
     for auction in allocating:
         if auction.is_published:
             retest_capacity(actor=TIMETABLE, auction=auction, now=now)

@@ -8,7 +8,7 @@ from market.services.proposals import needs_approval
 from midsea.operations import bar_from_market
 from midsea.withdrawal import force_majeure
 from midsea.withdrawal.rights import UnusedRights, time_to_come, unused_rights, withdraw
-from midsea.withdrawal.termination import REASON, settle_leaver
+from midsea.withdrawal.termination import REASON, settle_terminated
 from nominations.services.gate_opening import make_overdue_defaults
 from participants.models import ForceMajeure, Participant, Termination
 from participants.services import proposals
@@ -58,7 +58,7 @@ def carry_out_termination(*, actor: Actor, termination: Termination, now: dateti
         make_overdue_defaults(now=now)
         if end_participation(actor=actor, termination=termination, now=now):
             bar_from_market(actor=actor, participant=participant, reason=REASON, now=now)
-            settle_leaver(actor=actor, participant_id=participant.pk, now=now)
+            settle_terminated(actor=actor, participant_id=participant.pk, now=now)
 
 
 @needs_approval(proposals.force_majeure)
@@ -76,4 +76,4 @@ def accept_force_majeure(*, actor: Actor, event: ForceMajeure, reason: str, now:
             *force_majeure.withdrawn_postings(event, taken),
         ]
         record_acceptance(change, event, reimbursed=force_majeure.reimburse(postings, now=now))
-        settle_leaver(actor=actor, participant_id=event.participant_id, now=now)
+        settle_terminated(actor=actor, participant_id=event.participant_id, now=now)

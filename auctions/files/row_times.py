@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any
 
 from auctions.files.hour_columns import START, number_in, require_contract_date
-from auctions.files.series_of_times import Counted, Timed
+from auctions.files.series_of_times import PositionColumn, TimeColumn
 from market.files.raw import quoted
 from market.files.tables import CellError, Column, Context, Heading, Row, Table
 from market.files.tables.columns import key_of
@@ -60,8 +60,8 @@ class RowTimes:
         self._second_varies = len(set(self._seconds.values())) > 1
         self._hours_vary = cache(lambda: len({self._own(row) for row in table}) > 1)
         self._repeats_hours = cache(self._second_repeats_hours)
-        self._columns, self._counted = cache(self._by_subject), cache(Counted)
-        self._timed = cache(Timed)
+        self._columns, self._counted = cache(self._by_subject), cache(PositionColumn)
+        self._timed = cache(TimeColumn)
         self._parts: dict[tuple[object, ...], Slot | None] = {}
 
     @property

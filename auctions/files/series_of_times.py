@@ -16,7 +16,7 @@ _SAY_LENGTH = "Give ranges such as 07:00-07:15, or add a column 'mtu_minutes'."
 _Warn = Callable[[str], None]
 
 
-class Counted:
+class PositionColumn:
     """The positions in one auction's or one nomination's rows."""
 
     def __init__(self, cells: Iterable[tuple[int, When]]) -> None:
@@ -64,7 +64,7 @@ class Counted:
             warn(f"the rows end at {unit.noun} {self.highest}, but {day} has {count}.")
 
 
-class Timed:
+class TimeColumn:
     """The times in one auction's or one nomination's rows."""
 
     def __init__(self, cells: Iterable[tuple[int, When]]) -> None:

@@ -114,7 +114,7 @@ def held_mw(holder_id: int, source: Auction, period: Period) -> dict[datetime, i
     return total_mw(source.rights_entries.filter(holder_id=holder_id), unit.widen(period), unit)
 
 
-def unpromised_mw(
+def free_mw(
     holder_id: int, source: Auction, period: Period, *, now: datetime
 ) -> dict[datetime, int]:
     """Return `held_mw` less what pending transfers have a claim on."""
@@ -123,8 +123,8 @@ def unpromised_mw(
     held = total_mw(source.rights_entries.filter(holder_id=holder_id), period, unit)
     pending = pending_transfers(now).filter(transferor_id=holder_id, source=source)
     bands = (band for each in pending.filter(overlapping(period)) for band in each.profile)
-    promised = unit_totals(((part, Form(source.form), mw) for part, mw in bands), period, unit)
-    return {at: mw - promised[at] for at, mw in held.items()}
+    pending_mw = unit_totals(((part, Form(source.form), mw) for part, mw in bands), period, unit)
+    return {at: mw - pending_mw[at] for at, mw in held.items()}
 
 
 def committed_mw(

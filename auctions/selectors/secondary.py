@@ -13,11 +13,11 @@ from auctions.models import Auction, Return, RightsEntry, TradeOffer, Transfer
 from auctions.rules.secondary import first_hour_to_transfer
 from auctions.selectors.auctions import auctions_taking_returns
 from auctions.selectors.rights import (
+    free_mw,
     held_mw,
     long_term_sources,
     returned_bands,
     transfers_of,
-    unpromised_mw,
 )
 from auctions.selectors.units import rights_unit
 from market.rules.periods import Period
@@ -178,11 +178,11 @@ def sources_for(offer: TradeOffer, holder_id: int, *, now: datetime) -> dict[Auc
 
 
 def _free_throughout(offer: TradeOffer, holder_id: int, source: Auction, now: datetime) -> int:
-    free, form = unpromised_mw(holder_id, source, offer.period, now=now), Form(offer.form)
+    free, form = free_mw(holder_id, source, offer.period, now=now), Form(offer.form)
     return min(mw for at, mw in free.items() if form.covers(at))
 
 
 def _held_and_free(
     holder_id: int, source: Auction, period: Period, now: datetime
 ) -> tuple[dict[datetime, int], dict[datetime, int]]:
-    return held_mw(holder_id, source, period), unpromised_mw(holder_id, source, period, now=now)
+    return held_mw(holder_id, source, period), free_mw(holder_id, source, period, now=now)

@@ -40,7 +40,7 @@ def long_term_unit(period: Period) -> TimeUnit:
 
 
 def first_misfit(timescale: Timescale, unit: TimeUnit, since: date) -> Misfit | None:
-    """Return the earliest thing stored or promised, from a day on, that is not in whole units."""
+    """Return the earliest thing stored or pending, from a day on, that is not in whole units."""
     start = local_instant(since)
     misfits = (
         Misfit(at, what)

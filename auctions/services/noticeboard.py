@@ -13,9 +13,9 @@ from auctions.selectors.secondary import open_offers
 from auctions.selectors.units import bounds_of
 from auctions.services.scheduling import EXPIRE_OFFER, expiry_step
 from auctions.services.trade_checks import (
+    require_free_rights,
     require_in_time,
     require_may_trade,
-    require_rights_to_promise,
 )
 from market.actors import TIMETABLE, Actor, Desk, Role
 from market.db import columns_of
@@ -141,7 +141,7 @@ def _post(
         deadline = require_in_time(owner, seller, [band], now=now)
         require_may_trade(owner, now=now)
         if offer.source:
-            require_rights_to_promise(owner, offer.source, [band], rule="D6.6.3", now=now)
+            require_free_rights(owner, offer.source, [band], rule="D6.6.3", now=now)
         offer.posted_at, offer.expires_at = now, expires_at or deadline
         if not now < offer.expires_at <= deadline:
             message = f"Give a time to come, no later than the deadline, {local_text(deadline)}."

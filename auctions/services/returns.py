@@ -11,7 +11,7 @@ from auctions.rules.rights import Cause
 from auctions.rules.secondary import share_of_returns_sold
 from auctions.selectors.rights import returned_bands, standing_returns
 from auctions.services.ledger import move_rights
-from auctions.services.trade_checks import require_may_trade, require_rights_to_promise
+from auctions.services.trade_checks import require_free_rights, require_may_trade
 from market.actors import Actor, Role
 from market.errors import Conflict, InputError, NotFound
 from market.locks import participant_lock
@@ -139,9 +139,7 @@ def _change(returned: Return, mw: int, now: datetime) -> Return:
             message = f"{returned.source} is not a long-term auction."
             raise Conflict("rights_not_final", message, field="source", rule="D6.2.3")
         more = [Band(part, more_mw) for part, _, _ in returned_bands(returned.auction, mw)]
-        require_rights_to_promise(
-            returned.participant, returned.source, more, rule="D6.2.3", now=now
-        )
+        require_free_rights(returned.participant, returned.source, more, rule="D6.2.3", now=now)
     returned.mw, returned.changed_at = mw, now
     returned.save()
     _move(returned, -more_mw, now)

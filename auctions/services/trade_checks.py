@@ -8,7 +8,7 @@ from auctions.gates import gatekeeper
 from auctions.models import Auction
 from auctions.rules.profiles import Band, mw_by_start, span_of
 from auctions.rules.secondary import transfer_deadline
-from auctions.selectors.rights import unpromised_mw
+from auctions.selectors.rights import free_mw
 from auctions.selectors.secondary import transferable_timescales
 from auctions.selectors.units import rights_unit
 from market.errors import Conflict, InputError, NotAllowed, Refusal
@@ -35,7 +35,7 @@ def as_counterparty(participant: Participant) -> Iterator[None]:
         raise Conflict("counterparty_not_eligible", message, rule="D6.6.3") from None
 
 
-def require_rights_to_promise(
+def require_free_rights(
     holder: Participant, source: Auction, profile: Sequence[Band], *, rule: str, now: datetime
 ) -> None:
     """Refuse unless the holder's debts are secured and it has these final rights free."""
@@ -48,12 +48,12 @@ def require_rights_to_promise(
         message = f"Your invoices and charges exceed your collateral by {euro_text(-headroom)}."
         raise NotAllowed("obligations_not_secured", message, rule=rule)
     unit = rights_unit(source, span_of(profile))
-    free_mw = unpromised_mw(holder.pk, source, span_of(profile), now=now)
+    free = free_mw(holder.pk, source, span_of(profile), now=now)
     for at, mw in mw_by_start(profile, Form(source.form), unit).items():
-        if free_mw[at] < mw:
+        if free[at] < mw:
             raise InputError(
                 "rights_not_held",
-                f"In the {unit.noun} from {local_text(at)} you have {free_mw[at]} MW from "
+                f"In the {unit.noun} from {local_text(at)} you have {free[at]} MW from "
                 f"{source} that are not promised elsewhere, and this needs {mw} MW.",
                 field="mw",
                 rule=rule,

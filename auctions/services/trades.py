@@ -14,8 +14,8 @@ from auctions.selectors.units import rights_unit
 from auctions.services.noticeboard import end_offer, require_open
 from auctions.services.trade_checks import (
     as_counterparty,
+    require_free_rights,
     require_may_trade,
-    require_rights_to_promise,
 )
 from auctions.services.transfers import carry_out, require_party
 from market.actors import Actor, Role
@@ -102,11 +102,11 @@ def _agreed(
         profile = [Band(*run) for run in Form(source.form).runs(units, unit)]
     require_party(taker, source, profile, now=now)
     if not offer.is_to_sell:
-        require_rights_to_promise(taker, source, profile, rule="D6.6.3", now=now)
+        require_free_rights(taker, source, profile, rule="D6.6.3", now=now)
     with as_counterparty(owner):
         require_party(owner, source, profile, now=now)
         if offer.is_to_sell:
-            require_rights_to_promise(owner, source, profile, rule="D6.6.3", now=now)
+            require_free_rights(owner, source, profile, rule="D6.6.3", now=now)
     return Transfer.objects.create(
         transferor=owner if offer.is_to_sell else taker,
         transferee=taker if offer.is_to_sell else owner,

@@ -22,9 +22,9 @@ from auctions.services.ledger import move_rights
 from auctions.services.scheduling import LAPSE_TRANSFER, lapse_step
 from auctions.services.trade_checks import (
     as_counterparty,
+    require_free_rights,
     require_in_time,
     require_may_trade,
-    require_rights_to_promise,
 )
 from market.actors import TIMETABLE, Actor, Role
 from market.db import columns_of
@@ -62,7 +62,7 @@ def notify_transfer(
         deadline = require_party(transferor, source, bands, now=now)
         with as_counterparty(transferee):
             require_party(transferee, source, bands, now=now)
-        require_rights_to_promise(transferor, source, bands, rule="D6.6.3", now=now)
+        require_free_rights(transferor, source, bands, rule="D6.6.3", now=now)
         transfer = Transfer.objects.create(
             transferor=transferor,
             transferee=transferee,

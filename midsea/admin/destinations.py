@@ -12,7 +12,7 @@ from market.models import Destination, OutgoingDocument
 from market.rules.periods import day_of
 from market.templatetags.display import badge
 from market.web.forms import DayField, ReasonForm
-from midsea.sending import destinations, remedies
+from midsea.sending import destinations, recovery
 from midsea.sending.catalogue import kinds
 from midsea.sending.making import AFTER_A_LOSS
 
@@ -113,7 +113,7 @@ class Resume(ObjectAction[Destination]):
 
 class SendDays(ObjectAction[Destination]):
     label = "Send days"
-    service = remedies.order_days
+    service = recovery.order_days
     form_class = _DaysForm
     statuses = _IN_USE
     effects = ["These days' documents are made and sent, unless it has them as they now stand."]
@@ -133,7 +133,7 @@ class SendDays(ObjectAction[Destination]):
 
 class ContinueNumbering(ObjectAction[Destination]):
     label = "Continue the numbering"
-    service = remedies.continue_numbering
+    service = recovery.continue_numbering
     form_class = _NumbersForm
     statuses = [_Status.PAUSED]
     effects = [

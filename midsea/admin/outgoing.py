@@ -16,7 +16,7 @@ from market.backoffice.actions import admin_url
 from market.files.downloads import Download
 from market.models import Destination, DocumentOrder, OutgoingDocument
 from market.templatetags.display import badge
-from midsea.sending import remedies
+from midsea.sending import recovery
 from participants.admin.base import DownloadAction
 
 _Status = OutgoingDocument.Status
@@ -38,7 +38,7 @@ class DownloadDocument(DownloadAction[OutgoingDocument]):
 
 class Resend(ObjectAction[OutgoingDocument]):
     label = "Resend"
-    service = remedies.resend_document
+    service = recovery.resend_document
     argument = "document"
     effects = [
         "The same file is sent again, with the same version and sequence number.",
@@ -55,7 +55,7 @@ class Resend(ObjectAction[OutgoingDocument]):
 
 class DeliveredByHand(ObjectAction[OutgoingDocument]):
     label = "Record delivery by hand"
-    service = remedies.record_delivery_by_hand
+    service = recovery.record_delivery_by_hand
     argument = "document"
     statuses = OutgoingDocument.OPEN
     effects = [
@@ -66,7 +66,7 @@ class DeliveredByHand(ObjectAction[OutgoingDocument]):
 
 class TryAgain(ObjectAction[DocumentOrder]):
     label = "Try again"
-    service = remedies.retry_order
+    service = recovery.retry_order
     argument = "order"
     form_class = forms.Form
 

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from auctions.services.interruptions import cancel_promises, promises
+from auctions.services.pending_trades import cancel_trades, pending_trades
 from invoicing.models import Invoice
 from market.actors import Actor, Desk
 from market.errors import Conflict, InputError, require_reason
@@ -51,9 +51,9 @@ def change_interconnector(*, actor: Actor, reason: str, now: datetime, **values:
             # The default border was never this operator's, so it is no part of its history.
             changes = {name: change | {"from": "(default)"} for name, change in changes.items()}
         if "daily_transfers" in changes and not cable.daily_transfers:
-            daily = promises([Timescale.DAY_AHEAD, Timescale.INTRADAY], now=now)
+            daily = pending_trades([Timescale.DAY_AHEAD, Timescale.INTRADAY], now=now)
             why = "Only long-term rights can now be transferred."
-            cancel_promises(actor=actor, found=daily, reason=why, now=now)
+            cancel_trades(actor=actor, found=daily, reason=why, now=now)
         audit.record(
             actor=actor,
             action=_CHANGED,

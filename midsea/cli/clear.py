@@ -20,8 +20,8 @@ from market.files import tables
 from market.files.raw import file_error
 from market.rules.money import to_cents
 from market.rules.time_units import TimeUnit
-from midsea.cli.hourly_results import hour_figures
 from midsea.cli.time_units import add_unit_option, given_unit, unit_hints
+from midsea.cli.unit_results import unit_figures
 
 _WINNERS_SHOWN = 12
 
@@ -38,7 +38,7 @@ def main(arguments: Sequence[str]) -> int:
     for hour, offer in sorted(offers.items()):
         reserve = offer.reserve_price if reserve_price is None else reserve_price
         result = clear(books[hour], offered_mw=offer.mw, reserve_cents=to_cents(reserve or 0))
-        hours[str(hour)] = hour_figures(result, unit)
+        hours[str(hour)] = unit_figures(result, unit)
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     if options.json:

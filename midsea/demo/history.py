@@ -16,7 +16,7 @@ from market.rules.periods import DAY, Period, add_months, contract_day, local_in
 from market.rules.terms import Timescale
 from market.selectors import business_calendar, daily_times, directions, timetable
 from midsea import operations
-from midsea.demo import paperwork
+from midsea.demo import back_office
 from midsea.demo.firms import Firm, admit_firms, daily_timescales
 from midsea.timetable import run_ahead
 from nominations.services.capability import change_capability
@@ -43,12 +43,12 @@ class History:
         self.now = local_instant(self.calendar.before(self.weekend_sold_on, 2), time(8))
         self.forward, self.back = sorted(directions(), key=lambda each: -each.rating_mw)
         self.firms = admit_firms(self.now)
-        paperwork.add_registrations()
+        back_office.add_registrations()
         self.newcomer, *self.rivals = self.firms
 
     def play(self) -> None:
-        paperwork.add_owners_accounts(staff=STAFF, now=self.now)
-        paperwork.lodge_guarantee(self.newcomer, staff=STAFF, now=self.now)
+        back_office.add_owners_accounts(staff=STAFF, now=self.now)
+        back_office.lodge_guarantee(self.newcomer, staff=STAFF, now=self.now)
         monthly = self._announce_month(self.month, self.auction_day, self.auction_day)
         self._announce_weekend(self.saturday, (self.saturday - self.weekend_sold_on).days)
         self._nominate_by_default(self.firms, *daily_timescales())
@@ -95,8 +95,8 @@ class History:
 
     def _this_morning(self, source: Auction) -> None:
         self._wait(_morning(self.today) - timedelta(minutes=10))
-        paperwork.pay_invoices(self.rivals, staff=STAFF, now=self.now)
-        paperwork.send_application(self.now)
+        back_office.pay_invoices(self.rivals, staff=STAFF, now=self.now)
+        back_office.send_application(self.now)
         for timescale in Timescale:
             self.newcomer.nominate_by_default(timescale, False, self.now)
         self._wait(_morning(self.today))

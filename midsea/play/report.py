@@ -24,7 +24,7 @@ from market.rules.periods import DAY, Period
 from market.rules.terms import Form
 from market.rules.time_units import TimeUnit
 from market.selectors import unit_calendar
-from midsea.cli.hourly_results import hour_figures
+from midsea.cli.unit_results import unit_figures
 from midsea.play.scenario import Scenario
 from midsea.play.stage import Stage
 from nominations.selectors.deemed import DeemedVolume, deemed_volumes
@@ -108,7 +108,7 @@ def _results(auction: Auction, names: Mapping[int, str]) -> dict[int, Any]:
     for band in result_bands(auction):
         held = {names[id_]: mw for id_, mw in band.held_mw.items() if mw}
         result = Clearing(band.offered_mw, band.requested_mw, to_cents(band.price), held)
-        by_mtu |= dict.fromkeys(band.mtus, hour_figures(result, band.unit))
+        by_mtu |= dict.fromkeys(band.mtus, unit_figures(result, band.unit))
     return by_mtu
 
 

@@ -19,7 +19,7 @@ from market.rules.money import ZERO
 from market.rules.periods import Period, month_of, month_period
 from market.rules.terms import Form, Timescale
 from midsea.withdrawal.rights import UnusedRights
-from midsea.withdrawal.termination import settle_leaver
+from midsea.withdrawal.termination import settle_terminated
 from nominations.models import Gate
 from nominations.selectors.gates import gates_for
 from nominations.services.scheduling import PAY_UIOSI
@@ -73,7 +73,7 @@ def reimburse_after_uiosi(auction: Auction, *, now: datetime) -> None:
         if postings:
             change = Change(TIMETABLE, event.participant_id, now)
             record_reimbursement(change, event, reimbursed=reimburse(postings, now=now))
-            settle_leaver(actor=TIMETABLE, participant_id=event.participant_id, now=now)
+            settle_terminated(actor=TIMETABLE, participant_id=event.participant_id, now=now)
 
 
 def _gates_between(event: ForceMajeure, accepted_at: datetime) -> list[Gate]:

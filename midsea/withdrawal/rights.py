@@ -18,8 +18,8 @@ from auctions.selectors.rights import (
     rights_entries,
 )
 from auctions.services import ledger
-from auctions.services.interruptions import cancel_promises, promises
 from auctions.services.noticeboard import BY_THE_OPERATOR
+from auctions.services.pending_trades import cancel_trades, pending_trades
 from auctions.services.returns import cancel_return
 from market.rules.money import plain_number, rounded
 from market.rules.periods import Period
@@ -106,8 +106,10 @@ def withdraw(
     actor, holder_id, now = change.actor, change.participant_id, change.now
     plan_overdue_days(now)
     period = unit_calendar().widen(period, Timescale.LONG_TERM)
-    own = [each for each in promises(timescales, period, now=now) if holder_id in each.party_ids]
-    cancel_promises(actor=actor, found=own, reason=BY_THE_OPERATOR, now=now)
+    own = [
+        each for each in pending_trades(timescales, period, now=now) if holder_id in each.party_ids
+    ]
+    cancel_trades(actor=actor, found=own, reason=BY_THE_OPERATOR, now=now)
     for returned in _revocable_returns(holder_id, period, now):
         cancel_return(returned, reason=BY_THE_OPERATOR, now=now)
     taken = unused_rights(holder_id, period, now=since or now, timescales=timescales)

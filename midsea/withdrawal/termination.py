@@ -20,7 +20,7 @@ from participants.services.changes import Change
 REASON = "The participation is terminated."
 
 
-def settle_leaver(*, actor: Actor, participant_id: int, now: datetime) -> None:
+def settle_terminated(*, actor: Actor, participant_id: int, now: datetime) -> None:
     """Do nothing unless the firm is terminated. The caller holds the market lock."""
     effective = Termination.objects.filter(
         participant_id=participant_id,
@@ -41,10 +41,10 @@ def settle_leaver(*, actor: Actor, participant_id: int, now: datetime) -> None:
             refund(change, termination, source, since=earlier[0].ended_at if earlier[0] else None)
 
 
-def settle_leavers(*, actor: Actor, auction: Auction, now: datetime) -> None:
+def settle_terminated_in(*, actor: Actor, auction: Auction, now: datetime) -> None:
     """Settle again with terminated firms that won in an auction, or returned rights into it."""
     involved = Q(pk__in=auction.rights_entries.values("holder")) | Q(
         pk__in=auction.returns.values("participant")
     )
-    for leaver in Participant.objects.filter(involved, standing=Standing.TERMINATED):
-        settle_leaver(actor=actor, participant_id=leaver.pk, now=now)
+    for firm in Participant.objects.filter(involved, standing=Standing.TERMINATED):
+        settle_terminated(actor=actor, participant_id=firm.pk, now=now)

@@ -16,7 +16,7 @@ from market.rules.time_units import TimeUnit
 from nominations.files.filed import SeriesTerms
 from nominations.models import Cut, Gate, Nomination, ScheduleSeries
 from nominations.selectors.nominations import firm_flows
-from nominations.selectors.requests import Request, requests_by_hour, schedule_series
+from nominations.selectors.requests import Request, requests_by_mtu, schedule_series
 from participants.models import Participant, ReceivedDocument
 
 _CURTAILED = "Curtailed (Rule E8)."
@@ -85,7 +85,7 @@ def confirmed_series(
     unit, period = gates[0].unit, contract_day(day)
     key: dict[str, Any] = {"day": day, "timescale": timescale, "direction_id": direction.code}
     firm, _ = firm_flows(direction.code, period, unit, participant=holder, timescale=timescale)
-    requests = requests_by_hour(holder.pk, **key)
+    requests = requests_by_mtu(holder.pk, **key)
     sent = {row: row.asked_mw for row in schedule_series(holder.pk, **key)}
     curtailed = _curtailed_units(holder, period, timescale, direction, unit)
     unscheduled = Confirmed(timescale, direction, unit)

@@ -26,7 +26,7 @@ from nominations.models import Gate, ScheduleSeries
 from nominations.rules.sheets import Lock
 from nominations.selectors.gates import gates_of_day
 from nominations.selectors.nominations import NominationSheet, firm_flows, nomination_sheet
-from nominations.selectors.requests import requests_by_hour, schedule_series
+from nominations.selectors.requests import requests_by_mtu, schedule_series
 from participants.models import ReceivedDocument
 
 
@@ -196,7 +196,7 @@ class Revision:
         return {own: mw[mtu] for mtu in mw for own in Slot(unit, mtu).mtus(self.filed.unit)}
 
     def _last_asked(self, timescale: Timescale) -> dict[int, int]:
-        requests = requests_by_hour(self.document.holder_id, **self._key(timescale))
+        requests = requests_by_mtu(self.document.holder_id, **self._key(timescale))
         unit = unit_calendar().on(self.filed.subject.day, timescale)
         return self._spread({mtu: request.mw for mtu, request in requests.items()}, unit)
 

@@ -149,7 +149,7 @@ def nomination_sheet(
     ).first()
     frozen: set[datetime] = set()
     if timescale is Timescale.INTRADAY and nomination:
-        frozen = frozen_hours(direction_id, contract_day(day))
+        frozen = frozen_starts(direction_id, contract_day(day))
         frozen.update(frozen_mw_of(participant_id, direction_id, contract_day(day)))
     key = SheetKey(day, timescale, direction_id)
     return sheet_from(key, rights, nomination, gates, frozen, unit=unit, now=now)
@@ -190,7 +190,7 @@ def default_timescales(participant_id: int) -> set[Timescale]:
     return {Timescale(name) for name in defaults.values_list("timescale", flat=True)}
 
 
-def frozen_hours(direction_id: str, period: Period) -> set[datetime]:
+def frozen_starts(direction_id: str, period: Period) -> set[datetime]:
     """Return the starts of the curtailed intraday units."""
     frozen = FrozenHour.objects.filter(
         direction_id=direction_id, starts_at__gte=period.starts_at, starts_at__lt=period.ends_at

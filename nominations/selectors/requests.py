@@ -24,7 +24,7 @@ class Request:
     lowered_by: frozenset[str] = frozenset()
 
 
-def requests_by_hour(
+def requests_by_mtu(
     holder_id: int, *, day: date, timescale: Timescale, direction_id: str
 ) -> dict[int, Request]:
     versions = nomination_versions(

@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from auctions.models import Transfer
 from auctions.rules.rights import Holdings
-from auctions.services.interruptions import Promise, cancel_promises, promises
+from auctions.services.pending_trades import PendingTrade, cancel_trades, pending_trades
 from market.actors import Actor
 from market.db import columns_of
 from market.rules.periods import day_of, month_of
@@ -72,14 +72,14 @@ def _cancel_transfers(
 ) -> list[Transfer]:
     """Rule E8.4.4. An offer to sell is a transfer that waits for its transferee."""
 
-    def is_curtailed(promise: Promise) -> bool:
-        source = promise.source
+    def is_curtailed(trade: PendingTrade) -> bool:
+        source = trade.source
         if source is None or source.direction_id != curtailment.direction_id:
             return False
-        giver = promise.transferor if isinstance(promise, Transfer) else promise.participant
+        giver = trade.transferor if isinstance(trade, Transfer) else trade.participant
         lost = losses[Timescale(source.timescale)].get(giver.pk, {})
-        return any(at in lost for part in promise.parts for at in unit.starts(unit.widen(part)))
+        return any(at in lost for part in trade.parts for at in unit.starts(unit.widen(part)))
 
-    found = list(filter(is_curtailed, promises(losses.keys(), curtailment.period, now=now)))
-    cancel_promises(actor=actor, found=found, reason="Its hours are curtailed.", now=now)
+    found = list(filter(is_curtailed, pending_trades(losses.keys(), curtailment.period, now=now)))
+    cancel_trades(actor=actor, found=found, reason="Its hours are curtailed.", now=now)
     return [each for each in found if isinstance(each, Transfer)]

@@ -11,7 +11,7 @@ from market.rules.unit_calendar import Grid
 from market.selectors import directions, unit_calendar
 from nominations.models import FrozenHour, FrozenNomination
 from nominations.selectors.gates import closed_starts
-from nominations.selectors.nominations import firm_flows, frozen_hours, frozen_nominations
+from nominations.selectors.nominations import firm_flows, frozen_nominations, frozen_starts
 from nominations.selectors.shortage import Shortage, entered_intraday_mw, shortages
 from nominations.services.gate_closure import close_overdue_gates
 
@@ -48,7 +48,7 @@ def freeze_curtailed(
     direction: Direction, intraday: Holdings, short: Mapping[datetime, Shortage], grid: Grid
 ) -> None:
     """Rule E3.2.4."""
-    known = frozen_hours(direction.code, grid.step.span(short))
+    known = frozen_starts(direction.code, grid.step.span(short))
     FrozenHour.objects.bulk_create(
         FrozenHour(direction=direction, starts_at=at, against_flow=shortage.against_flow)
         for at, shortage in short.items()

@@ -5,7 +5,7 @@ from datetime import datetime
 from auctions.models import Auction
 from auctions.rules.secondary import transfer_deadline
 from auctions.selectors.auctions import auctions_delivering
-from auctions.services.interruptions import Promise, cancel_promises, end_by, promises
+from auctions.services.pending_trades import PendingTrade, cancel_trades, end_by, pending_trades
 from market.actors import Actor, Desk
 from market.errors import Conflict, InputError, require_reason
 from market.locks import market_lock
@@ -57,7 +57,7 @@ def move_gate(
         gate.opens_at, gate.closes_at, gate.reason = opens_at, closes_at, reason
         gate.save()
         steps.reschedule(step for step in steps_of(gate) if reopens or step.kind != OPEN_GATE.name)
-        end_by(_promises_before(gate, now), closes_at)
+        end_by(_trades_before(gate, now), closes_at)
         times = f"It is open from {local_text(opens_at)} until {local_text(closes_at)}."
         _announce(actor, gate, "moved", f"{reason} {times}", now)
 
@@ -76,15 +76,15 @@ def cancel_gate(*, actor: Actor, gate: Gate, reason: str, now: datetime) -> None
         if not gate.is_intraday:
             entered = current_nominations([gate.day], timescale=gate.timescale)
             lapse_nominations(actor=actor, nominations=entered, reason=reason, now=now)
-        waiting = _promises_before(gate, now)
-        cancel_promises(actor=actor, found=waiting, reason="Its gate is cancelled.", now=now)
+        waiting = _trades_before(gate, now)
+        cancel_trades(actor=actor, found=waiting, reason="Its gate is cancelled.", now=now)
         _announce(actor, gate, "cancelled", reason, now)
 
 
-def _promises_before(gate: Gate, now: datetime) -> list[Promise]:
+def _trades_before(gate: Gate, now: datetime) -> list[PendingTrade]:
     """Daily rights change hands until their gate. Long-term ones have a deadline of their own."""
     is_daily = gate.timescale != Timescale.LONG_TERM
-    return promises([gate.timescale], gate.period, now=now) if is_daily else []
+    return pending_trades([gate.timescale], gate.period, now=now) if is_daily else []
 
 
 def _require_changeable(gate: Gate, now: datetime) -> None:

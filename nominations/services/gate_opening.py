@@ -135,15 +135,14 @@ def _nominate_defaults(gate: Gate, rights: _Rights, now: datetime) -> None:
     if not rights:
         return
     defaults = DefaultNomination.objects.filter(timescale=gate.timescale)
-    keen = {
+    with_default = {
         default.participant_id: default.participant
         for default in defaults.select_related("participant")
     }
     for holder_id, direction_id in rights:
-        if holder_id in keen:
-            _nominate_by_default(
-                gate, keen[holder_id], direction_id, gate.unit.starts(gate.covers), now
-            )
+        if holder_id in with_default:
+            starts = gate.unit.starts(gate.covers)
+            _nominate_by_default(gate, with_default[holder_id], direction_id, starts, now)
 
 
 def _nominate_by_default(

@@ -9,7 +9,7 @@ from market.rules.periods import Period, day_of, local_text
 from market.rules.terms import Timescale
 from market.rules.time_units import TimeUnit
 from nominations.selectors.gates import gates_for
-from nominations.selectors.nominations import frozen_hours, frozen_mw_of, nomination_versions
+from nominations.selectors.nominations import frozen_mw_of, frozen_starts, nomination_versions
 from nominations.services.gate_opening import nominate_new_rights, revise_rights_documents
 from nominations.services.nominating import cut_to_rights
 
@@ -34,7 +34,7 @@ class NominationGates(Gatekeeper):
         frozen: set[datetime] = set()
         if timescale is Timescale.INTRADAY:
             # A transfer would change what Rules E3.2.4 and E8.4.8 have made final.
-            frozen.update(frozen_hours(direction_id, period))
+            frozen.update(frozen_starts(direction_id, period))
             frozen.update(frozen_mw_of(holder_id, direction_id, period))
 
         def state(at: datetime) -> GateHour:

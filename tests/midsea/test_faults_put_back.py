@@ -92,7 +92,7 @@ def test_a_curtailed_month_that_a_termination_leaves_to_the_cap(monkeypatch):
 
 
 def test_a_return_that_comes_back_to_a_terminated_firm_and_stays(monkeypatch):
-    monkeypatch.setattr("midsea.operations.settle_leavers", nothing)
+    monkeypatch.setattr("midsea.operations.settle_terminated_in", nothing)
     market = Leaver()
     market.go("2027-03-08 09:00")
     april = market.return_into_april()

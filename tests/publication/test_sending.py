@@ -10,7 +10,7 @@ from market.selectors import direction_named
 from market.services import outbox
 from midsea import amendments, timetable
 from midsea.publication.kinds import publication_kinds
-from midsea.sending.remedies import order_days
+from midsea.sending.recovery import order_days
 from tests.factories import at
 from tests.markets import INSTANT, LONG_TERM
 from tests.publication.reading import points, series_in, text, validated

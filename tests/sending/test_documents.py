@@ -11,7 +11,7 @@ from market import clock
 from market.errors import Conflict
 from market.models import Destination, DocumentOrder, OutboxEntry, OutgoingDocument, Step
 from market.services import outbox
-from midsea.sending import channels, delivery, destinations, making, remedies
+from midsea.sending import channels, delivery, destinations, making, recovery
 from midsea.sending.health import health_of_destinations
 from tests.factories import OPERATOR
 from tests.markets import refused
@@ -154,7 +154,7 @@ def test_an_old_version_is_resent_unchanged_and_followed_by_the_later_ones(notes
     add()
     for subject, text in [("mon", "a"), ("mon", "b"), ("tue", "c"), ("mon", "d")]:
         notes.say(subject, text)
-    remedies.resend_document(document=OutgoingDocument.objects.get(sequence=2), **staff())
+    recovery.resend_document(document=OutgoingDocument.objects.get(sequence=2), **staff())
     outbox.run_due()
     assert handed[4:] == ["2 v2 b", "4 v3 d"]
 
@@ -166,7 +166,7 @@ def test_a_resend_while_the_latest_is_on_its_way_still_ends_with_the_latest(note
 
     def hand_over(document):
         if not versions:
-            remedies.resend_document(document=OutgoingDocument.objects.get(version=1), **staff())
+            recovery.resend_document(document=OutgoingDocument.objects.get(version=1), **staff())
         versions.append(document.version)
 
     monkeypatch.setattr(delivery, "hand_over", hand_over)
@@ -207,7 +207,7 @@ def test_a_document_that_cannot_be_made_takes_no_number_and_stops_no_other(notes
     notes.say("tue", "b")
     assert (health().failed, "code" in health().error) == (1, True)
     notes.texts["mon"] = "a"
-    remedies.retry_order(actor=OPERATOR, order=DocumentOrder.objects.get(), now=clock.now())
+    recovery.retry_order(actor=OPERATOR, order=DocumentOrder.objects.get(), now=clock.now())
     outbox.run_due()
     assert (list(files().values()), health().is_troubled) == ([b"1 v1 b", b"2 v1 a"], False)
 
@@ -239,7 +239,7 @@ def test_a_removed_destination_keeps_its_documents_and_gets_no_more(notes, hande
     assert (handed, statuses()) == (["1 v1 a"], ["sent", "dropped"])
     assert health_of_destinations(clock.now()) == []
     with refused("wrong_status"):
-        remedies.resend_document(document=OutgoingDocument.objects.last(), **staff())
+        recovery.resend_document(document=OutgoingDocument.objects.last(), **staff())
 
 
 def test_what_waits_follows_a_destination_to_its_new_folder(notes, settings):
@@ -258,7 +258,7 @@ def test_a_version_delivered_by_hand_is_not_followed_by_an_earlier_one(notes, ha
     handed.faults["a"] = outbox.DeliveryError("Down.")
     for subject, text in [("mon", "a"), ("mon", "b"), ("tue", "c")]:
         notes.say(subject, text)
-    remedies.record_delivery_by_hand(document=OutgoingDocument.objects.get(version=2), **staff())
+    recovery.record_delivery_by_hand(document=OutgoingDocument.objects.get(version=2), **staff())
     outbox.run_due()
     assert (handed, statuses()) == (["3 v1 c"], ["superseded", "by_hand", "sent"])
 
@@ -276,8 +276,8 @@ def test_a_restore_pauses_a_destination_until_its_numbers_go_on_from_the_receive
     call_command("skip_ids")
     numbers = {"destination": grid, "kind": "note", "highest_version": 4, **staff()}
     with refused("out_of_range"):
-        remedies.continue_numbering(last_sequence=0, **numbers)
-    remedies.continue_numbering(last_sequence=7, **numbers)
+        recovery.continue_numbering(last_sequence=0, **numbers)
+    recovery.continue_numbering(last_sequence=7, **numbers)
     destinations.resume_destination(destination=grid, **staff())
     for subject, text in [("mon", "a"), ("mon", "a"), ("tue", "b")]:
         notes.say(subject, text)

@@ -10,7 +10,7 @@ from market.models import DocumentOrder, OutgoingDocument, Step, Zone
 from market.services import outbox
 from midsea import timetable
 from midsea.amendments import change_interconnector, change_zone
-from midsea.sending import remedies
+from midsea.sending import recovery
 from midsea.sending.catalogue import kinds
 from nominations.files.notifications.kinds import notification_kinds
 from nominations.services.gate_changes import cancel_gate, move_gate
@@ -169,7 +169,7 @@ def test_new_codes_serve_from_an_hour_later_and_the_old_ones_are_set_to_zero(mar
     }
     assert (len(nl(old_eic)), len(nl("99XFABLE-GRID-14"))) == (6, 6)
     days = {"first_day": market.day, "last_day": market.day}
-    remedies.order_days(destination=market.grid, kinds=[METERED], **days, **staff())
+    recovery.order_days(destination=market.grid, kinds=[METERED], **days, **staff())
     outbox.run_due()
     assert len(versions(METERED, "03-12")) == 1
 
@@ -240,7 +240,7 @@ def test_a_destination_added_later_gets_today_and_past_days_only_on_request(mark
     outbox.run_due()
     assert [each.subject for each in late.documents.all()] == ["2027-03-13"]
     days = {"first_day": market.day, "last_day": market.day}
-    remedies.order_days(destination=late, kinds=[METERED], **days, **staff())
+    recovery.order_days(destination=late, kinds=[METERED], **days, **staff())
     outbox.run_due()
     assert [each.subject for each in late.documents.all()] == ["2027-03-12", "2027-03-13"]
 

@@ -35,7 +35,7 @@ WITHOUT_AN_EVENT = {
         "transfers.end_transfer",
         "transfers.carry_out",
         "noticeboard.end_offer",
-        "interruptions.cancel_promises",
+        "pending_trades.cancel_trades",
         "operations.bar_from_market",
         "operations.retest_capacity",
         "standing.carry_out_termination",
@@ -50,8 +50,8 @@ WITHOUT_AN_EVENT = {
         "restrictions.fit_offer",
         "cuts.record_cuts",
         "return_cuts.pass_on_return_cuts",
-        "termination.settle_leaver",
-        "termination.settle_leavers",
+        "termination.settle_terminated",
+        "termination.settle_terminated_in",
         "deposits.follow_reference",
         "deposits.match_deposit",
         "payments.take_back",
@@ -88,7 +88,7 @@ WITHOUT_AN_EVENT = {
     ],
     "It sends out what the market has settled, and changes none of it": [
         "destinations",
-        "remedies",
+        "recovery",
     ],
     "It leaves a bank account as it is": [
         "organisations.refuse_bank_change",

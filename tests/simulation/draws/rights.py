@@ -1,7 +1,7 @@
 from auctions.models import Return
 from auctions.rules.secondary import transfer_deadline
 from auctions.selectors.auctions import auction_coded, auctions_taking_returns
-from auctions.selectors.rights import long_term_sources, pending_transfers, unpromised_mw
+from auctions.selectors.rights import free_mw, long_term_sources, pending_transfers
 from auctions.selectors.secondary import (
     available_mw,
     open_offers,
@@ -23,7 +23,7 @@ def _free_rights(w, period, **of_source):
     covering = {"starts_at__lte": period.starts_at, "ends_at__gte": period.ends_at}
     for holder in w.shuffled(w.firms()):
         for source in long_term_sources(holder.pk, now=w.now).filter(**covering, **of_source):
-            free = unpromised_mw(holder.pk, source, period, now=w.now)
+            free = free_mw(holder.pk, source, period, now=w.now)
             covered = Form(source.form).starts(period, rights_unit(source, period))
             if mw := min((free[at] for at in covered), default=0):
                 return {"who": holder.name, "source": source.code, "mw": w.mw(mw)}
@@ -63,7 +63,7 @@ def _hours_to_give(w):
                 period = Period(min(still_open, default=period.ends_at), period.ends_at)
             elif w.now > transfer_deadline(period):
                 continue
-            free = unpromised_mw(holder.pk, source, period, now=w.now)
+            free = free_mw(holder.pk, source, period, now=w.now)
             if any(free.values()):
                 return {"who": holder.name, "source": source.code}, period, free
     return w.pick(())

@@ -19,23 +19,25 @@ from market.db import overlapping
 from market.rules.periods import Period
 from market.services import steps
 
-Promise = Transfer | TradeOffer
+PendingTrade = Transfer | TradeOffer
 
 
-def promises(
+def pending_trades(
     timescales: Collection[str], period: Period | None = None, *, now: datetime
-) -> list[Promise]:
+) -> list[PendingTrade]:
     """Return the pending transfers and open offers that touch the period."""
     within = overlapping(period) if period else Q()
     transfers = pending_transfers(now).filter(within, source__timescale__in=timescales)
-    found: list[Promise] = [
+    found: list[PendingTrade] = [
         *transfers.select_related("source", "transferor", "transferee").order_by("id"),
         *open_offers(now).filter(within, timescale__in=timescales).order_by("id"),
     ]
     return [each for each in found if not period or any(map(period.overlaps, each.parts))]
 
 
-def cancel_promises(*, actor: Actor, found: Iterable[Promise], reason: str, now: datetime) -> None:
+def cancel_trades(
+    *, actor: Actor, found: Iterable[PendingTrade], reason: str, now: datetime
+) -> None:
     for each in found:
         if isinstance(each, Transfer):
             status = Transfer.Status.CANCELLED
@@ -44,7 +46,7 @@ def cancel_promises(*, actor: Actor, found: Iterable[Promise], reason: str, now:
             end_offer(actor=actor, offer=each, status=each.Status.CANCELLED, reason=reason, now=now)
 
 
-def end_by(found: Iterable[Promise], closes_at: datetime) -> None:
+def end_by(found: Iterable[PendingTrade], closes_at: datetime) -> None:
     """Let none of them outlast a gate that is moved. A later gate gives them no more time."""
     for each in found:
         if isinstance(each, Transfer):

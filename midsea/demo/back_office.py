@@ -1,4 +1,4 @@
-"""The demo's paperwork: made-up registrations, payments, a guarantee and an application."""
+"""The demo's back office: made-up registrations, payments, a guarantee and an application."""
 
 from datetime import datetime
 from decimal import Decimal
