@@ -112,9 +112,7 @@ def _holiday_regions() -> QuerySet[Zone, str]:
     return Zone.objects.exclude(holidays="").values_list("holidays", flat=True)
 
 
-def capability_mw(
-    direction: Direction, period: Period, unit: TimeUnit = TimeUnit.HOUR
-) -> dict[datetime, int]:
+def capability_mw(direction: Direction, period: Period, unit: TimeUnit) -> dict[datetime, int]:
     changes = CapabilityChange.objects.filter(overlapping(period), direction=direction).order_by(
         "id"
     )

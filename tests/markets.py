@@ -226,7 +226,9 @@ class Market:
 
     def held(self, name, hour=1, timescale=LONG_TERM, direction="NL-GB"):
         hours = self.hours(hour)
-        return portfolio(self.who(name).pk, direction, hours)[timescale][hours.starts_at]
+        return portfolio(self.who(name).pk, direction, hours, TimeUnit.HOUR)[timescale][
+            hours.starts_at
+        ]
 
     def nominated(self, name, timescale, direction="NL-GB"):
         """Return the hours of the standing nomination that are not zero."""
@@ -236,7 +238,9 @@ class Market:
         return _not_zero(nomination.mw if nomination else [])
 
     def firm(self, name, direction="NL-GB"):
-        flows, _ = firm_flows(direction, contract_day(self.day), participant=self.who(name))
+        flows, _ = firm_flows(
+            direction, contract_day(self.day), TimeUnit.HOUR, participant=self.who(name)
+        )
         return _not_zero(flows.values())
 
     def owed(self, name, kind):

@@ -32,9 +32,7 @@ class Limits:
     def __bool__(self) -> bool:
         return (self.price, self.mw, self.obligation) != (None, None, None)
 
-    def faults(
-        self, entries: Sequence[Entry], obligation: Decimal, unit: TimeUnit = TimeUnit.HOUR
-    ) -> list[Fault]:
+    def faults(self, entries: Sequence[Entry], obligation: Decimal, unit: TimeUnit) -> list[Fault]:
         """Return how a valid set, which could cost so much, goes above the limits."""
         return [
             *self.price_faults(entries, unit),
@@ -42,9 +40,7 @@ class Limits:
             *self.obligation_faults(obligation),
         ]
 
-    def price_faults(
-        self, entries: Iterable[Entry], unit: TimeUnit = TimeUnit.HOUR
-    ) -> Iterator[Fault]:
+    def price_faults(self, entries: Iterable[Entry], unit: TimeUnit) -> Iterator[Fault]:
         for index, entry in enumerate(entries):
             if self.price is not None and entry.price > self.price:
                 yield Fault(
@@ -54,9 +50,7 @@ class Limits:
                     f"bids[{index}].price",
                 )
 
-    def mw_faults(
-        self, entries: Sequence[Entry], unit: TimeUnit = TimeUnit.HOUR
-    ) -> Iterator[Fault]:
+    def mw_faults(self, entries: Sequence[Entry], unit: TimeUnit) -> Iterator[Fault]:
         if self.mw is None:
             return
         asked_mw: Counter[int] = Counter()

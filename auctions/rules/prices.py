@@ -85,7 +85,7 @@ def history_period(first_day: date, last_day: date) -> Period:
     raise InputError("invalid_period", message, field="last_day")
 
 
-def is_long(first_day: date, last_day: date, unit: TimeUnit = TimeUnit.HOUR) -> bool:
+def is_long(first_day: date, last_day: date, unit: TimeUnit) -> bool:
     """Whether the history of these days is a costly request, which has to take its turn."""
     return ((last_day - first_day).days + 1) * unit.per_hour > _MOST_CHEAP_DAYS
 

@@ -73,9 +73,7 @@ class Holding:
 Holdings = dict[int, dict[datetime, Holding]]
 
 
-def holdings_from(
-    movements: Sequence[Movement], period: Period, unit: TimeUnit = TimeUnit.HOUR
-) -> Holdings:
+def holdings_from(movements: Sequence[Movement], period: Period, unit: TimeUnit) -> Holdings:
     """Replay movements, given oldest first."""
     touching: dict[int, dict[datetime, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, movement in enumerate(movements):
@@ -96,7 +94,7 @@ def holdings_from(
 
 
 def unit_totals(
-    bands: Iterable[tuple[Period, Form, int]], period: Period, unit: TimeUnit = TimeUnit.HOUR
+    bands: Iterable[tuple[Period, Form, int]], period: Period, unit: TimeUnit
 ) -> dict[datetime, int]:
     """Add up signed megawatts for each unit of a period."""
     merged: dict[tuple[Period, Form], int] = defaultdict(int)

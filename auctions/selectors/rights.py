@@ -48,7 +48,7 @@ def holdings(
     period: Period,
     holder_id: int | None = None,
     ignoring: Collection[Cause] = (),
-    unit: TimeUnit = TimeUnit.HOUR,
+    unit: TimeUnit,
 ) -> Holdings:
     """Return who holds what. For one holder, results that are not yet published are left out."""
     entries = RightsEntry.objects.all() if holder_id is None else visible_rights_entries(holder_id)
@@ -56,9 +56,7 @@ def holdings(
     return holdings_in(rows.exclude(cause__in=ignoring), period, unit)
 
 
-def holdings_in(
-    entries: QuerySet[RightsEntry], period: Period, unit: TimeUnit = TimeUnit.HOUR
-) -> Holdings:
+def holdings_in(entries: QuerySet[RightsEntry], period: Period, unit: TimeUnit) -> Holdings:
     """Return who holds what by these entries alone."""
     rows = entries.filter(overlapping(period)).values_list(
         "holder_id", "source_id", "starts_at", "ends_at", "form", "mw", "price", "cause"
@@ -75,9 +73,7 @@ def holdings_in(
     )
 
 
-def total_mw(
-    entries: QuerySet[RightsEntry], period: Period, unit: TimeUnit = TimeUnit.HOUR
-) -> dict[datetime, int]:
+def total_mw(entries: QuerySet[RightsEntry], period: Period, unit: TimeUnit) -> dict[datetime, int]:
     """Return the sum of these entries in each unit of the period."""
     rows = entries.filter(overlapping(period)).order_by()
     return unit_totals(
@@ -93,7 +89,7 @@ def total_mw(
 
 
 def portfolio(
-    holder_id: int, direction_id: str, period: Period, unit: TimeUnit = TimeUnit.HOUR
+    holder_id: int, direction_id: str, period: Period, unit: TimeUnit
 ) -> dict[Timescale, dict[datetime, int]]:
     """Return a participant's megawatts by timescale and unit."""
     entries = visible_rights_entries(holder_id).filter(direction_id=direction_id)
@@ -127,9 +123,7 @@ def free_mw(
     return {at: mw - pending_mw[at] for at, mw in held.items()}
 
 
-def committed_mw(
-    direction_id: str, period: Period, unit: TimeUnit = TimeUnit.HOUR
-) -> dict[datetime, int]:
+def committed_mw(direction_id: str, period: Period, unit: TimeUnit) -> dict[datetime, int]:
     """Return the long-term rights that are sold, on offer, or can still go back to a returner."""
     entries = RightsEntry.objects.filter(direction_id=direction_id, timescale=Timescale.LONG_TERM)
     sold = total_mw(entries, period, unit)

@@ -12,7 +12,7 @@ def lowest_capability(
     rating_mw: int,
     changes: Sequence[tuple[Period, int]],
     period: Period,
-    unit: TimeUnit = TimeUnit.HOUR,
+    unit: TimeUnit,
 ) -> dict[datetime, int]:
     """Return each unit's lowest capability in any minute (Rule E8.2.1).
 

@@ -7,7 +7,7 @@ from market.rules.money import from_cents, rounded
 from market.rules.time_units import TimeUnit
 
 
-def unit_figures(result: Clearing[str], unit: TimeUnit = TimeUnit.HOUR) -> dict[str, Any]:
+def unit_figures(result: Clearing[str], unit: TimeUnit) -> dict[str, Any]:
     return {
         "offered": result.offered_mw,
         "requested": result.requested_mw,

@@ -50,9 +50,6 @@ _RIGHTS = Column("rights", tables.text, fallbacks=("rights",), optional=True, bl
 _COLUMNS = (DAY, _TIMESCALE, DIRECTION, _HOUR, START, END, _RIGHTS, MW)
 
 
-_HOURLY = UnitCalendar()
-
-
 def scan_nomination_table(content: bytes, name: str, unit: TimeUnit) -> Table:
     return tables.scan_table(content, _COLUMNS, name=name, limits=upload_limits(unit))
 
@@ -63,7 +60,7 @@ def read_nomination_table(
     *,
     setting: Setting,
     directions: Collection[str],
-    units: UnitCalendar = _HOURLY,
+    units: UnitCalendar,
 ) -> Reading[FiledNomination]:
     table = scan_nomination_table(content, name, units.finest_ever)
     for column, given in ((_TIMESCALE, setting.timescale), (DIRECTION, setting.direction)):

@@ -13,6 +13,7 @@ from market.files.downloads import Download
 from market.files.tables import TableFormat, Value
 from market.models import Zone
 from market.rules.periods import Period
+from market.rules.time_units import TimeUnit
 from nominations.rules.deemed import settlement_day
 from nominations.selectors.deemed import DeemedVolume, deemed_volumes, volumes_of
 from participants.models import Participant
@@ -60,7 +61,7 @@ def volume_file(
     zone = _zone(report, zone_code)
     first, last = (settlement_day(day, zone.time_zone) for day in (first_day, last_day))
     period = Period(first.starts_at, last.ends_at)
-    zeros = list(volumes_of(zone, dict.fromkeys(period.hours(), 0)))
+    zeros = list(volumes_of(zone, dict.fromkeys(period.hours(), 0), TimeUnit.HOUR))
     chosen = {} if participants is None else {"participant__in": participants}
     volumes = deemed_volumes(zone, period, **chosen)
     accounts, figures = _accounts(zone), _figures(report, zone)

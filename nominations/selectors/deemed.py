@@ -62,12 +62,12 @@ def deemed_table(
             shore_mw=sum((part.shore_mw for part in parts[zero.starts_at]), zero.shore_mw),
             volume=sum((part.volume for part in parts[zero.starts_at]), zero.volume),
         )
-        for zero in volumes_of(zone, dict.fromkeys(period.hours(), 0))
+        for zero in volumes_of(zone, dict.fromkeys(period.hours(), 0), TimeUnit.HOUR)
     ]
 
 
 def volumes_of(
-    zone: Zone, net_mw: Mapping[datetime, int], unit: TimeUnit = TimeUnit.HOUR
+    zone: Zone, net_mw: Mapping[datetime, int], unit: TimeUnit
 ) -> Iterator[DeemedVolume]:
     """Return what flows into a zone come to in each settlement period, which is netted first."""
     minutes = zone.settlement_minutes

@@ -218,7 +218,7 @@ def firm_nominations(period: Period, **filters: object) -> QuerySet[FirmNominati
 
 
 def firm_flows(
-    direction_id: str, period: Period, unit: TimeUnit = TimeUnit.HOUR, **filters: object
+    direction_id: str, period: Period, unit: TimeUnit, **filters: object
 ) -> tuple[dict[datetime, int], dict[datetime, int]]:
     """Return the firm megawatts by unit: in this direction, and in the other."""
     rows = firm_nominations(period, **filters).values_list(
@@ -231,7 +231,7 @@ def firm_flows(
 
 
 def capacity_left(
-    direction: Direction, timescale: Timescale, period: Period, unit: TimeUnit = TimeUnit.HOUR
+    direction: Direction, timescale: Timescale, period: Period, unit: TimeUnit
 ) -> dict[datetime, int]:
     """Return what a day-ahead or intraday auction can offer in each unit."""
     earlier = list(Timescale)[: list(Timescale).index(timescale)]

@@ -8,6 +8,7 @@ from django.views.generic import ListView
 
 from market.models import CapabilityChange, Direction
 from market.rules.periods import DAY, Period, contract_day, day_of, local_instant
+from market.rules.time_units import TimeUnit
 from market.selectors import capability_mw, directions
 from market.templatetags import display
 from market.web.charts import Chart, Column, column_chart
@@ -56,7 +57,7 @@ class Curtailments(ParticipantList[Cut]):
 
 
 def _lowest_by_day(direction: Direction, period: Period) -> Chart:
-    hourly = capability_mw(direction, period)
+    hourly = capability_mw(direction, period, TimeUnit.HOUR)
     columns = []
     for day in period.days():
         mw = min(hourly[hour] for hour in contract_day(day).hours())

@@ -9,6 +9,7 @@ from auctions.rules.rights import Cause, Movement, holdings_from
 from auctions.rules.secondary import acceptance_deadline, share_of_returns_sold, transfer_deadline
 from market.rules.business_days import BusinessCalendar
 from market.rules.terms import Form
+from market.rules.time_units import TimeUnit
 from tests.factories import at
 from tests.markets import period, refused
 
@@ -93,7 +94,7 @@ def holding(*moves):
         Movement(7, source, HOUR, Form.BASE, mw, prices[source], Cause(cause))
         for source, mw, cause in moves
     ]
-    return holdings_from(movements, HOUR)[7][HOUR.starts_at]
+    return holdings_from(movements, HOUR, TimeUnit.HOUR)[7][HOUR.starts_at]
 
 
 BOUGHT = (1, 200, "allocated"), (2, 100, "allocated")

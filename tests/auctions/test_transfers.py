@@ -3,6 +3,7 @@ import pytest
 from auctions.models import Transfer
 from auctions.selectors.rights import holdings
 from auctions.services.transfers import accept_transfer, decline_transfer, withdraw_transfer
+from market.rules.time_units import TimeUnit
 from participants.models import Topic
 from tests.factories import acting_for, at
 from tests.markets import HOUR, INSTANT, LONG_TERM, Market, period, refused
@@ -44,7 +45,9 @@ def test_rights_keep_their_auctions_price_through_every_transfer(market, march, 
     market.accept(offer)
     market.sell("WKND", "weekend", price=5, Cedar=50)
     market.accept(market.transfer("Birch", "Cedar", march, market.hours(1), 100))
-    held = holdings(direction_id="NL-GB", timescale=LONG_TERM, period=market.hours(1, 2))
+    held = holdings(
+        direction_id="NL-GB", timescale=LONG_TERM, period=market.hours(1, 2), unit=TimeUnit.HOUR
+    )
     assert [holding.price for holding in held[market.who("Cedar").pk].values()] == [3, 5]
 
 

@@ -17,6 +17,7 @@ from auctions.services.transfers import accept_transfer, notify_transfer
 from market.models import AuditRecord
 from market.rules.periods import Period
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from midsea import timetable
 from midsea.operations import announce_auction
 from nominations.selectors.nominations import current_nominations
@@ -120,7 +121,9 @@ class March:
     def held(self):
         """Return Alder's and Birch's megawatts in the traded hour."""
         return tuple(
-            total_mw(RightsEntry.objects.filter(holder=holder), TRADED_HOUR)[TRADED_HOUR.starts_at]
+            total_mw(RightsEntry.objects.filter(holder=holder), TRADED_HOUR, TimeUnit.HOUR)[
+                TRADED_HOUR.starts_at
+            ]
             for holder in (self.alder, self.birch)
         )
 

@@ -16,6 +16,7 @@ from market.rules.periods import (
     runs,
 )
 from market.rules.terms import Form
+from market.rules.time_units import TimeUnit
 from tests.factories import at
 from tests.markets import period
 
@@ -141,11 +142,13 @@ def test_an_operators_own_holiday_moves_the_fifth_business_day():
 
 def test_an_hours_capability_is_the_lowest_in_any_of_its_minutes():
     changes = [(period("2027-03-01 10:59", "2027-03-01 12:01"), 300)]
-    hours = lowest_capability(1000, changes, period("2027-03-01 09:00", "2027-03-01 14:00"))
+    hours = lowest_capability(
+        1000, changes, period("2027-03-01 09:00", "2027-03-01 14:00"), TimeUnit.HOUR
+    )
     assert list(hours.values()) == [1000, 300, 300, 300, 1000]
 
 
 def test_a_later_capability_overrides_an_earlier_one_where_they_overlap():
     morning = period("2027-03-01 09:00", "2027-03-01 12:00")
     changes = [(morning, 0), (period("2027-03-01 10:30", "2027-03-02 00:00"), 800)]
-    assert list(lowest_capability(1000, changes, morning).values()) == [0, 0, 800]
+    assert list(lowest_capability(1000, changes, morning, TimeUnit.HOUR).values()) == [0, 0, 800]

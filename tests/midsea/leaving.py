@@ -7,6 +7,7 @@ from auctions.selectors.rights import total_mw
 from invoicing.models import Invoice
 from invoicing.services.runs import run_invoices
 from market.rules.periods import month_of
+from market.rules.time_units import TimeUnit
 from midsea.standing import accept_force_majeure
 from participants.models import AccountEntry
 from participants.services.force_majeure import notify_force_majeure
@@ -79,4 +80,4 @@ class Leaver(Market):
 
     def held_mwh(self, name="Alder"):
         own = RightsEntry.objects.filter(holder__name=name)
-        return sum(total_mw(own, period("2027-04-01", "2027-07-01")).values())
+        return sum(total_mw(own, period("2027-04-01", "2027-07-01"), TimeUnit.HOUR).values())

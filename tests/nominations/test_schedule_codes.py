@@ -9,6 +9,7 @@ from market.actors import Actor, Desk
 from market.files.entsoe.parsing import parse
 from market.locks import market_lock
 from market.rules.periods import HOUR, Period, contract_day
+from market.rules.time_units import TimeUnit
 from market.selectors import direction_named
 from nominations.files.documents import confirmation_file
 from nominations.files.filed import Setting
@@ -87,7 +88,7 @@ def said(result):
 
 def first_hour_firm(day=DAY):
     close_gates(day)
-    return firm_flows("NL-GB", contract_day(day))[0][contract_day(day).starts_at]
+    return firm_flows("NL-GB", contract_day(day), TimeUnit.HOUR)[0][contract_day(day).starts_at]
 
 
 def curtail(mw, now, hours=24):

@@ -9,6 +9,7 @@ from market.models import CapabilityChange, Direction
 from market.rules.capability import lowest_capability
 from market.rules.outages import Change, outage_revisions
 from market.rules.periods import Period
+from market.rules.time_units import TimeUnit
 from tests.factories import at
 from tests.markets import HOUR, period
 from tests.publication.reading import ADDRESS, text
@@ -204,5 +205,7 @@ def test_the_standing_outages_always_give_the_capability_and_never_overlap(drawn
     standing = [part for each in latest.values() if not each.withdrawn for part in each.parts]
     hours = sorted((hour, mw) for part, mw in standing for hour in part.hours())
     day = Period(start, start + HOUR * 24)
-    capability = lowest_capability(10, [(c.period, c.capability_mw) for c in changes], day)
+    capability = lowest_capability(
+        10, [(c.period, c.capability_mw) for c in changes], day, TimeUnit.HOUR
+    )
     assert hours == sorted((hour, mw) for hour, mw in capability.items() if mw < 10)

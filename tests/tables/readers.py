@@ -11,6 +11,7 @@ from market.db import columns_of
 from market.errors import InputError
 from market.rules.periods import contract_day, month_period
 from market.rules.terms import Timescale
+from market.rules.unit_calendar import UnitCalendar
 from nominations.files.filed import Setting
 from nominations.files.nomination_rows import read_nomination_table
 from settlement_rules.files.kinds import PROCEDURES
@@ -30,7 +31,9 @@ def case(name):
 def nominated(content, day=None, warnings=None):
     """Return the MW by hour of a table's one nomination, which is for `day` if that is given."""
     setting = Setting(day, Timescale.DAY_AHEAD, "NL-GB")
-    reading = read_nomination_table(_bytes(content), "file", setting=setting, directions=["NL-GB"])
+    reading = read_nomination_table(
+        _bytes(content), "file", setting=setting, directions=["NL-GB"], units=UnitCalendar()
+    )
     return _only(reading, warnings).mw
 
 

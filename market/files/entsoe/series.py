@@ -52,7 +52,7 @@ def always(unit: TimeUnit) -> UnitAt:
 _HOURLY = always(TimeUnit.HOUR)
 
 
-def read_interval(node: Node | None, unit: TimeUnit | UnitAt = TimeUnit.HOUR) -> Period | None:
+def read_interval(node: Node | None, unit: TimeUnit | UnitAt) -> Period | None:
     if node is None:
         return None
     unit_at = always(unit) if isinstance(unit, TimeUnit) else unit

@@ -13,6 +13,7 @@ from market.actors import Desk
 from market.models import Direction
 from market.rules.periods import Period, contract_day
 from market.rules.terms import Timescale
+from market.rules.time_units import TimeUnit
 from midsea import standing, timetable
 from midsea.operations import cancel_auction, reinstate_participant, suspend_participant
 from nominations.models import Gate
@@ -46,7 +47,7 @@ DAY = date(2027, 4, 6)
 
 def held_mwh(firm, since="2027-04-01", until="2027-07-01"):
     entries = RightsEntry.objects.filter(holder=firm)
-    return sum(total_mw(entries, Period(at(since), at(until))).values())
+    return sum(total_mw(entries, Period(at(since), at(until)), TimeUnit.HOUR).values())
 
 
 def owed(firm):
