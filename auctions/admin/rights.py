@@ -10,7 +10,6 @@ from auctions.selectors.rights import listed_rights_entries
 from auctions.services.noticeboard import cancel_offer
 from market import clock
 from market.backoffice import ObjectAction, ReadOnlyAdmin, TimescaleFilter, lines
-from market.rules.money import plain_number
 from market.templatetags import display
 
 
@@ -52,7 +51,7 @@ class TransferAdmin(ReadOnlyAdmin[Transfer]):
 
     @admin.display(description="MWh")
     def mwh(self, transfer: Transfer) -> str:
-        return f"{plain_number(transfer.mwh):,}"
+        return display.quantity(transfer.mwh)
 
     def megawatts(self, transfer: Transfer) -> str:
         return lines(f"{display.period(period)}: {mw} MW" for period, mw in transfer.profile)

@@ -46,4 +46,4 @@ class ShortRows(Generic[_Subject, _Value]):
 def not_whole(unit: TimeUnit, *, starts_it: bool) -> str:
     if starts_it:
         return f"this row is not one {unit.noun}"
-    return f"this is not the start of {'an' if unit is TimeUnit.HOUR else 'a'} {unit.noun}"
+    return f"this is not the start of {unit.with_article}"

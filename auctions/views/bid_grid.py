@@ -21,7 +21,7 @@ from market.rules.money import Exact, to_cents
 from market.rules.periods import HOUR
 from market.rules.time_units import TimeUnit
 from market.templatetags.display import clock_time, hour_label
-from market.web.grids import Cell, Hour, Line, part_starts
+from market.web.grids import Cell, Hour, Line, part_starts, require_readable
 
 _T = TypeVar("_T")
 
@@ -179,8 +179,7 @@ class BidGrid:
                     self._read.append(step)
                 elif price is not None or mw is not None:
                     (step.mw if mw is None else step.price).refuse("this is missing.")
-        errors = (cell.error for line in shown for cell in line.cells)
-        InputError.raise_for(Fault("invalid_cell", error) for error in errors if error)
+        require_readable(shown)
         return entries
 
     def holds(self, entries: Iterable[Entry]) -> bool:

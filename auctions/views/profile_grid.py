@@ -8,11 +8,11 @@ from django.http import QueryDict
 from auctions.rules.profiles import BandEntry
 from auctions.selectors.secondary import HeldHour, Transferable
 from auctions.selectors.units import bounds_of
-from market.errors import Fault, InputError, Refusal
+from market.errors import Refusal
 from market.files import tables
 from market.rules.periods import Period, day_of, hour_from
 from market.rules.time_units import TimeUnit
-from market.web.grids import Cell, Hour, Line, part_starts, rows_of
+from market.web.grids import Cell, Hour, Line, part_starts, require_readable, rows_of
 
 
 @dataclass
@@ -59,8 +59,7 @@ class ProfileGrid:
         """Return what was typed. An empty cell is 0 MW."""
         for line in self._lines:
             line.mw = line.cell.read(tables.whole_number) or 0
-        errors = (line.cell.error for line in self._lines)
-        InputError.raise_for(Fault("invalid_cell", error) for error in errors if error)
+        require_readable(self._lines)
         return [(line.period, line.mw) for line in self._lines]
 
     def mark(self, refusal: Refusal) -> None:

@@ -21,7 +21,6 @@ from auctions.views.profile_grid import ProfileGrid
 from auctions.views.rights_forms import AuctionField, BandForm, ChoosingForm, filled_from
 from market.actors import Role
 from market.errors import Refusal
-from market.rules.money import plain_number
 from market.rules.periods import DAY, Period, day_of, local_instant
 from market.templatetags import display
 from market.web.forms import DayField, chosen
@@ -88,7 +87,8 @@ class _Proposing(ParticipantForm):
             actor=self.actor, transferor=self.participant, now=self.now, **terms
         )
         until = display.instant(transfer.accept_until)
-        return f"{transfer.transferee} can accept {plain_number(transfer.mwh):,} MWh until {until}."
+        mwh = display.quantity(transfer.mwh)
+        return f"{transfer.transferee} can accept {mwh} MWh until {until}."
 
 
 class TransferRights(_Proposing):

@@ -1,4 +1,3 @@
-from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -108,15 +107,6 @@ def adjusted_amounts(invoice: Invoice) -> dict[InvoiceLine, Decimal]:
         assert line.corrects
         amounts[line.corrects] += line.entry.euros
     return amounts
-
-
-def invoices_by_participant() -> dict[str, dict[str, dict[str, str | date | Decimal]]]:
-    """Return each participant's monthly invoices by month of issue, as `midsea play` has them."""
-    found: dict[str, dict[str, dict[str, str | date | Decimal]]] = defaultdict(dict)
-    monthly = Invoice.objects.filter(corrects=None).select_related("participant")
-    for invoice in monthly.order_by("sequence"):
-        found[invoice.participant.name][f"{invoice.month:%Y-%m}"] = invoice_figures(invoice)
-    return dict(found)
 
 
 def invoice_figures(invoice: Invoice) -> dict[str, str | date | Decimal]:

@@ -36,6 +36,10 @@ class TimeUnit(IntEnum):
     def noun(self) -> str:
         return self.name.lower().replace("_", " ")
 
+    @property
+    def with_article(self) -> str:
+        return f"{'an' if self is TimeUnit.HOUR else 'a'} {self.noun}"
+
     def named(self, mtu: int) -> str:
         """Return how a message begins that is about one unit."""
         return f"{self.noun.capitalize()} {mtu}"

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from market.errors import Fault, InputError
 from market.files.tables.cells import CellError, Context, Parser, tidied
 from market.rules.periods import Period, hour_number
 from market.rules.time_units import TimeUnit
@@ -133,6 +134,12 @@ class Row(NamedTuple):
     @property
     def is_hidden(self) -> bool:
         return self.line.is_part and not self.hour.is_open
+
+
+def require_readable(lines: Iterable[Line]) -> None:
+    """Refuse with the error of every cell that has one."""
+    errors = (cell.error for line in lines for cell in line.cells)
+    InputError.raise_for(Fault("invalid_cell", error) for error in errors if error)
 
 
 def turns_an_hour(data: Mapping[str, Any]) -> bool:

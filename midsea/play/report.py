@@ -78,7 +78,7 @@ def _check(check: BidCheck) -> dict[str, Any]:
 
 
 def _bids(bids: Iterable[Bid], auction: Auction) -> list[dict[str, Any]]:
-    unit = TimeUnit.HOUR if auction.is_long_term else auction.unit
+    unit = auction.bid_unit
     return [
         {"hour": unit.hour_of(bid.hour)}
         | ({"mtu": bid.hour} if unit < TimeUnit.HOUR else {})

@@ -42,7 +42,7 @@ _BESIDE_A_BORDER = ("title", "description", "start", "until", "participants", "e
 
 @dataclass(frozen=True)
 class BorderFile:
-    """What a file states, less its faulty values."""
+    """What a file states, less its faulty values. Requests for approval store this class's path."""
 
     values: Border
     places: dict[Path, str] = field(compare=False)

@@ -22,7 +22,7 @@ from market.backoffice import (
 )
 from market.backoffice.access import works_at
 from market.models import CapabilityChange, Direction
-from market.rules.money import euro_text, plain_number
+from market.rules.money import euro_text
 from market.rules.periods import Period
 from market.rules.terms import Timescale
 from market.rules.time_units import TimeUnit
@@ -107,7 +107,7 @@ class DeclareForcedOutage(ChangeCapability):
 
 
 def _energy(cuts: Iterable[Cut]) -> str:
-    return f"{plain_number(lost_mwh(cuts)):,}"
+    return display.quantity(lost_mwh(cuts))
 
 
 def _cost(cuts: Iterable[Cut]) -> str:

@@ -3,7 +3,6 @@
 from django.contrib import admin
 
 from market.backoffice import ReadOnlyAdmin, TimescaleFilter, lines
-from market.rules.money import plain_number
 from market.templatetags import display
 from nominations.admin.volumes import DeemedVolumes, DownloadVolumes
 from nominations.models import FirmNomination, Nomination
@@ -24,7 +23,7 @@ class NominationAdmin(ReadOnlyAdmin[Nomination]):
 
     @admin.display(description="MWh")
     def energy(self, nomination: Nomination) -> str:
-        return f"{plain_number(nomination.unit.hours * sum(nomination.mw)):,}"
+        return display.quantity(nomination.mwh)
 
     def hours(self, nomination: Nomination) -> str:
         parts = nomination.unit.runs(nomination.mw_by_start.items())

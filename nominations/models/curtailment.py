@@ -79,6 +79,7 @@ class FrozenHour(SealedModel):
 
     direction = models.ForeignKey(Direction, models.PROTECT, related_name="+", db_index=False)
     starts_at = models.DateTimeField()
+    # Only a record: `FrozenNomination` decides what is firm. Dropping it would break the seals.
     against_flow = models.BooleanField(help_text="Whether firm nominations net the other way.")
 
     class Meta:

@@ -1,5 +1,6 @@
 import uuid
 from datetime import datetime
+from fractions import Fraction
 
 from django.db import models
 from django.db.models import Q
@@ -65,6 +66,10 @@ class Nomination(SealedModel, TimeUnitModel):
     @property
     def mw_by_start(self) -> dict[datetime, int]:
         return dict(zip(self.unit.starts(contract_day(self.day)), self.mw, strict=True))
+
+    @property
+    def mwh(self) -> Fraction:
+        return self.unit.hours * sum(self.mw_by_start.values())
 
     @property
     def mw_by_hour(self) -> list[int | None]:

@@ -72,7 +72,7 @@ def by_hour(sheet: Sequence[SheetRow]) -> list[SheetHour]:
             nominated_mw=only(row.nominated_mw for row in rows),
             lock=next((row.lock for row in rows if row.lock), None),
         )
-        for hour, rows in _rows_by_hour(sheet).items()
+        for hour, rows in rows_by_hour(sheet).items()
     ]
 
 
@@ -86,7 +86,7 @@ def revised(
     by_mtu, unit = mw_by_mtu or {}, sheet[0].unit
     InputError.raise_for(
         [
-            *_faults(_rows_by_hour(sheet), requested_mw, TimeUnit.HOUR, "mw"),
+            *_faults(rows_by_hour(sheet), requested_mw, TimeUnit.HOUR, "mw"),
             *_faults({row.mtu: [row] for row in sheet}, by_mtu, unit, "mw_by_mtu"),
             *_contradictions(requested_mw, by_mtu, unit),
         ]
@@ -98,7 +98,7 @@ def revised(
     ]
 
 
-def _rows_by_hour(sheet: Sequence[SheetRow]) -> dict[int, list[SheetRow]]:
+def rows_by_hour(sheet: Sequence[SheetRow]) -> dict[int, list[SheetRow]]:
     return {hour: list(rows) for hour, rows in groupby(sheet, attrgetter("hour"))}
 
 

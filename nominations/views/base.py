@@ -73,7 +73,7 @@ class HolderView(ParticipantView):
 
 
 def energy_text(nomination: Nomination) -> str:
-    return f"{quantity(nomination.unit.hours * sum(nomination.mw))} MWh"
+    return f"{quantity(nomination.mwh)} MWh"
 
 
 def receipt_text(nomination: Nomination) -> str:

@@ -1,17 +1,17 @@
 """The nomination grid: a line for each hour of a sheet and its parts, with a cell to fill in."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from django.http import QueryDict
 
-from market.errors import Fault, InputError, Refusal, StaleVersion
+from market.errors import Refusal, StaleVersion
 from market.files import tables
 from market.rules.time_units import TimeUnit
 from market.web.forms import version_in
-from market.web.grids import Cell, Hour, Line
-from nominations.rules.sheets import Lock, SheetRow
+from market.web.grids import Cell, Hour, Line, require_readable
+from nominations.rules.sheets import Lock, SheetRow, rows_by_hour
 from nominations.selectors.nominations import NominationSheet
 
 
@@ -54,7 +54,7 @@ class NominationGrid:
         self.version = sheet.version
         self.errors: list[str] = []
         self.unsent = self.overtaken = False
-        self.hours = [self._hour(rows) for rows in _by_hour(sheet)]
+        self.hours = [self._hour(rows) for rows in rows_by_hour(sheet.rows).values()]
         self._settle()
 
     @property
@@ -82,8 +82,7 @@ class NominationGrid:
         for line in shown:
             mw = line.cell.read(tables.whole_number) or 0
             (by_mtu if line.is_part else by_hour)[line.number] = mw
-        errors = (line.cell.error for line in shown)
-        InputError.raise_for(Fault("invalid_cell", error) for error in errors if error)
+        require_readable(shown)
         return by_hour, by_mtu
 
     def mark(self, refusal: Refusal) -> None:
@@ -106,7 +105,7 @@ class NominationGrid:
         self.sheet = sheet
         if self.overtaken:
             self.version = sheet.version
-        for hour, rows in zip(self.hours, _by_hour(sheet), strict=True):
+        for hour, rows in zip(self.hours, rows_by_hour(sheet.rows).values(), strict=True):
             hour.whole.rows = rows
             for line, row in zip(hour.units, rows, strict=True):
                 line.rows = [row]
@@ -141,10 +140,6 @@ class NominationGrid:
         name, text = f"{self.prefix}mw-{line.key}", _text(rows[0].nominated_mw)
         line.cells.append(Cell(name, f"{place}, MW", text, locked=bool(line.lock)))
         return line
-
-
-def _by_hour(sheet: NominationSheet) -> Iterable[list[SheetRow]]:
-    return TimeUnit.HOUR.grouped({row.starts_at: row for row in sheet.rows}).values()
 
 
 def _text(mw: int) -> str:

@@ -7,7 +7,7 @@ from market.errors import InputError
 from market.files import tables
 from market.files.tables import Cell, CellError, Column, Context, Value
 from settlement_rules.files import reading
-from settlement_rules.files.reading import CONTRIBUTION, FROM, INTERCONNECTOR, TO, Files, Input
+from settlement_rules.files.reading import CONTRIBUTION, FROM, INTERCONNECTOR, TO, Input
 from settlement_rules.rules.annex import ANNEX_1
 from settlement_rules.rules.exact import as_decimal
 from settlement_rules.rules.keys import Key, KeyTable, read_share
@@ -36,10 +36,6 @@ _PARTY = Column("party", tables.text, aliases=("owner",))
 _SHARE = Column("share", share)
 _SCOPE = (FROM, TO, _ONE_WAY, INTERCONNECTOR, _VALID_FROM)
 _COLUMNS = (*_SCOPE, CONTRIBUTION, _PARTY, _SHARE)
-
-
-def keys_in(files: Files) -> KeyTable:
-    return read_keys(reading.Reader(files))
 
 
 def read_keys(reader: reading.Reader) -> KeyTable:

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from invoicing import steps
 from invoicing.models import IncomeStatement, Invoice, InvoiceLine
-from invoicing.selectors.invoices import invoices_by_participant
+from invoicing.selectors.invoices import invoice_figures
 from invoicing.services import issuing
 from invoicing.services.runs import preview_run, run_invoices
 from market.errors import Conflict, NotAllowed
@@ -28,17 +28,15 @@ def test_the_timetable_invoices_on_the_fifth_business_day_at_nine():
 
     assert [step.due_at for step in Step.objects.all()] == [at("2027-03-05 09:00")]
     assert run_due(steps.HANDLERS, clock=lambda: at("2027-03-05 09:00")) == []
-    assert invoices_by_participant() == {
-        "Birch": {
-            "2027-03": {
-                "number": "IC-2027-000001",
-                "issued": date(2027, 3, 5),
-                "due": date(2027, 3, 12),
-                "net": D("2436.00"),
-                "vat": D("511.56"),
-                "total": D("2947.56"),
-            }
-        }
+    invoice = Invoice.objects.get()
+    assert (invoice.participant.name, invoice.month) == ("Birch", date(2027, 3, 1))
+    assert invoice_figures(invoice) == {
+        "number": "IC-2027-000001",
+        "issued": date(2027, 3, 5),
+        "due": date(2027, 3, 12),
+        "net": D("2436.00"),
+        "vat": D("511.56"),
+        "total": D("2947.56"),
     }
 
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from market.errors import InputError
 from midsea.cli import main
 from settlement_rules.files import congestion
-from settlement_rules.files.keys import keys_in
-from settlement_rules.files.reading import File
+from settlement_rules.files.keys import read_keys
+from settlement_rules.files.reading import File, Reader
 from settlement_rules.rules.annex import ANNEX_1
 from tests.files import damaged
 from tests.settlement_rules.samples import BORDERS, FLOW_BASED, ZONES
@@ -179,4 +179,5 @@ def test_faulty_sums_and_keys_are_refused(settle, row, keys, complaint):
 
 def test_the_printed_keys_read_back_as_annex_1(capsysbinary):
     assert main(["settle", "keys"]) == 0
-    assert list(keys_in({"keys": File(capsysbinary.readouterr().out)})) == list(ANNEX_1)
+    printed = Reader({"keys": File(capsysbinary.readouterr().out)})
+    assert list(read_keys(printed)) == list(ANNEX_1)

@@ -131,8 +131,9 @@ def unit_name(instant: datetime, unit: TimeUnit) -> str:
 
 
 def varies_within(instant: datetime, unit: TimeUnit) -> str:
-    each = "an hour" if unit is TimeUnit.HOUR else f"a {unit.noun}"
-    return f"the value varies within {unit_name(instant, unit)}. Give one value {each}."
+    return (
+        f"the value varies within {unit_name(instant, unit)}. Give one value {unit.with_article}."
+    )
 
 
 def _length_text(period: Period) -> str:
