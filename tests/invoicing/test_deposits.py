@@ -6,25 +6,18 @@ from decimal import Decimal as D
 import pytest
 from stdnum import iso11649
 
-from auctions.models import Allocation
-from auctions.selectors.credit import open_bid_obligations
-from invoicing.models import Match, Payment
+from invoicing.models import Payment
 from invoicing.selectors.books import journal
 from invoicing.selectors.invoices import balance_of
-from invoicing.services.payments import match_collateral, record_payment, undo_match
+from invoicing.services.payments import match_collateral, record_payment
 from invoicing.services.statements import preview_statement
-from market.locks import market_lock
 from market.models import Interconnector
 from midsea.standing import terminate_participant
-from midsea.verification import books, seals
+from midsea.verification import seals
 from participants.models import CashMovement
 from participants.rules.deposits import deposit_reference
-from participants.selectors.accounts import has_payment_obligations
-from participants.selectors.collateral import cash_balance
-from participants.services import collateral, collateral_requests
-from participants.services.changes import Change
-from participants.services.incidents import check_coverage, require_restoration
-from tests.factories import ACCOUNTANT, OPERATOR, acting_for, at, make_participant
+from participants.services import collateral
+from tests.factories import ACCOUNTANT, OPERATOR, at, make_participant
 from tests.invoicing import camt
 from tests.invoicing.books import (
     amend,
@@ -34,76 +27,32 @@ from tests.invoicing.books import (
     name_the_operator,
     pay,
 )
-from tests.invoicing.camt import OWN, REVERSED, counts, detail, entry, load, tag
-from tests.markets import Market, refused
-from tests.midsea.seals.damage import undone, unprotected
-from tests.participants.onboarding.affairs import accepted_guarantee
+from tests.invoicing.camt import OWN, counts, detail, entry, load, tag
+from tests.invoicing.deposits import (
+    ALDERS,
+    LATER,
+    OTHERS,
+    ask,
+    by_hand,
+    carry_out,
+    cash,
+    firm_without_collateral,
+    incidents,
+    recall,
+    reference,
+    transfer,
+    wire,
+)
+from tests.markets import refused
 
 pytestmark = pytest.mark.django_db
-
-ALDERS, OTHERS = "NL91ABNA0417164300", "BE54000000000097"
-LATER = "2027-03-12 09:00"
 
 
 @pytest.fixture
 def alder():
-    """It has no collateral. Whatever a test does, the auditor must agree."""
-    firm = make_participant(cash=0)
-    amend(firm, iban=ALDERS)
-    yield firm
+    """Whatever a test does, the auditor must agree."""
+    yield firm_without_collateral()
     assert book_findings() == []
-
-
-def reference(firm):
-    return deposit_reference(firm.pk)
-
-
-def transfer(amount, text, ref="A", payer=ALDERS, documents="", **more):
-    account = tag("RltdPties/DbtrAcct/Id/IBAN", payer)
-    return entry(amount, detail("", text, more=account, documents=documents), ref=ref, **more)
-
-
-def wire(firm, amount=5000, text="", now="2027-03-11 09:00", **more):
-    return load(camt.camt(transfer(amount, f"{reference(firm)} {text}", **more)), now)
-
-
-def recall(firm, amount=5000, now=LATER, **more):
-    return wire(firm, -amount, now=now, day=now[:10], more=REVERSED, **more)
-
-
-def by_hand(firm, amount=5000, now="2027-03-10 15:00"):
-    return collateral.deposit_cash(
-        actor=ACCOUNTANT, participant=firm, amount=D(amount), reference="Advice", now=at(now)
-    )
-
-
-def ask(firm, kind, amount, now="2027-03-09 09:00"):
-    return collateral_requests.request_change(
-        actor=acting_for(firm),
-        participant=firm,
-        kind=kind,
-        amount=D(amount),
-        open_bids=open_bid_obligations,
-        now=at(now),
-    )
-
-
-def carry_out(request, now="2027-03-11 10:00"):
-    collateral_requests.complete_request(
-        actor=ACCOUNTANT,
-        request=request,
-        open_bids=open_bid_obligations,
-        reference="Advice",
-        now=at(now),
-    )
-
-
-def cash(firm):
-    return cash_balance(firm.pk)
-
-
-def incidents(firm):
-    return [(each.cause, each.status) for each in firm.collateral_incidents.order_by("id")]
 
 
 @pytest.mark.parametrize(
@@ -283,124 +232,3 @@ def test_it_completes_the_request_for_its_sum_and_points_out_any_other(alder):
     carry_out(other)
     wire(alder, 7000, ref="B", now=LATER)
     assert (same.status, cash(alder)) == ("completed", 12_000)
-
-
-def test_it_remedies_an_incident_which_its_reversal_brings_back(alder):
-    invoiced(alder, 1000)
-    check_coverage(now=at("2027-03-09 09:00"))
-    wire(alder)
-    assert incidents(alder) == [("insufficient", "remedied")]
-    recall(alder)
-    assert incidents(alder) == [("insufficient", "remedied"), ("insufficient", "open")]
-
-
-def test_a_call_that_a_reversed_deposit_had_made_good_must_be_made_good_again(alder):
-    with market_lock():
-        require_restoration(Change(ACCOUNTANT, alder.pk, at("2027-03-09")), restore_to=D(5000))
-    wire(alder)
-    recall(alder)
-    assert incidents(alder) == [("not_restored", "remedied"), ("not_restored", "open")]
-
-
-@pytest.mark.parametrize("order", ["together", "reversal first"])
-def test_one_that_is_reversed_before_it_is_seen_remedies_and_completes_nothing(alder, order):
-    invoiced(alder, 1000)
-    check_coverage(now=at("2027-03-09 09:00"))
-    request = ask(alder, "increase", 5000)
-    there, back = transfer(5000, reference(alder)), transfer(-5000, "", more=REVERSED)
-    for entries in [(there, back)] if order == "together" else [(back,), (there,)]:
-        load(camt.camt(*entries))
-    request.refresh_from_db()
-    assert (incidents(alder), request.status) == ([("insufficient", "open")], "pending")
-    assert not alder.cash_movements.exists()
-
-
-@pytest.mark.parametrize(("is_sent_anew", "left"), [(False, 0), (True, 5000)])
-def test_a_deposit_by_hand_goes_if_its_statement_shows_it_reversed(alder, is_sent_anew, left):
-    by_hand(alder)
-    own = reference(alder)
-    anew = [transfer(5000, own, ref="B")] * is_sent_anew
-    load(camt.camt(transfer(5000, own), transfer(-5000, own, more=REVERSED), *anew))
-    assert cash(alder) == left
-
-
-def test_a_late_reversal_finds_the_deposit_by_the_firms_reference_alone(alder):
-    birch, invoice = make_participant("Birch", cash=0), invoiced(alder, 5000)
-    wire(alder, ref="")
-    wire(birch, ref="", payer="")
-    load(camt.camt(transfer(5000, invoice.number, ref="")))
-    recall(alder, ref="", now="2027-04-01 09:00")
-    assert (cash(alder), cash(birch), balance_of(invoice)) == (0, 5000, 0)
-
-
-def test_bids_on_a_reversed_deposit_are_excluded_at_closure():
-    market = Market("2027-03-11 09:00")
-    alder = make_participant("Aspen", cash=0)
-    wire(alder, 100_000)
-    auction = market.auction("DA")
-    market.go(auction.opens_at)
-    market.bid("Aspen", auction, (1, "5.00", 10))
-    recall(alder, 100_000, now="2027-03-12 09:00")
-    assert "correction of -€100,000.00" in alder.notices.first().subject
-    market.clear(auction, Birch=(1, "1.00", 20))
-    excluded = Allocation.objects.get(participant=alder)
-    assert (len(excluded.excluded_rows), excluded.amount.amount) == (1, 0)
-    assert book_findings() == []
-
-
-def test_cash_that_has_been_paid_out_is_overdrawn_by_the_reversal_and_owed(alder):
-    wire(alder)
-    carry_out(ask(alder, "decrease", 4000, now="2027-03-11 09:30"))
-    recall(alder)
-    assert (cash(alder), has_payment_obligations(alder.pk)) == (-4000, True)
-    assert alder.collateral_incidents.get().shortfall.amount == 4000
-    wire(alder, 4000, ref="B", now=LATER)
-    assert (cash(alder), incidents(alder)) == (0, [("insufficient", "remedied")])
-
-
-def test_a_call_passes_over_overdrawn_cash(alder):
-    paper = accepted_guarantee(alder)
-    wire(alder)
-    carry_out(ask(alder, "decrease", 4000, now="2027-03-11 09:30"))
-    recall(alder)
-    with undone():
-        call = {"participant": alder, "amount": D(100), "reference": "Unpaid", "now": at(LATER)}
-        assert collateral.call_collateral(actor=ACCOUNTANT, **call) == 100
-        assert (cash(alder), paper.movements.last().euros) == (-4000, -100)
-
-
-def test_undoing_the_match_takes_the_cash_back_and_frees_the_money(alder):
-    birch = make_participant("Birch", cash=0)
-    wire(alder)
-    undo_match(match=Match.objects.get(), **by_finance(LATER))
-    match_collateral(
-        payment=Payment.objects.get(), participant=birch, amount=D(5000), **by_finance(LATER)
-    )
-    assert (cash(alder), cash(birch)) == (0, 5000)
-
-
-@pytest.mark.parametrize(
-    ("model", "damage", "words"),
-    [
-        (Match, {"amount": 4999}, "is booked for €4,999.00"),
-        (Match, {"deposit": None}, "rests on 0 matches"),
-        (Payment, {"reference": "RF00CASH00000001"}, "does not have this firm's reference"),
-        (Payment, {"source": "collateral"}, "is spent on an invoice"),
-        (Match, {"matched_at": at(LATER)}, "was not made when"),
-    ],
-)
-def test_the_auditor_notices_a_deposit_that_its_payment_does_not_bear(alder, model, damage, words):
-    wire(alder)
-    with unprotected(), undone():
-        model.objects.update(**damage)
-        (finding,) = books.CHECKS["Deposits follow from their payments"]()
-    assert words in finding
-
-
-def test_the_auditor_notices_cash_that_outlives_its_payment(alder, monkeypatch):
-    wire(alder)
-    monkeypatch.setattr("invoicing.services.payments.take_back_deposit", lambda *_: None)
-    with undone():
-        recall(alder)
-        (finding,) = book_findings()
-    assert "still counts, though payment" in finding

@@ -22,8 +22,8 @@ from tests.factories import OPERATOR, at, intraday_windows, make_staff, make_use
 from tests.files import reasons, values_of
 from tests.market.test_admin import TIMETABLE, as_shown
 from tests.markets import DAY_AHEAD, HOUR, INTRADAY, Market, entries, refused
+from tests.nominations.coded_schedules import line, plan
 from tests.nominations.file_fixtures import send
-from tests.nominations.test_schedule_codes import line, plan
 from tests.pages.visits import inputs_of, logged_in, visitor
 
 pytestmark = pytest.mark.django_db

@@ -1,28 +1,29 @@
-"""Schedules and confirmations mean what ENTSO-E's code list says."""
-
-import re
+"""Schedules mean what ENTSO-E's code list says."""
 
 import pytest
-from lxml import etree
 
-from market.actors import Actor, Desk
 from market.files.entsoe.parsing import parse
-from market.locks import market_lock
-from market.rules.periods import HOUR, Period, contract_day
-from market.rules.time_units import TimeUnit
-from market.selectors import direction_named
-from nominations.files.documents import confirmation_file
+from market.rules.periods import HOUR, contract_day
 from nominations.files.filed import Setting
 from nominations.files.schedules import read_schedule, total_warnings
 from nominations.models import Nomination, ScheduleSeries
-from nominations.selectors.gates import gates_of_day
-from nominations.selectors.nominations import firm_flows
-from nominations.services.capability import change_capability
-from nominations.services.gate_opening import open_gate
-from nominations.services.nominating import lapse_open_nominations, set_default_nomination
 from participants.models import ReceivedDocument
-from tests.factories import acting_for, make_participant
-from tests.files import GB, NL, assert_valid, reasons, values_of
+from tests.files import GB, NL, reasons
+from tests.nominations.coded_schedules import (
+    DAILY,
+    MONTHLY,
+    START,
+    WITHIN_DAY,
+    YEARLY,
+    at_gate,
+    by_table,
+    curtail,
+    first_hour_firm,
+    holder_in_each_timescale,
+    line,
+    plan,
+    said,
+)
 from tests.nominations.file_fixtures import (
     DAY,
     DAY_AHEAD,
@@ -34,99 +35,13 @@ from tests.nominations.file_fixtures import (
     during_gate,
     give_rights,
     nominated,
-    schedule,
     send,
-    series,
 )
-
-OPERATOR = Actor("operator", desks=frozenset(Desk))
-CONTRACT = "<marketAgreement.type>A01</marketAgreement.type>"
-DAILY, MONTHLY, YEARLY, WITHIN_DAY = "A01", "A03", "A04", "A07"
-START = contract_day(DAY).starts_at
 
 
 @pytest.fixture
 def alder(db):
-    alder = make_participant("Alder")
-    # With 100 MW in each timescale, a capability of 90 MW leaves 30 in each.
-    for timescale in (LONG_TERM, DAY_AHEAD, INTRADAY):
-        give_rights(alder, timescale=timescale)
-    return alder
-
-
-def line(mw, contract="", *, mrid=None, version=1, agreement="", day=DAY, **options):
-    """A series: one figure for the whole day, or a list for its first hours."""
-    whole = contract_day(day)
-    points = mw if isinstance(mw, list) else [mw] * whole.hour_count
-    period = Period(whole.starts_at, whole.starts_at + HOUR * len(points))
-    terms = contract and CONTRACT.replace("A01", contract)
-    terms += agreement and f"<marketAgreement.mRID>{agreement}</marketAgreement.mRID>"
-    names = f"<mRID>{mrid or f'TS-{contract}'}</mRID><version>{version}</version>"
-    xml = series(points, period=period, **options).replace(CONTRACT, terms)
-    return re.sub("<mRID>.*?</version>", names, xml)
-
-
-def plan(sender, process, *lines, mrid="PLAN", revision=1, day=DAY):
-    xml = schedule(sender, *lines, revision=revision, period=contract_day(day))
-    return xml.replace("processType>A01", f"processType>{process}").replace(">PLAN<", f">{mrid}<")
-
-
-def at_gate(timescale, sender, process, *lines, later=0, day=DAY, **options):
-    now = during_gate(day, timescale) + HOUR * later
-    return send(sender, plan(sender, process, *lines, day=day, **options), now=now)
-
-
-def by_table(holder, timescale, mw):
-    rows = "".join(f"{DAY},{timescale},NL-GB,{hour},{mw}\n" for hour in range(1, 25))
-    content = f"day,timescale,direction,hour,mw\n{rows}"
-    assert send(holder, content, now=during_gate(timescale=timescale)).stored
-
-
-def said(result):
-    return " ".join(values_of(result.document.acknowledgement.encode(), "text"))
-
-
-def first_hour_firm(day=DAY):
-    close_gates(day)
-    return firm_flows("NL-GB", contract_day(day), TimeUnit.HOUR)[0][contract_day(day).starts_at]
-
-
-def curtail(mw, now, hours=24):
-    change_capability(
-        actor=OPERATOR,
-        directions=[direction_named("NL-GB")],
-        period=Period(START, START + HOUR * hours),
-        capability_mw=mw,
-        reason="A fault.",
-        now=now,
-    )
-
-
-def confirmation(holder, timescale=None):
-    close_gates()
-    return confirmation_file(holder, day=DAY, timescale=timescale, now=START + HOUR * 24).content
-
-
-def summary(content):
-    """Return the document confirmed, its reason, and each series' id, version, MW and reasons."""
-    root = etree.fromstring(content)
-
-    def texts(element, path):
-        return [each.text for each in element.findall(re.sub(r"([\w.]+)", r"{*}\1", path))]
-
-    named = [f"confirmed_MarketDocument.{name}" for name in ("mRID", "revisionNumber")]
-    return [
-        [text for path in (*named, "Reason/code") for text in texts(root, path)],
-        *(
-            [
-                *texts(each, "mRID"),
-                *texts(each, "version"),
-                int(texts(each, "Period/Point/quantity")[0]),
-                *texts(each, "Reason/code"),
-            ]
-            for each in root.iter("{*}Confirmed_TimeSeries")
-        ),
-    ]
+    return holder_in_each_timescale()
 
 
 @pytest.mark.parametrize("closing_step_ran", [True, False])
@@ -333,78 +248,3 @@ def test_what_the_first_release_accepted_is_known_again_whatever_is_checked_sinc
 )
 def test_the_business_the_domain_and_the_process_are_checked(alder, old, new, answer):
     assert reasons(send(alder, plan(alder, "A01", line(5, DAILY)).replace(old, new))) == answer
-
-
-def test_a_confirmation_names_the_document_and_series_as_their_sender_did(alder):
-    lines = line(30, YEARLY, mrid="Y", agreement="CAI-1"), line(60, DAILY, mrid="D", version=2)
-    at_gate(LONG_TERM, alder, "A17", lines[0])
-    at_gate(DAY_AHEAD, alder, "A17", *lines, revision=2)
-    content = confirmation(alder)
-    assert summary(content) == [["PLAN", "2", "A06"], ["Y", "1", 30], ["D", "2", 60]]
-    assert values_of(content, "marketAgreement.type") == [YEARLY, DAILY]
-    assert values_of(content, "marketAgreement.mRID")[0] == "CAI-1"
-
-
-def test_700_mw_cut_to_300_is_flagged_and_shared_among_its_series(db):
-    give_rights(alder := make_participant("Alder"), timescale=LONG_TERM, mw=700)
-    at_gate(LONG_TERM, alder, "A12", line(500, YEARLY), line(200, MONTHLY))
-    curtail(300, during_gate(timescale=LONG_TERM), hours=2)
-    content = confirmation(alder, LONG_TERM)
-    assert first_hour_firm() == 300
-    assert summary(content) == [
-        ["PLAN", "1", "A07"],
-        ["TS-A04", "1", 214, "A63", "A70"],
-        ["TS-A03", "1", 86, "A63", "A70"],
-    ]
-    assert values_of(content, "code").count("A44") == 4
-    assert values_of(content, "quantity")[2] == "500"
-
-
-def test_a_default_nomination_that_is_curtailed_is_flagged_without_a_document(alder):
-    now, gate = during_gate(timescale=LONG_TERM), gates_of_day(DAY, LONG_TERM)[0]
-    set_default_nomination(
-        actor=acting_for(alder), participant=alder, timescale=LONG_TERM, active=True, now=now
-    )
-    with market_lock():
-        open_gate(gate, now=now)
-    curtail(90, now)
-    assert summary(confirmation(alder)) == [["A07"], ["long-term_NL-GB", "1", 30, "A63", "A70"]]
-
-
-def test_a_nomination_that_lapsed_is_confirmed_at_zero_and_not_as_curtailed(alder):
-    at_gate(DAY_AHEAD, alder, "A01", line(60))
-    with market_lock():
-        lapse_open_nominations(actor=OPERATOR, participant=alder, reason="Why.", now=during_gate())
-    assert summary(confirmation(alder)) == [["PLAN", "1", "A07"], ["TS-", "1", 0, "A63"]]
-
-
-def test_a_schedule_that_was_replaced_in_another_way_is_not_confirmed(alder):
-    at_gate(DAY_AHEAD, alder, "A01", line(60))
-    by_table(alder, DAY_AHEAD, 50)
-    assert summary(confirmation(alder)) == [["A06"], ["day-ahead_NL-GB", "1", 50]]
-
-
-def test_a_confirmation_of_several_documents_and_a_total_adds_up_to_what_is_firm(alder):
-    by_table(alder, LONG_TERM, 10)
-    at_gate(DAY_AHEAD, alder, "A01", line(60, mrid="D"), mrid="DA")
-    at_gate(INTRADAY, alder, "A18", line([90], mrid="T"), mrid="ID")
-    assert summary(confirmation(alder)) == [
-        ["ID", "1", "A06"],
-        ["long-term_NL-GB", "1", 10, "A95"],
-        ["D", "1", 60, "A95"],
-        ["T", "1", 20, "A95"],
-    ]
-    assert values_of(confirmation(alder, INTRADAY), "process.processType") == ["A19"]
-
-
-def test_every_answer_and_confirmation_fits_its_schema(alder, shared):
-    odd = line(40, MONTHLY, mrid="M" * 61, version="x", agreement="A" * 61)
-    results = [at_gate(LONG_TERM, alder, "A12", line(30, YEARLY), odd)]
-    results.append(at_gate(LONG_TERM, alder, "A12", odd, revision=2))
-    curtail(90, during_gate(timescale=LONG_TERM), hours=1)
-    results += [at_gate(INTRADAY, alder, "A18", line([30, mw]), mrid="ID") for mw in (1, 75)]
-    assert [reasons(each)[1] for each in results] == ["A95", "A52", "A42", "A95"]
-    for result in results:
-        assert_valid(shared, result.document.acknowledgement.encode())
-    for timescale in (None, LONG_TERM, INTRADAY):
-        assert_valid(shared, confirmation(alder, timescale))
