@@ -6,19 +6,9 @@ from auctions.services.transfers import accept_transfer, decline_transfer, withd
 from market.rules.time_units import TimeUnit
 from participants.models import Topic
 from tests.factories import acting_for, at
-from tests.markets import HOUR, INSTANT, LONG_TERM, Market, period, refused
+from tests.markets import HOUR, INSTANT, LONG_TERM, period, refused
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def market():
-    return Market("2027-02-15 09:00", planned=False)
-
-
-@pytest.fixture
-def march(market):
-    return market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=200)
 
 
 @pytest.fixture

@@ -11,20 +11,10 @@ from midsea.standing import terminate_participant
 from participants.models import AccountEntry, Topic
 from tests.factories import acting_for, at
 from tests.invoicing.books import book
-from tests.markets import HOUR, INSTANT, Market, period, refused
+from tests.markets import HOUR, INSTANT, period, refused
 from tests.simulation.trials import findings
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def market():
-    return Market("2027-02-15 09:00", planned=False)
-
-
-@pytest.fixture
-def march(market):
-    return market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=200)
 
 
 @pytest.fixture

@@ -16,16 +16,6 @@ from tests.simulation.trials import findings
 pytestmark = pytest.mark.django_db
 
 
-@pytest.fixture
-def market():
-    return Market("2027-02-15 09:00", planned=False)
-
-
-@pytest.fixture
-def march(market):
-    return market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=200)
-
-
 def test_each_hour_moves_its_own_megawatts_and_a_notice_promises_no_more(market, march):
     transfer = market.transfer_profile("Alder", "Birch", march, {4: 7, 1: 50, 2: 50, 3: 0})
     assert transfer.profile == [Band(market.hours(1, 2), 50), Band(market.hours(4), 7)]

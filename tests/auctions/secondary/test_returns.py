@@ -9,14 +9,9 @@ from midsea.timetable import plan_day
 from participants.models import AccountEntry
 from participants.rules.accounts import EntryKind
 from participants.services.accounts import Posting, post
-from tests.markets import INSTANT, Market, refused
+from tests.markets import INSTANT, refused
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def market():
-    return Market("2027-02-15 09:00", planned=False)
 
 
 @pytest.fixture
