@@ -34,7 +34,8 @@ from nominations.selectors.nominations import capacity_left
 from nominations.services import scheduling as gate_steps
 from nominations.services.gate_closure import close_gate
 from nominations.services.gate_opening import open_gate, send_reminders
-from nominations.services.planning import DAYS_AHEAD, PLAN, plan_day, plan_overdue_days
+from nominations.services.planning import DAYS_AHEAD, PLAN, plan_overdue_days
+from nominations.services.planning import plan_day as plan_day  # Released under this path.
 from nominations.services.uiosi import pay_uiosi
 from participants import steps as collateral_steps
 from participants.services.terminations import TERMINATION_DUE, termination_named

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from itertools import pairwise
+from typing import Any
 
 from auctions.selectors.units import first_misfit
 from market.actors import Actor, Desk
@@ -59,7 +60,7 @@ def set_time_units(
             )
             for timescale in changed
         ]
-        data = {
+        data: dict[str, Any] = {
             "valid_from": day,
             "mtu_minutes": {timescale.value: unit.value for timescale, unit in units.items()},
             "withdrawn": withdrawn,
