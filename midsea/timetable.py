@@ -1,6 +1,6 @@
 """What each step of the timetable does. Here the apps' figures are passed from one to another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
 
 from django.conf import settings
@@ -95,23 +95,20 @@ def _specify(auction: Auction, now: datetime) -> None:
 def _close(auction: Auction, now: datetime) -> None:
     if auction.status != Auction.Status.OPEN:
         return
-    _plan_gates_of(auction, now)
-    pool = [
-        closing
-        for closing in lifecycle.closing_pool(auction)
-        if not lateness.cancel_if_overtaken(closing, now=now)
-    ]
+    closing = lifecycle.closing_pool(auction)
+    _plan_gates_of(closing, now)
+    pool = [each for each in closing if not lateness.cancel_if_overtaken(each, now=now)]
     follow_closure(pool=pool, allocating=lifecycle.close_auctions(pool, now=now), now=now)
 
 
-def _plan_gates_of(auction: Auction, now: datetime) -> None:
+def _plan_gates_of(auctions: Iterable[Auction], now: datetime) -> None:
     """A late step comes before the planning steps of the days that have overtaken it."""
-    if auction.is_long_term:
+    if any(auction.is_long_term for auction in auctions):
         plan_overdue_days(now)
 
 
 def _publish(auction: Auction, now: datetime) -> None:
-    _plan_gates_of(auction, now)
+    _plan_gates_of([auction], now)
     if not lateness.cancel_if_overtaken(auction, now=now):
         lifecycle.publish_results(auction, now=now)
         follow_publication(auction=auction, now=now)

@@ -12,7 +12,7 @@ from midsea import standing, timetable
 from nominations.services.nominating import set_default_nomination
 from participants.services.force_majeure import notify_force_majeure
 from tests.factories import OPERATOR, at
-from tests.markets import LONG_TERM, Market
+from tests.markets import HOUR, LONG_TERM, Market
 
 
 @pytest.fixture
@@ -76,5 +76,21 @@ def test_an_auction_that_closes_after_its_gate_is_cancelled(m):
 
     with market_lock():
         timetable.HANDLERS[CLOSE](auction.code, m.now)
+
+    assert m.status(auction) == Auction.Status.CANCELLED
+
+
+def test_so_is_one_that_closes_in_the_step_of_a_daily_auction(m):
+    timetable.plan_day(date(2027, 3, 6))
+    daily = Auction.objects.get(code="NL-GB-DA-20270306")
+    times = {"opens_at": daily.closes_at - 2 * HOUR, "closes_at": daily.closes_at}
+    # Its code sorts first, so it is judged before the daily ones are cancelled.
+    auction = m.announce("BASE", returns_until=daily.closes_at - 3 * HOUR, **times)
+    m.go(daily.opens_at)
+    m.bid("Cedar", auction, (2, 100))
+    stop_the_workers(m)
+
+    with market_lock():
+        timetable.HANDLERS[CLOSE](daily.code, m.now)
 
     assert m.status(auction) == Auction.Status.CANCELLED
