@@ -9,7 +9,7 @@ from market.actors import Actor, Desk
 from market.errors import Conflict, InputError, NotFound, require_reason
 from market.locks import market_lock
 from market.models import LossFactor
-from market.rules.periods import DAY, HOUR, YEARS, day_of
+from market.rules.periods import DAY, YEARS, day_of
 from market.selectors import business_calendar, market_is_open
 from market.services import audit
 from midsea.amendments.common import require_plausible, save_checked
@@ -28,7 +28,9 @@ def earliest_loss_factor_day(now: datetime) -> date:
     if market_is_open():
         noticed = business_calendar().after(day_of(now), _NOTICE_DAYS)
     firm_until = FirmNomination.objects.aggregate(last=Max("ends_at"))["last"]
-    return max(noticed, day_of(firm_until - HOUR) + DAY) if firm_until else noticed
+    if firm_until is None:
+        return noticed
+    return max(noticed, day_of(firm_until - firm_until.resolution) + DAY)
 
 
 def set_loss_factor(

@@ -119,6 +119,16 @@ def test_a_day_that_became_firm_early_keeps_its_losses_whatever_the_notice(firm)
     assert first_volume(firm) == Decimal("49.742")
 
 
+def test_so_does_one_with_only_its_first_quarter_hour_firm():
+    market = Market("2027-03-12 08:00", units=(60, 15, 15))
+    market.clear(market.auction("DA"), Alder=(1, "5", 101))
+    market.go("2027-03-12 10:30")
+    market.nominate("Alder", DAY_AHEAD, {}, mw_by_mtu={1: 101})
+    market.go("2027-03-12 13:30")
+    with refused("notice_too_short", match="from 2027-03-14"):
+        amendments.set_loss_factor(**UNOPENED, valid_from=market.day, percent=TWO)
+
+
 def test_a_gate_cannot_be_moved_to_where_the_loss_factor_can_still_change(market):
     plan_day(market.day)
     early = {"opens_at": at("2027-03-02 08:00"), "closes_at": at("2027-03-02 09:00")}
