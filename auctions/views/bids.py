@@ -222,7 +222,7 @@ class Bids(_SidesPage, GridPage):
         cost = self._cost(checks, limit)
         if cost and cost > limit.amount:
             messages.warning(self.request, credit_warning(cost, limit.amount))
-        bids = [bid for check in checks.values() for bid in check.bids]
+        bids = [bid for check in checks.values() for bid in check.counted]
         for warning in threshold_warnings(self.participant.pk, bids):
             messages.warning(self.request, warning)
         return cost

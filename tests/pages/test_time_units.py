@@ -72,6 +72,16 @@ def test_an_hour_is_entered_once_and_opens_into_its_quarters(visit):
     assert "08:00–09:00 CET 2.00 10" in receipt
 
 
+def test_an_hours_bid_counts_once_against_a_threshold(visit):
+    m = bidding()
+    page = visit(m, bids_of(m))
+    page.client.post("/default-bids/thresholds/", {"price": "5", "mw": ""})
+
+    page = send(page, step(8, "9", "40") | {"do": "submit"})
+
+    assert "Bids above your price threshold of €5.00: 1." in text_of(page)
+
+
 def test_a_closed_hour_shows_its_lowest_offer_and_faults_land_on_their_cells(visit):
     m = Market("2027-03-11 08:00", units=(60, 15, 15))
     m.limit(m.quarters(2), 300)
