@@ -17,7 +17,7 @@ from market.rules.time_units import TimeUnit
 
 
 @dataclass(frozen=True)
-class GateHour:
+class GateUnit:
     """A time unit of a holder's daily rights: until when it can change hands, or else why not."""
 
     closes_at: datetime | None
@@ -27,7 +27,7 @@ class GateHour:
 
 class Gatekeeper(ABC):
     @abstractmethod
-    def hours(
+    def units(
         self,
         holder_id: int,
         *,
@@ -36,7 +36,7 @@ class Gatekeeper(ABC):
         period: Period,
         unit: TimeUnit,
         now: datetime,
-    ) -> dict[datetime, GateHour]:
+    ) -> dict[datetime, GateUnit]:
         """Return each unit of a period within one Contract Day, by its start."""
 
     @abstractmethod

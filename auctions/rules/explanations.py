@@ -54,10 +54,10 @@ def shared_out(bids: Iterable[Bid], won_mw: int) -> Iterator[tuple[Bid, int]]:
         won_mw = max(won_mw - bid.mw, 0)
 
 
-def explain_hour(
+def explain_unit(
     bids: Iterable[Bid], *, won_mw: int, price: Decimal, reserve_price: Decimal, tie: Tie | None
 ) -> Iterator[ExplainedBid]:
-    """Explain the bids, in merit order, with which one participant took part in one hour."""
+    """Explain the bids, in merit order, with which one participant took part in one unit."""
     for bid, mw in shared_out(bids, won_mw):
         if bid.price < reserve_price:
             outcome = Outcome.UNDER_RESERVE_PRICE

@@ -15,8 +15,8 @@ from auctions.rules.clearing import reduce_pro_rata
 from auctions.rules.explanations import (
     ExplainedBid,
     explain_exclusion,
-    explain_hour,
     explain_reductions,
+    explain_unit,
 )
 from market.errors import NotFound
 from market.rules.money import ZERO, rounded
@@ -238,7 +238,7 @@ def _explained_bids(auction: Auction, allocation: Allocation) -> list[ExplainedB
     explained: list[ExplainedBid] = []
     for hour, group in groupby(allocation.bid_set.bids, attrgetter("hour")):
         bids = list(group)
-        explained += explain_hour(
+        explained += explain_unit(
             [bid for bid in bids if bid not in excluded],
             won_mw=won_mw.get(hour, 0),
             price=results[hour].price,

@@ -28,7 +28,7 @@ from participants.models import Participant
 from participants.rules.eligibility import Standing
 
 
-class HeldHour(NamedTuple):
+class HeldUnit(NamedTuple):
     held_mw: int
     # Less what pending transfers have a claim on.
     free_mw: int
@@ -42,11 +42,11 @@ class Transferable:
     source: Auction
     # The shortest on any of its days. The figures go by the start of each such unit.
     unit: TimeUnit
-    hours: dict[datetime, HeldHour]
+    by_start: dict[datetime, HeldUnit]
 
     @cached_property
-    def bands(self) -> list[tuple[Period, HeldHour]]:
-        return list(Form(self.source.form).runs(self.hours.items(), self.unit))
+    def bands(self) -> list[tuple[Period, HeldUnit]]:
+        return list(Form(self.source.form).runs(self.by_start.items(), self.unit))
 
     @property
     def period(self) -> Period:
@@ -90,7 +90,7 @@ def transferable(holder_id: int, source: Auction, *, now: datetime) -> Transfera
         nominated = dict.fromkeys(Form(source.form).starts(period, unit), 0)
     else:
         unit = source.unit
-        at_gates = gatekeeper().hours(
+        at_gates = gatekeeper().units(
             holder_id,
             direction_id=source.direction_id,
             timescale=timescale,
@@ -98,9 +98,9 @@ def transferable(holder_id: int, source: Auction, *, now: datetime) -> Transfera
             unit=unit,
             now=now,
         )
-        nominated = {start: hour.nominated_mw for start, hour in at_gates.items() if hour.closes_at}
+        nominated = {at: each.nominated_mw for at, each in at_gates.items() if each.closes_at}
     held, free = _held_and_free(holder_id, source, period, now)
-    figures = {at: HeldHour(held[at], free[at], mw) for at, mw in nominated.items() if held[at]}
+    figures = {at: HeldUnit(held[at], free[at], mw) for at, mw in nominated.items() if held[at]}
     return Transferable(source, unit, figures)
 
 
@@ -108,7 +108,7 @@ def all_transferable(holder_id: int, *, now: datetime) -> list[Transferable]:
     found = (
         transferable(holder_id, each, now=now) for each in transfer_sources(holder_id, now=now)
     )
-    return [rights for rights in found if rights.hours]
+    return [rights for rights in found if rights.by_start]
 
 
 def returnable(holder_id: int, *, now: datetime) -> Iterator[Returnable]:

@@ -50,10 +50,10 @@ def clear_auctions(pool: Sequence[Auction], *, now: datetime) -> list[Auction]:
     ]
 
 
-def cleared_hours(
+def cleared_units(
     auction: Auction, sets: Mapping[int, tuple[Sequence[Sequence[int]], Collection[Bid]]]
 ) -> dict[int, Clearing[int]]:
-    """Clear each hour, given each participant's stored rows and its excluded bids."""
+    """Clear each unit, given each participant's stored rows and its excluded bids."""
     offer = auction.offer
     books: dict[int, list[tuple[int, int, int]]] = {hour: [] for hour in offer}
     for participant_id, (rows, dropped) in sets.items():
@@ -69,7 +69,7 @@ def cleared_hours(
 
 
 def _clear(auction: Auction, entrants: Sequence[Entrant], now: datetime) -> bool:
-    results = cleared_hours(
+    results = cleared_units(
         auction, {e.bid_set.participant_id: (e.bid_set.rows, e.excluded) for e in entrants}
     )
     insert_many(

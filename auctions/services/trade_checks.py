@@ -72,7 +72,7 @@ def require_in_time(
     if timescale not in transferable_timescales():
         message = "On this border only long-term rights can be transferred, until 12:00 on D-2."
         raise _too_late(message, "D6.5.1", field="source")
-    hours = gatekeeper().hours(
+    at_gates = gatekeeper().units(
         participant.pk,
         direction_id=source.direction_id,
         timescale=timescale,
@@ -82,8 +82,8 @@ def require_in_time(
     )
     closures = []
     for start in mw_by_start(profile, Form.BASE, unit):
-        if (closes_at := hours[start].closes_at) is None:
-            why = hours[start].why_closed
+        if (closes_at := at_gates[start].closes_at) is None:
+            why = at_gates[start].why_closed
             message = f"The {unit.noun} from {local_text(start)} cannot be transferred: {why}."
             raise _too_late(message)
         closures.append(closes_at)

@@ -6,7 +6,7 @@ from datetime import datetime
 from django.http import QueryDict
 
 from auctions.rules.profiles import BandEntry
-from auctions.selectors.secondary import HeldHour, Transferable
+from auctions.selectors.secondary import HeldUnit, Transferable
 from auctions.selectors.units import bounds_of
 from market.errors import Refusal
 from market.files import tables
@@ -72,7 +72,7 @@ class ProfileGrid:
 def _line(rights: Transferable, starts_at: datetime, unit: TimeUnit) -> ProfileLine:
     starts = rights.unit.starts(rights.unit.widen(unit.period_from(starts_at)))
     held, free, nominated = zip(
-        *(rights.hours.get(at, HeldHour(0, 0)) for at in starts), strict=True
+        *(rights.by_start.get(at, HeldUnit(0, 0)) for at in starts), strict=True
     )
     line, day = (
         ProfileLine(starts_at, unit, list(held), list(free), max(nominated)),

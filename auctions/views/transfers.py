@@ -120,7 +120,7 @@ class TransferProfile(_Proposing):
         sources = transfer_sources(self.participant.pk, now=self.now)
         self.source = get_object_or_404(sources, code=self.kwargs["code"])
         rights = transferable(self.participant.pk, self.source, now=self.now)
-        first_day = day_of(min(rights.hours, default=self.source.starts_at))
+        first_day = day_of(min(rights.by_start, default=self.source.starts_at))
         self.days_form, self.days = chosen(_DaysForm, self.request.GET, first_day=first_day, days=1)
         first_day = self.days["first_day"]
         last = first_day + DAY * self.days["days"]

@@ -47,12 +47,12 @@ class Migration(migrations.Migration):
                         help_text="Its id, version, business type, contract and parties."
                     ),
                 ),
-                ("mw", models.JSONField(help_text="[hour, MW], as written.", verbose_name="MW")),
+                ("mw", models.JSONField(help_text="[unit, MW], as written.", verbose_name="MW")),
                 (
                     "firm_mw",
                     models.JSONField(
                         blank=True,
-                        help_text="If it is a total: [hour, MW] that it includes from earlier timescales.",
+                        help_text="If it is a total: [unit, MW] that it includes from earlier timescales.",
                         null=True,
                         verbose_name="firm MW",
                     ),

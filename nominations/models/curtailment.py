@@ -13,7 +13,7 @@ from participants.rules.accounts import Usage
 
 
 class Curtailment(SealedModel, PeriodModel):
-    """One Capacity Shortage that was found, from its first hour to its last (Rule E8)."""
+    """One Capacity Shortage that was found, from its first unit to its last (Rule E8)."""
 
     direction = models.ForeignKey(Direction, models.PROTECT, related_name="+")
     reason = models.TextField()
@@ -44,7 +44,7 @@ class Curtailment(SealedModel, PeriodModel):
 
 
 class Cut(SealedModel, PeriodModel):
-    """What one holder lost and kept in each hour of a period, which lies within one month."""
+    """What one holder lost and kept throughout a period, which lies within one month."""
 
     curtailment = models.ForeignKey(Curtailment, models.PROTECT, related_name="cuts")
     holder = models.ForeignKey(Participant, models.PROTECT, related_name="+")
@@ -75,7 +75,7 @@ class Cut(SealedModel, PeriodModel):
 
 
 class FrozenHour(SealedModel):
-    """A curtailed intraday hour, whose entered nominations can no longer change (Rule E3.2.4)."""
+    """A curtailed intraday unit, whose entered nominations can no longer change (Rule E3.2.4)."""
 
     direction = models.ForeignKey(Direction, models.PROTECT, related_name="+", db_index=False)
     starts_at = models.DateTimeField()
@@ -92,7 +92,7 @@ class FrozenHour(SealedModel):
 
 
 class FrozenNomination(SealedModel):
-    """An intraday hour entered against the flow of a shortage, which counts as firm (E8.4.8)."""
+    """An intraday unit entered against the flow of a shortage, which counts as firm (E8.4.8)."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     direction = models.ForeignKey(Direction, models.PROTECT, related_name="+", db_index=False)

@@ -10,7 +10,7 @@ from participants.models import ReceivedDocument
 class ScheduleSeries(SealedModel):
     """One day of a time series in an accepted schedule, under its sender's own names.
 
-    What is stored by hour counts the units of its own day and timescale.
+    Units are those of its own day and timescale.
     """
 
     document = models.ForeignKey(ReceivedDocument, models.PROTECT, related_name="+")
@@ -21,12 +21,12 @@ class ScheduleSeries(SealedModel):
         help_text="The version that stood once the schedule was accepted; 0 if there was none."
     )
     terms = models.JSONField(help_text="Its id, version, business type, contract and parties.")
-    mw = models.JSONField("MW", help_text="[hour, MW], as written.")
+    mw = models.JSONField("MW", help_text="[unit, MW], as written.")
     firm_mw = models.JSONField(
         "firm MW",
         null=True,
         blank=True,
-        help_text="If it is a total: [hour, MW] that it includes from earlier timescales.",
+        help_text="If it is a total: [unit, MW] that it includes from earlier timescales.",
     )
 
     class Meta:
@@ -41,4 +41,4 @@ class ScheduleSeries(SealedModel):
     def asked_mw(self) -> dict[int, int]:
         """Return by unit what it asks for in its own timescale."""
         firm = dict(self.firm_mw or ())
-        return {hour: mw - firm.get(hour, 0) for hour, mw in self.mw}
+        return {mtu: mw - firm.get(mtu, 0) for mtu, mw in self.mw}

@@ -34,12 +34,12 @@ def requests_by_mtu(
     requests = dict.fromkeys(range(1, count + 1), Request())
     before = [0] * len(requests)
     for each in versions.reverse():
-        for hour, old, new in zip(list(requests), before, each.mw, strict=True):
-            last = requests[hour]
-            if each.origin not in _LOWERINGS and (new != old or hour in (each.open_hours or ())):
-                requests[hour] = Request(new, each.version)
+        for mtu, old, new in zip(list(requests), before, each.mw, strict=True):
+            last = requests[mtu]
+            if each.origin not in _LOWERINGS and (new != old or mtu in (each.open_hours or ())):
+                requests[mtu] = Request(new, each.version)
             elif new != old:
-                requests[hour] = replace(last, lowered_by=last.lowered_by | {each.origin})
+                requests[mtu] = replace(last, lowered_by=last.lowered_by | {each.origin})
         before = each.mw
     return requests
 

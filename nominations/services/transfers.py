@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from auctions.gates import GateHour, Gatekeeper
+from auctions.gates import Gatekeeper, GateUnit
 from auctions.models import Transfer
 from market.actors import TIMETABLE
 from market.rules.periods import Period, day_of, local_text
@@ -15,7 +15,7 @@ from nominations.services.nominating import cut_to_rights
 
 
 class NominationGates(Gatekeeper):
-    def hours(
+    def units(
         self,
         holder_id: int,
         *,
@@ -24,7 +24,7 @@ class NominationGates(Gatekeeper):
         period: Period,
         unit: TimeUnit,
         now: datetime,
-    ) -> dict[datetime, GateHour]:
+    ) -> dict[datetime, GateUnit]:
         gates = gates_for(period).filter(timescale=timescale)
         gate_of = {at: gate for gate in gates for at in unit.starts(gate.period)}
         nomination = nomination_versions(
@@ -37,17 +37,17 @@ class NominationGates(Gatekeeper):
             frozen.update(frozen_starts(direction_id, period))
             frozen.update(frozen_mw_of(holder_id, direction_id, period))
 
-        def state(at: datetime) -> GateHour:
+        def state(at: datetime) -> GateUnit:
             gate = gate_of.get(at)
             if gate is None:
-                return GateHour(None, "it has no gate")
+                return GateUnit(None, "it has no gate")
             if gate.cancelled:
-                return GateHour(None, "its gate is cancelled")
+                return GateUnit(None, "its gate is cancelled")
             if gate.has_passed(now):
-                return GateHour(None, f"its gate closed at {local_text(gate.closes_at)}")
+                return GateUnit(None, f"its gate closed at {local_text(gate.closes_at)}")
             if at in frozen:
-                return GateHour(None, "a Capacity Shortage has frozen it")
-            return GateHour(gate.closes_at, nominated_mw=nominated.get(at, 0))
+                return GateUnit(None, "a Capacity Shortage has frozen it")
+            return GateUnit(gate.closes_at, nominated_mw=nominated.get(at, 0))
 
         return {at: state(at) for at in unit.starts(period)}
 

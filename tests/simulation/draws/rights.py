@@ -56,9 +56,9 @@ def _hours_to_give(w):
             period = calendar.widen(wanted, source.timescale).clipped(source.period)
             if not source.is_long_term:
                 # Now and then a unit that is closed or frozen stays in.
-                hours = transferable(holder.pk, source, now=w.now).hours
+                held = transferable(holder.pk, source, now=w.now).by_start
                 still_open = [
-                    at for at in source.unit.starts(period) if at in hours or w.chance(0.05)
+                    at for at in source.unit.starts(period) if at in held or w.chance(0.05)
                 ]
                 period = Period(min(still_open, default=period.ends_at), period.ends_at)
             elif w.now > transfer_deadline(period):
