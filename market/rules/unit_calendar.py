@@ -75,7 +75,8 @@ class UnitCalendar:
         if period.starts_at >= period.ends_at:
             return []
         whole = self.widen(period, timescale)
-        days = (local_instant(change.valid_from) for change in self.changes)
+        first = day_of(whole.starts_at)
+        days = (local_instant(c.valid_from) for c in self.changes if c.valid_from > first)
         edges = {whole.starts_at, whole.ends_at, *(at for at in days if at in whole)}
         stretches: list[Stretch] = []
         for starts_at, ends_at in pairwise(sorted(edges)):
