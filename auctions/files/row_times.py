@@ -9,22 +9,16 @@ from itertools import chain
 from typing import Any
 
 from auctions.files.hour_columns import START, number_in, require_contract_date
+from auctions.files.second_column import SecondColumn
 from auctions.files.series_of_times import PositionColumn, TimeColumn
 from market.files.raw import quoted
-from market.files.tables import CellError, Column, Context, Heading, Row, Table
-from market.files.tables.columns import key_of
+from market.files.tables import CellError, Column, Heading, Row, Table
 from market.files.tables.lengths import END, stated_lengths
-from market.files.tables.slots import Slot, When, when
+from market.files.tables.slots import Slot, When
 from market.files.tables.spans import Span
-from market.files.tables.zones import MARKET_CLOCK, split_zone
 from market.rules.periods import HOUR, contract_day, local_text
 from market.rules.time_units import TimeUnit
 
-_PARTS = re.compile(
-    r"(?:mtu|(?:market)?timeunit|quarter(?:hour|of(?:the)?(?:hour|day))?|qh|kwartier|viertelstunde"
-    r"|halfhour|halfuur|hh)(?:n[or]|number|index|position)?"
-)
-_STARTS = re.compile(r"start(?:sat|time)?")
 _ABOUT_MTU = re.compile(r"mtu|timeunit")
 _ABOUT_HOURS = re.compile(r"(?:product|delivery)?(?:hour|uur|stunde|heure)")
 _UNITS = {unit.length: unit for unit in TimeUnit}
@@ -36,8 +30,7 @@ _Source = Callable[[Row], When | str | None]
 class RowTimes:
     """Places a table's rows in their days. `subject_of` tells one auction's rows from another's.
 
-    A column of parts beside the hours stays ignored until a row needs it, since on an hourly
-    market "MTU" and "quarter" can hold anything. With `unit_is_given`, the user has named the unit.
+    With `unit_is_given`, the user has named the unit.
     """
 
     def __init__(
@@ -55,11 +48,7 @@ class RowTimes:
         self._knows_days = knows_days
         self._heading = table.headings.get(column) or Heading(0, "")
         self._length_heading, self._lengths = stated_lengths(table)
-        self._second_heading = _second_heading(table)
-        self._seconds = _cells(table, self._second_heading) if self._second_heading else {}
-        self._second_varies = len(set(self._seconds.values())) > 1
-        self._hours_vary = cache(lambda: len({self._own(row) for row in table}) > 1)
-        self._repeats_hours = cache(self._second_repeats_hours)
+        self._second_column = SecondColumn(table, column)
         self._columns, self._counted = cache(self._by_subject), cache(PositionColumn)
         self._timed = cache(TimeColumn)
         self._parts: dict[tuple[object, ...], Slot | None] = {}
@@ -72,7 +61,7 @@ class RowTimes:
 
     def beside(self, number: int) -> tuple[object, ...]:
         """Return what else, beside its declared columns, has a say in a row's time."""
-        return self._seconds.get(number), self._lengths.get(number)
+        return self._second_column.cells.get(number), self._lengths.get(number)
 
     def names_time(self, row: Row) -> bool:
         cells = self._own(row), self._second(row)
@@ -123,7 +112,7 @@ class RowTimes:
         return row.get(self._column)
 
     def _second(self, row: Row) -> When | str | None:
-        return self._seconds.get(row.number)
+        return self._second_column.cells.get(row.number)
 
     def _start(self, row: Row) -> When | str | None:
         return row.get(START) if self._table.has(START) else None
@@ -133,10 +122,10 @@ class RowTimes:
 
     def _part(self, row: Row, day: date, unit: TimeUnit) -> Slot | None:
         own, start, slot = self._own(row), self._start(row), None
-        if second := self._usable_second(row, unit):
+        if second := self._second_column.usable(row, unit, has_length=bool(self._stated(row))):
             slot = self._read(row, second, self._second, day, unit, beside=own)
-        if slot and self._second_heading:
-            self._table.ignored.pop(self._second_heading, None)
+        if slot:
+            self._second_column.mark_read()
         if own and not slot:
             slot = self._read(row, own, self._own, day, unit)
         if own and not (slot or own.span) and isinstance(start, When) and start.span:
@@ -153,36 +142,6 @@ class RowTimes:
             cause = f"this is ignored: {slot} starts at {local_text(starts_at)}."
             self._table.warn_once(START, cause, row.number, START)
         return slot
-
-    def _usable_second(self, row: Row, unit: TimeUnit) -> When | None:
-        second, is_hourly = self._second(row), unit is TimeUnit.HOUR
-        if not isinstance(second, When) or not (second.span or second.number is not None):
-            if second and self._second_varies and not is_hourly and not self._repeats_hours():
-                raise CellError(f"the row's cell under {self._second_name} is no {unit.noun}.")
-            return None
-        if second.span or self._stated(row):
-            return second
-        if second.unit:
-            if not self._second_varies and self._hours_vary():
-                cause = f"{self._second_name} is read as the part of each hour."
-                if is_hourly:
-                    return None
-                self._table.warn_once("parts", cause)
-            return second
-        is_length = second.number == TimeUnit.HOUR and not self._second_varies
-        if is_hourly or self._repeats_hours() or (is_length and self._hours_vary()):
-            return None
-        return second
-
-    @property
-    def _second_name(self) -> str:
-        return quoted(self._second_heading.text if self._second_heading else "")
-
-    def _second_repeats_hours(self) -> bool:
-        pairs = {(self._own(row), self._second(row)) for row in self._table}
-        return len(pairs) > 1 and all(
-            own and isinstance(second, When) and own.text == second.text for own, second in pairs
-        )
 
     def _read(
         self,
@@ -309,27 +268,6 @@ class RowTimes:
             if isinstance(cell := source(row), When):
                 cells[self._subject_of(row), day_of(cell)][cell] = None
         return {subject: frozenset(enumerate(own)) for subject, own in cells.items()}
-
-
-def _second_heading(table: Table) -> Heading | None:
-    named = (
-        h for form in (_PARTS, _STARTS) for h in table.ignored if form.fullmatch(key_of(h.name))
-    )
-    return next(named, None)
-
-
-def _cells(table: Table, heading: Heading) -> dict[int, When | str]:
-    context = Context(heading=heading.text, clock=split_zone(heading.text)[0] or MARKET_CLOCK)
-
-    @cache
-    def read(text: str) -> When | str:
-        table.spend(0 if text.isdecimal() else 3)
-        try:
-            return when(text, context)
-        except CellError:
-            return text
-
-    return {number: read(text) for number, text in table.cells_under(heading, of_faulty=True)}
 
 
 def _is_in_hour(end: Span | str | None) -> bool:
