@@ -38,6 +38,7 @@ _SEPARATORS = "\t;|,"
 # As the grid itself heads its prices.
 _UNIT_FOR_PRICE = re.compile(r"(?i)(?:€|eur) ?/ ?mwh")
 _USUAL_HOURS = 24
+_DAY_HOURS = (23, 24, 25)
 
 
 class Pasted(NamedTuple):
@@ -81,7 +82,10 @@ def read_pasted_bids(
             ends = first.mtus(auction.unit)[0], last.mtus(auction.unit)[-1]
             mtus = [mtu for mtu in mtus if ends[0] <= mtu <= ends[1]]
             own = own.numbered_from(first)
-            if first.unit > auction.unit and not (at and at.unit is first.unit):
+            is_plain = first.unit is auction.unit and (
+                first.unit is TimeUnit.HOUR or own.body_length == len(auction.mtus)
+            )
+            if not is_plain and not (at and at.unit is first.unit):
                 warnings.append(
                     f"{NAME}: the {own.body_length} rows are read as {first.unit.noun}s."
                 )
@@ -101,12 +105,21 @@ def _first_slot(auction: Auction, count: int, at: Slot | None) -> Slot:
     own, period = auction.unit, auction.period
     tops = {unit: Slot(unit, unit.number(period.starts_at)) for unit in TimeUnit}
     whole = next((unit for unit in TimeUnit if unit.count(period) == count), None)
+    if period.hour_count < min(_DAY_HOURS) and whole is not own:
+        if own is TimeUnit.HOUR:
+            whole = None
+        elif any(count == hours * unit.per_hour for unit in TimeUnit for hours in _DAY_HOURS):
+            cause = (
+                f"{count} rows look like a whole day, and this auction has {period.hour_count} "
+                "hours. Add a column 'hour' or 'mtu'."
+            )
+            raise file_error(NAME, cause, code="invalid_hour")
     if at and at not in tops.values():
         fits = at.number - tops[at.unit].number + count <= at.unit.count(period)
         return tops[whole] if whole and not fits and own is not TimeUnit.HOUR else at
     if not whole and period == contract_day(auction.first_day):
         # A day of another length is then refused or warned of, and not taken for other units.
-        days = {hours * u.per_hour: u for u in TimeUnit if u >= own for hours in (23, 24, 25)}
+        days = {hours * u.per_hour: u for u in TimeUnit if u >= own for hours in _DAY_HOURS}
         whole = days.get(count)
     if whole or at:
         return tops[whole or (at.unit if at else own)]

@@ -196,7 +196,35 @@ def test_a_pasted_block_goes_by_its_length(day, count, at, first_last_and_units_
     check(lambda: pasted(count, auction(day), **at), first_last_and_units_in_a_row)
 
 
-def test_a_pasted_block_goes_by_an_intraday_auctions_own_length():
-    whole = contract_day(WINTER)
-    afternoon = auction(period=Period(whole.starts_at + 12 * HOUR, whole.ends_at))
-    assert [pasted(n, afternoon) for n in (12, 24, 48)] == [(49, 96, 4), (49, 96, 2), (49, 96, 1)]
+def intraday(hours, minutes=15):
+    ends_at = contract_day(WINTER).ends_at
+    return auction(minutes=minutes, period=Period(ends_at - hours * HOUR, ends_at))
+
+
+@pytest.mark.parametrize(
+    ("hours", "count", "first_last_and_units_in_a_row"),
+    [
+        (12, 12, (49, 96, 4)),
+        (12, 48, (49, 96, 1)),
+        (8, 16, (65, 96, 2)),
+        (12, 24, "24 rows look like a whole day, and this auction has 12 hours"),
+        (8, 24, "24 rows look like a whole day, and this auction has 8 hours"),
+    ],
+)
+def test_a_pasted_block_goes_by_an_intraday_auctions_own_length(
+    hours, count, first_last_and_units_in_a_row
+):
+    check(lambda: pasted(count, intraday(hours)), first_last_and_units_in_a_row)
+
+
+@pytest.mark.parametrize(("hours", "count"), [(12, 24), (4, 8)])
+def test_too_many_hours_for_an_hourly_auction_are_not_taken_for_half_hours(hours, count):
+    with pytest.raises(InputError):
+        read_pasted_bids("price\tmw" + "\n5\t1" * count, into=intraday(hours, 60))
+
+
+@pytest.mark.parametrize(("minutes", "count"), [(15, 30), (30, 96)])
+def test_a_paste_says_in_which_unit_it_took_rows_that_might_be_others(minutes, count):
+    text = "price\tmw" + "\n5\t1" * count
+    _, warnings = read_pasted_bids(text, into=auction(minutes=minutes))
+    assert warnings == [f"Paste: the {count} rows are read as quarter hours."]
