@@ -139,7 +139,7 @@ class PositionFile(_HolderView):
 
     @gives_file(table=True)
     def get(self, request: Request) -> HttpResponse:
-        """Your rights, nominations and net position on a day, with a row for each hour."""
+        """Your rights, nominations and net position on a day: a row for each time unit."""
         return self.send(position_file(table_format=self.table_format(), **self.asked()))
 
 

@@ -94,3 +94,20 @@ def test_a_position_in_half_and_quarter_hours_adds_up_as_the_server_does(visit):
     press(page, "Submit the nomination")
     sent = html.fromstring(page.request.get(page.url).text()).find_class("shore")
     assert in_the_browser == [each.text for each in sent]
+
+
+def test_a_block_with_two_readings_is_refused_and_a_quarters_take_is_rounded_once(visit):
+    m = Market("2027-02-22 08:00", planned=False, units=(15, 15, 15))
+    source = m.sell("WKND", "weekend", price=2, Alder=100, Birch=10)
+    page = visit(m, "/transfers/new/WKND/?first_day=2027-03-13&days=2")
+    first, total = cell(page, "2027-03-13, hour 1, MW"), page.locator("#transferring")
+    paste(first, "1\n" * 48)
+    expect(page.locator(".findings")).to_contain_text("48 rows could be hours or half hours")
+    expect(total).to_have_text("0 MWh")
+    paste(first, "1\n" * 191 + "2\n")
+    expect(total).to_have_text("48.25 MWh")
+
+    offer = m.offer_to_sell("Birch", source, m.quarters(3), 10, "1.01")
+    page.goto(f"/noticeboard/{offer.pk}/")
+    page.locator("#take [name=mw]").fill("2")
+    expect(page.locator("#take output")).to_have_text("€0.51")
