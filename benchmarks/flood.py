@@ -111,6 +111,8 @@ def _send_all(requests: Sequence[Request], stop: Event) -> None:
             except HTTPError as refusal:
                 if refusal.code != 429:
                     raise
+                # As a proxy would. gunicorn accepts nothing while it waits for a peer to close.
+                refusal.close()
                 stop.wait(int(refusal.headers["Retry-After"]))
 
     with ThreadPoolExecutor(len(requests)) as pool:

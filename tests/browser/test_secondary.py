@@ -25,6 +25,8 @@ def test_a_profile_is_pasted_checked_and_proposed(desks, open_page):
     page.goto("/transfers/new/")
     page.get_by_role("link", name="Transfer an hourly profile").click()
     page.get_by_label("To", exact=True).select_option(label="Birch")
+    # The script has run once it shows a total.
+    expect(page.locator("#transferring")).to_have_text("0 MWh")
     first = page.get_by_label("2027-04-01, hour 1, MW")
     first.evaluate(PASTE, "61\n20\n\n5\n")
     expect(page.locator(".findings")).to_contain_text("hour 1, MW: you can give 60, not 61.")
