@@ -1,4 +1,4 @@
-"""Inserting a closure's thousands of rows in a third of the time that `bulk_create` takes."""
+"""Inserting rows in a third of the time that `bulk_create` takes, where a profile asks for it."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -17,6 +17,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
+import msgspec
 from django.db import connection, models, transaction
 
 from market.db import FiguresField
@@ -211,6 +212,8 @@ def _new_digest(row: models.Model) -> str:
         value = row.__dict__[name]
         if type(value) is plain:
             values[name] = value
+        elif isinstance(field, models.JSONField) and not field.encoder:
+            values[name] = msgspec.json.decode(msgspec.json.encode(value))
         elif isinstance(field, models.JSONField):
             values[name] = json.loads(json.dumps(value, cls=field.encoder))
         elif hasattr(value, "resolve_expression") or not _is_kept_exactly(field, value):

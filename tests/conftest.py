@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,12 @@ def pytest_addoption(parser):
     parser.addoption(
         "--slow", action="store_true", help="also run the tests marked slow, as CI does"
     )
+
+
+def pytest_collection_finish():
+    # All that is loaded by now stays, so the collector need not search it again and again.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_collection_modifyitems(config, items):

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from functools import partial
-from typing import Any
+from functools import lru_cache, partial
+from typing import Annotated, Any
 
 import msgspec
 from drf_spectacular.utils import extend_schema_field
@@ -64,7 +64,7 @@ class BidsField(serializers.Field[Any, Any, Any, Any]):
             raise InputError("not_a_list", "Give a list of bids.", field="bids")
         # One too many is enough for the rules to refuse the set.
         bids = data[: most_bids(min(TimeUnit)) + 1]
-        if usual := _usual_entries(bids):
+        if bids and (usual := _usual_entries(bids)):
             return usual
         InputError.raise_for(_faults(bids))
         return [
@@ -76,7 +76,7 @@ class BidsField(serializers.Field[Any, Any, Any, Any]):
 
 
 class _Usual(msgspec.Struct, forbid_unknown_fields=True, gc=False):
-    price: str
+    price: Annotated[str, msgspec.Meta(max_length=20)]
     mw: int
     hour: int | None = None
     mtu: int | None = None
@@ -88,14 +88,27 @@ def _usual_entries(bids: list[Any]) -> list[Entry] | None:
         usual = msgspec.convert(bids, list[_Usual])
     except msgspec.ValidationError:
         return None
-    entries: list[Entry] = [
-        _new_entry((bid.hour, Decimal(bid.price), bid.mw))
-        if bid.mtu is None
-        else MtuEntry(bid.mtu, Decimal(bid.price), bid.mw)
-        for bid in usual
-        if _DECIMAL.fullmatch(bid.price) and (bid.mtu is None or bid.hour is None)
+    texts, quantities, hours, mtus = zip(*map(msgspec.structs.astuple, usual), strict=True)
+    try:
+        prices = list(map(_price, texts))
+    except ValueError:
+        return None
+    if mtus.count(None) == len(bids):
+        return list(map(_new_entry, zip(hours, prices, quantities, strict=True)))
+    entries = [
+        BidEntry(hour, price, mw) if mtu is None else MtuEntry(mtu, price, mw)
+        for hour, mtu, price, mw in zip(hours, mtus, prices, quantities, strict=True)
+        if mtu is None or hour is None
     ]
     return entries if len(entries) == len(bids) else None
+
+
+@lru_cache(maxsize=2**14)
+def _price(text: str) -> Decimal:
+    """A market's bids share few prices, so each is parsed once."""
+    if not _DECIMAL.fullmatch(text):
+        raise ValueError(text)
+    return Decimal(text)
 
 
 def _faults(bids: list[Any]) -> Iterator[Fault]:

@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
+from itertools import repeat
 from typing import NamedTuple
 
 from market.errors import Fault, InputError
@@ -116,15 +117,14 @@ def checked_bids(
         if not units:
             message = _wrong_time(entry, offer, unit, long_term)
             fault(index, "mtu" if isinstance(entry, MtuEntry) else "hour", "invalid_hour", message)
-        if not is_valid_price(price):
+        if (cents := _cents(price) if price.is_finite() else None) is None:
             message = f"the price {price} must be from 0 to {MAX_PRICE:,}, with at most 2 decimals"
             fault(index, "price", "invalid_price", message)
-            units = None
-        if not is_whole_mw(mw, least=1):
+        if not (0 < mw <= MAX_MW if type(mw) is int else is_whole_mw(mw, least=1)):
             message = f"the quantity {mw} must be whole megawatts, from 1 to {MAX_MW:,}"
             fault(index, "mw", "invalid_quantity", message)
-        elif units:
-            cents, is_repeat = int(price * _HUNDRED), False
+        elif units and cents is not None:
+            is_repeat = False
             for by_price in units:
                 if cents in by_price:
                     is_repeat = True
@@ -135,11 +135,11 @@ def checked_bids(
                 fault(index, "price", "duplicate_price", message)
     faults.extend(_over_offer(asked, offer, timescale, unit, entries))
     InputError.raise_for(faults)
-    return as_bids(
-        (mtu, cents, by_price[cents])
-        for mtu, by_price in sorted(asked.items())
-        for cents in sorted(by_price, reverse=True)
-    )
+    bids: list[Bid] = []
+    for mtu, by_price in sorted(asked.items()):
+        prices = sorted(by_price, reverse=True)
+        bids += as_bids(zip(repeat(mtu), prices, map(by_price.__getitem__, prices)))
+    return bids
 
 
 def as_bids(rows: Iterable[Iterable[int]]) -> list[Bid]:
@@ -221,6 +221,11 @@ def _alike(bids: Iterable[Bid], unit: TimeUnit) -> Iterable[list[Bid]]:
         last, repeat = bid, repeat + 1 if bid == last else 0
         alike[unit.hour_of(bid.hour), -bid.price_cents, -bid.mw, repeat].append(bid)
     return map(alike.__getitem__, sorted(alike))
+
+
+@lru_cache(maxsize=2**14)
+def _cents(price: Decimal) -> int | None:
+    return int(price * _HUNDRED) if is_valid_price(price) else None
 
 
 def _require_few_enough(entries: Sequence[Entry], unit: TimeUnit) -> None:

@@ -14,10 +14,8 @@ from auctions.selectors.bidders import bidder_in
 from auctions.selectors.bids import current_version, standing_bid_sets
 from auctions.selectors.credit import credit_limit
 from market.actors import Actor, Desk, Role
-from market.errors import (
-    ExpectedVersion,
-    require_reason,
-)
+from market.errors import ExpectedVersion, require_reason
+from market.inserts import insert_many
 from market.locks import participant_lock
 from market.services import audit
 from participants.models import Participant, Topic
@@ -100,7 +98,7 @@ def register(
     reason: str = "",
 ) -> BidSet:
     """Store a checked set. The caller holds the lock."""
-    bid_set = BidSet.objects.create(
+    bid_set = BidSet(
         auction=auction,
         participant_id=participant_id,
         version=version or current_version(auction, participant_id) + 1,
@@ -111,6 +109,7 @@ def register(
         exact_obligation=str(check.obligation_before_tax),
         over_credit_limit=check.over_credit_limit,
     )
+    insert_many([bid_set])
     receipt = {"auction": auction.code, "version": bid_set.version, "receipt": bid_set.receipt}
     audit.record(
         actor=actor,

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from market import clock, seals
 from market.actors import TIMETABLE, Actor
+from market.inserts import insert_many
 from market.models import AuditRecord
 from market.prepared import Prepared
 
@@ -54,7 +55,7 @@ def record(
             details=content,
         )
         digest = entry.digest = entry.digest_after(digest)
-        entry.save()
+        insert_many([entry])
     _latest.set(entry)
     return entry
 

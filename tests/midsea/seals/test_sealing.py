@@ -8,7 +8,6 @@ from django.db import connection, models, transaction
 from django.db.models import F
 from django.test.utils import CaptureQueriesContext
 
-from auctions.models import BidSet
 from invoicing.models import Fee
 from market import seals
 from market.locks import market_lock, participant_lock, write_before_locking
@@ -235,7 +234,7 @@ def test_sealing_a_bid_takes_no_query(bidding, monkeypatch):
     market, auction = bidding
     with_seals = queries()
     assert findings() == []
-    monkeypatch.setattr(BidSet, "save", models.Model.save)
+    monkeypatch.setattr("market.seals._new_digest", lambda row: "")
     assert queries() == with_seals
 
 
