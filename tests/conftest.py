@@ -25,9 +25,7 @@ _TRIGGERS_AGAINST_FLUSH = {
 
 
 def pytest_addoption(parser):
-    parser.addoption(
-        "--slow", action="store_true", help="also run the tests marked slow, as CI does"
-    )
+    parser.addoption("--slow", action="store_true", help="also run the slow and the browser tests")
 
 
 def pytest_collection_finish():
@@ -38,8 +36,12 @@ def pytest_collection_finish():
 
 def pytest_collection_modifyitems(config, items):
     if not config.getoption("--slow"):
-        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
-        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+        config.hook.pytest_deselected(items=list(filter(_is_slow, items)))
+        items[:] = [item for item in items if not _is_slow(item)]
+
+
+def _is_slow(item):
+    return item.get_closest_marker("slow") or "browser" in item.fixturenames
 
 
 @pytest.fixture(autouse=True)

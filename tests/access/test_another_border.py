@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import pytest
+
 from market.models import AuditRecord
 from market.services import outbox
 from participants.models import Notice, User
@@ -31,6 +33,7 @@ def moved(address):
     return replace(address, url=url.replace("report=programme", "report=programme&zone=BE"))
 
 
+@pytest.mark.slow
 def test_no_page_file_or_mail_names_the_default_border(db, time_machine, mailoutbox):
     install_border("fable-link")
     world = World(time_machine)

@@ -26,6 +26,7 @@ def test_every_route_is_listed_and_none_hides_behind_another():
 
 
 @pytest.mark.parametrize("role", [*Role, None], ids=lambda role: role or "nobody")
+@pytest.mark.slow
 def test_a_stranger_sees_and_changes_nothing_of_alders(world, role):
     before = all_rows()
     birch = make_participant("Birch")
@@ -44,6 +45,7 @@ def test_a_stranger_sees_and_changes_nothing_of_alders(world, role):
     assert list(interference(before, all_rows())) == []
 
 
+@pytest.mark.slow
 def test_the_same_addresses_do_reach_alders_data_for_alder(world):
     """Without this, a mistyped address or an empty world would pass for a well-guarded one."""
     owner, seen, faults = Visitor(world.owner), set(), []
@@ -75,6 +77,7 @@ def test_an_operators_key_opens_the_operations_and_nothing_else_that_needs_a_key
     assert not faults, "\n".join(faults)
 
 
+@pytest.mark.slow
 def test_not_even_a_superuser_sees_a_bid_before_closure(world):
     superuser = Visitor(User.objects.create_superuser("root"))
     addresses = [*admin_addresses(rows_each=5), *listed_addresses(world.names)]

@@ -4,6 +4,7 @@ import csv
 from collections import Counter
 from io import BytesIO, StringIO
 
+import pytest
 from lxml import etree, html
 from openpyxl import load_workbook
 
@@ -48,6 +49,7 @@ READERS = {
 }
 
 
+@pytest.mark.slow
 def test_markup_is_shown_as_typed_to_its_owner_and_to_staff(world):
     owner, superuser = Visitor(world.owner), Visitor(User.objects.create_superuser("root"))
     visits = [(owner, address) for address in listed_addresses(world.names)]

@@ -160,6 +160,7 @@ def test_the_firm_and_finance_see_that_a_credit_note_is_on_its_way(file, client,
     assert f"on its way, by {file}" in fay.open(bank.note()).text
 
 
+@pytest.mark.slow
 def test_matching_and_recording_by_hand_take_two(file, fay, finn, alder, unchecked):
     payout = file.payouts.get()
     unchecked(bank.shown, camt.entry(-480, day="2027-03-08"), now=bank.NOW)

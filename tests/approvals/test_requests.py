@@ -75,6 +75,7 @@ def test_the_form_says_beforehand_that_it_needs_approval(fay, alder, settings):
     assert "until a second member of staff" not in fay.get(url).text
 
 
+@pytest.mark.slow
 def test_the_home_page_shows_it_to_its_desk_until_it_is_decided(asked, fay, finn, olga):
     assert finn.waiting() == ["Approve for fay: Record a deposit"]
     assert fay.waiting() == ["Waits for a colleague: Record a deposit"]
@@ -138,6 +139,7 @@ def test_what_the_service_would_refuse_is_refused_on_the_form(asked, fay, finn, 
     assert ApprovalRequest.objects.count() == 1
 
 
+@pytest.mark.slow
 def test_it_is_declined_with_a_reason_that_its_requester_reads(asked, fay, finn, alder, mails):
     assert faults(finn.press(asked, "decline", reason=""))
     finn.press(asked, "decline", reason="Not on the statement")

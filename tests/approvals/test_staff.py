@@ -102,6 +102,7 @@ def test_a_superuser_can_lose_a_desk(head, olga):
     assert actor_for(User.objects.get(username="root")).desks == {Desk.FINANCE}
 
 
+@pytest.mark.slow
 def test_a_key_exists_only_once_its_requester_collects_it(olga, otto, client):
     asked = olga.ask(ApiKey, "make-key", **KEY)
     assert "is waiting" in faults(olga.press(asked, "collect"))[0]

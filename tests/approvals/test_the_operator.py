@@ -93,6 +93,7 @@ def test_a_border_file_applies_at_once_until_the_market_opens(setup):
 
 
 @pytest.mark.usefixtures("_open")
+@pytest.mark.slow
 def test_on_an_open_market_a_border_file_waits_for_two_operators(setup, olga, otto):
     assert "Would make" in setup(FILE, "--check")
     assert not ApprovalRequest.objects.exists()

@@ -256,6 +256,7 @@ def test_a_file_sent_for_one_auction_cannot_bid_in_another(alder, auction):
 
 @settings(suppress_health_check=list(HealthCheck), max_examples=120)
 @given(st.data())
+@pytest.mark.slow
 def test_any_damaged_file_is_stored_whole_or_refused(alder, auction, data):
     document = document_for(alder, auction, ["10@5.50"], period=hour_from(auction.starts_at))
     table = f"auction,hour,price,mw\n{auction},1,5.50,10\n{auction},02:00,6,10"

@@ -51,6 +51,7 @@ def test_finance_records_a_payment_and_a_payout(issued, desk):
     assert "€9.00 is unmatched" in desk(Payment, "record", way=-1, amount="9", **paid).text
 
 
+@pytest.mark.slow
 def test_finance_imports_a_statement_and_clears_the_unmatched_list(issued, desk, client):
     file = SimpleUploadedFile("march.xml", MARCH.encode())
     assert "1 matched, 3 unmatched, 0 already booked" in desk(Payment, "import", file=file).text
@@ -76,6 +77,7 @@ def test_a_statement_is_shown_with_its_warnings_before_it_is_booked(issued, desk
     assert balance_of(issued[0]) == 15
 
 
+@pytest.mark.slow
 def test_finance_corrects_reissues_and_decides_disputes(issued, desk):
     invoice = issued[0]
     desk(invoice, "enter-dispute", amount="10", nature="By e-mail")
@@ -115,6 +117,7 @@ def test_finance_announces_and_charges_a_fee(issued, desk):
         assert "€500.00 goes on" in desk(Fee.objects.get(), "charge", **charge).text
 
 
+@pytest.mark.slow
 def test_finance_is_asked_to_call_collateral_and_does(issued, desk, client):
     advance("2027-03-22")
     assert waiting(PaymentIncident, client) == {"Decide on calling the collateral of Alder"}
@@ -131,6 +134,7 @@ def test_finance_records_the_interest_that_keeps_an_incident_open(issued, desk, 
     assert PaymentIncident.objects.get().state == "settled"
 
 
+@pytest.mark.slow
 def test_every_page_opens_for_finance_and_operators_change_nothing(issued, desk, client):
     pay(10, "2027-03-09")
     desk(issued[0], "enter-dispute", amount="10", nature="By e-mail")

@@ -95,6 +95,7 @@ _postings = st.tuples(
 
 @settings(max_examples=15)
 @given(st.lists(st.tuples(st.lists(_postings, max_size=6), st.booleans()), min_size=4, max_size=4))
+@pytest.mark.slow
 def test_every_entry_lands_on_exactly_one_invoice_and_the_totals_agree(months):
     with transaction.atomic():
         firms = [make_participant(n, vat=v) for n, v in (("A", 0), ("B", 21), ("C", "7.7"))]

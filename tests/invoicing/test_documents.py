@@ -69,6 +69,7 @@ def a_month_of_auctions(firm):
         book(firm, -day, "uiosi", usage=[replace(usage[0], mw=-1)])
 
 
+@pytest.mark.slow
 def test_the_pdf_sums_daily_auctions_and_the_background_keeps_each_line():
     a_month_of_auctions(alder := make_participant())
     book(alder, 7, delivery="2027-01", description="Missed in February")

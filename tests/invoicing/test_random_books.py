@@ -116,6 +116,7 @@ ACTIONS = [
 
 
 @pytest.mark.parametrize("seed", [0, 22, 33, 34, 55])
+@pytest.mark.slow
 def test_the_auditor_agrees_with_whatever_finance_does(db, seed):
     finance, done = Finance(seed), []
     finance.invoice()

@@ -47,6 +47,7 @@ def played(monkeypatch, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_held_invoices_change_no_sum_and_pass_the_audit(played):
     def sums():
         return sorted(Invoice.objects.values_list("participant__name", "month", "total"))
@@ -74,6 +75,7 @@ def test_held_invoices_change_no_sum_and_pass_the_audit(played):
 @pytest.mark.parametrize(
     ("ground", "day"), [("operator_breach", "01-21"), ("force_majeure", "02-01")]
 )
+@pytest.mark.slow
 def test_a_termination_releases_the_later_instalment_of_a_held_invoice(played, ground, day):
     events = f"""events:
   - {{at: 2027-01-20 10:00, do: address, who: Alder, known: false}}
@@ -94,6 +96,7 @@ def column(output, name, figure):
     return {month: invoice[figure] for month, invoice in output["invoices"][name].items()}
 
 
+@pytest.mark.slow
 def test_an_annual_product_is_paid_in_twelve_instalments_each_a_month_ahead(played):
     output = played("annual")
     # 61,300 MWh at €1.01 are €61,913.00.
@@ -119,6 +122,7 @@ def test_an_annual_product_is_paid_in_twelve_instalments_each_a_month_ahead(play
         ("25", {4: 58_240, 5: 29_120}, {3: 7_320, 4: -21_800, 5: -7_240}),
     ],
 )
+@pytest.mark.slow
 def test_the_third_business_day_decides_the_first_instalments_month(
     played, closing_day, buyer, returner
 ):
@@ -128,6 +132,7 @@ def test_the_third_business_day_decides_the_first_instalments_month(
         assert {int(month[5:]): D(net) for month, net in nets.items()} == expected
 
 
+@pytest.mark.slow
 def test_the_cap_binds_in_one_month_of_a_curtailment_and_not_in_the_other(played):
     output = played("cap", "2027-04-02")
     march, april = (IncomeStatement.objects.get(month=date(2027, m, 1)) for m in (3, 4))
@@ -143,6 +148,7 @@ def test_the_cap_binds_in_one_month_of_a_curtailment_and_not_in_the_other(played
     assert Notice.objects.filter(subject__endswith="April 2027 is capped").count() == 2
 
 
+@pytest.mark.slow
 def test_an_unpaid_invoice_runs_to_a_collateral_call_and_late_interest(played):
     played("unpaid", "2027-02-25")
     invoice = Invoice.objects.get()
@@ -166,6 +172,7 @@ def test_an_unpaid_invoice_runs_to_a_collateral_call_and_late_interest(played):
     assert Invoice.objects.exclude(pk=invoice.pk).get().euros == interest
 
 
+@pytest.mark.slow
 def test_the_hours_explain_every_kind_of_entry(played):
     played("every-kind", "2027-03-27", "2027-03-28")
     assert set(AccountEntry.objects.values_list("kind", "timescale")) == {

@@ -100,6 +100,7 @@ def test_a_credit_note_turns_every_sign_and_is_paid_into_the_participants_accoun
     assert texts(content, "PaymentMeans/PaymentDueDate") == ["2027-03-16"]
 
 
+@pytest.mark.slow
 def test_corrections_and_interest_name_the_document_that_they_follow():
     name_the_operator()
     first = invoiced(make_customer(), "1000.03")

@@ -42,6 +42,7 @@ def as_shown(client, url, **changes):
     return client.post(url, data | {"reason_for_change": "Agreed with the regulator"} | changes)
 
 
+@pytest.mark.slow
 def test_every_list_opens_for_one_of_the_desks(db, client):
     user = make_staff()
     user.groups.add(*make_staff(Desk.FINANCE).groups.all())

@@ -39,6 +39,7 @@ def run():
         connection.close()
 
 
+@pytest.mark.slow
 def test_destinations_that_hang_hold_no_connection_and_delay_no_other(transactional_db):
     dead = 3 * lanes._TURNS
     for number in range(2 * dead):

@@ -64,6 +64,7 @@ def run_curl_line(printed):
         return json.load(response)
 
 
+@pytest.mark.slow
 def test_the_demo_serves_and_a_second_start_resumes_with_the_same_key(tmp_path):
     with demo(tmp_path) as first:
         address = re.search(r"serving at (\S+)", first)[1]
@@ -86,6 +87,7 @@ def test_the_demo_serves_and_a_second_start_resumes_with_the_same_key(tmp_path):
 
 # New Year, Easter, a clock change, and the month whose invoice run is the latest.
 @pytest.mark.parametrize("today", ["2027-01-20 23:30", "2027-04-15 03:00", "2027-05-31 12:00"])
+@pytest.mark.slow
 def test_any_day_gives_a_history_up_to_an_invoice_and_an_open_auction(training, today):
     with time_machine.travel(at(today)):
         welcome = open_market()
@@ -121,6 +123,7 @@ timetable: {intraday_windows: [], long_term_gate_closes: "00:10", day_ahead_spec
 """
 
 
+@pytest.mark.slow
 def test_a_demo_on_a_border_without_gb_has_nothing_of_gb_or_nl(training, settings):
     with time_machine.travel(at("2027-04-20 12:00")):
         welcome = open_market(read_border("fable-link"))
@@ -148,6 +151,7 @@ def test_a_demo_on_a_border_without_gb_has_nothing_of_gb_or_nl(training, setting
         open_market(read_border("mirage-link"))
 
 
+@pytest.mark.slow
 def test_the_demo_s_firms_trade_quarter_hours_on_a_border_that_sells_them(training):
     with time_machine.travel(at("2027-04-20 12:00")):
         open_market(read_border("whimsy-link"))
@@ -158,6 +162,7 @@ def test_the_demo_s_firms_trade_quarter_hours_on_a_border_that_sells_them(traini
     assert not any(verify().values())
 
 
+@pytest.mark.slow
 def test_a_demo_fits_a_small_one_way_cable_that_sells_at_night_and_has_no_intraday(training):
     with time_machine.travel(at("2027-05-31 12:00")):
         welcome = open_market(read_border(TINY.encode()))

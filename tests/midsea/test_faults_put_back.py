@@ -63,6 +63,7 @@ def found(law):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_fault_in_the_market(monkeypatch, scenario, without, law, words):
     monkeypatch.setattr(without, nothing)
     play(read_scenario(SCENARIOS / f"{scenario}.yaml"))
@@ -77,6 +78,7 @@ def test_instalments_that_go_on_after_a_termination_for_force_majeure(monkeypatc
     assert "€14,560.00 for May 2027 stands" in found(Law.TERMINATION)
 
 
+@pytest.mark.slow
 def test_a_curtailed_month_that_a_termination_leaves_to_the_cap(monkeypatch):
     def save_without_refunding_cuts(termination, **options):
         termination.refunds_cuts = False
@@ -111,6 +113,7 @@ def test_force_majeure_that_counts_from_its_acceptance(monkeypatch):
     assert "€0.00 is booked as force_majeure, and -€480.00 is due" in found(Law.MONEY)
 
 
+@pytest.mark.slow
 def test_a_cap_that_ignores_what_force_majeure_refunds(monkeypatch):
     monkeypatch.setattr(
         "invoicing.services.income.monthly_cap",

@@ -52,6 +52,7 @@ def findings():
     ("count", "day"),
     [(1, "2027-10-31"), (6, "2027-03-28"), (24, "2027-03-28"), (24, "2027-10-31")],
 )
+@pytest.mark.slow
 def test_every_hour_of_a_clock_change_is_sold_nominated_and_curtailed(count, day):
     hold(count)
     market = Market(f"{date.fromisoformat(day) - DAY} 08:00", day)
@@ -114,6 +115,7 @@ def test_without_intraday_the_day_s_documents_end_with_the_day_ahead_gate(withou
     assert "No day-ahead gate is open" in raised.document.acknowledgement
 
 
+@pytest.mark.slow
 def test_no_page_offers_intraday_where_there_is_none(without):
     member, operator = Visitor(make_user(without.who("Alder"))), Visitor(make_staff())
     pages = {
@@ -167,6 +169,7 @@ def test_participants_are_told_when_intraday_ends_and_can_still_drop_their_defau
     ) in market.notices("Alder", Topic.GATES)[0].body
 
 
+@pytest.mark.slow
 def test_the_admin_goes_from_four_auctions_to_six_and_to_none():
     operator, rows = logged_in(make_staff()), intraday_windows(6)
     typed = {

@@ -135,6 +135,7 @@ def test_each_gap_on_the_home_page_links_to_a_page_that_opens():
     assert "IBAN is missing" in text_of(root.post(OPEN, {"reason": "Go."}))
 
 
+@pytest.mark.slow
 def test_an_operator_sees_what_is_fixed_and_then_opens_the_market(ready, time_machine):
     alder, operator = make_participant(), logged_in(ready)
     assert OPEN in operator.get("/admin/").text

@@ -62,7 +62,14 @@ def command(tmp_path):
     return run
 
 
-@pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: path.stem)
+def marked(path):
+    """A scenario takes a few seconds for each month that it plays."""
+    scenario = read_scenario(path)
+    is_long = (scenario.until - scenario.start).days > 7
+    return pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * is_long)
+
+
+@pytest.mark.parametrize("path", [marked(path) for path in SCENARIOS])
 def test_each_scenario_ends_as_it_expects(db, path):
     scenario = read_scenario(path)
     assert scenario.expect
@@ -70,6 +77,7 @@ def test_each_scenario_ends_as_it_expects(db, path):
     assert [*differences(scenario.expect, output), *output["findings"]] == []
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_published_shape_and_leaves_nothing_behind(command, tmp_path):
     result = command(AUCTION, "--json")
     assert (result.returncode, result.stderr) == (0, "")
@@ -92,11 +100,13 @@ def test_the_command_prints_the_published_shape_and_leaves_nothing_behind(comman
     assert [path.name for path in tmp_path.iterdir()] == ["case.yaml"]
 
 
+@pytest.mark.slow
 def test_the_command_has_the_default_sharing_keys(command):
     result = command(AUCTION.replace("until: 2027-02-24", "until: 2027-03-05"), "--json")
     assert json.loads(result.stdout)["income"]["2027-02"]["shares"] == {"BritNed": "4350.00"}
 
 
+@pytest.mark.slow
 def test_a_mismatch_is_listed_under_the_tables_and_exits_1(command):
     result = command(AUCTION + "expect:\n  accounts: {Alder: {day_ahead: 1}}\n")
     assert result.returncode == 1
@@ -104,6 +114,7 @@ def test_a_mismatch_is_listed_under_the_tables_and_exits_1(command):
     assert result.stderr == "accounts.Alder.day_ahead: expected 1, got 3045.00\n"
 
 
+@pytest.mark.slow
 def test_bad_input_exits_2_with_the_place_and_the_cause(command):
     result = command(AUCTION.replace("who: Birch", "who: Larch", 1))
     assert (result.returncode, result.stdout) == (2, "")

@@ -32,6 +32,7 @@ def midsea(folder, *arguments, **variables):
     return subprocess.run(command, env=variables, cwd=ROOT, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_production_passes_the_deployment_check_and_keeps_no_key_on_disk(tmp_path):
     result = midsea(tmp_path, "check", "--deploy", "--fail-level", "WARNING", **FIT)
     assert result.returncode == 0, result.stderr
@@ -39,12 +40,14 @@ def test_production_passes_the_deployment_check_and_keeps_no_key_on_disk(tmp_pat
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_production_requires_the_second_factor_and_logs_json(tmp_path):
     code = "import logging as l, django.conf as c; l.info(c.settings.TWO_FACTOR_REQUIRED)"
     result = midsea(tmp_path, "shell", "--no-imports", "-c", code, **FIT)
     assert json.loads(result.stderr.splitlines()[-1])["message"] == "True"
 
 
+@pytest.mark.slow
 def test_production_requires_approvals(tmp_path):
     code = "import django.conf as c; print(c.settings.APPROVALS_REQUIRED)"
     assert midsea(tmp_path, "shell", "--no-imports", "-c", code, **FIT).stdout.strip() == "True"

@@ -47,6 +47,7 @@ def bids_in(output):
     return [tuple(bid.values()) for bid in output["bids"]]
 
 
+@pytest.mark.slow
 def test_it_needs_no_configuration_and_leaves_nothing_behind(tmp_path):
     (tmp_path / "bids.csv").write_text(f"{BIDS}NL-GB-DA-20270225,07:00,5,10\n")
     done = subprocess.run(

@@ -31,6 +31,7 @@ def test_an_unknown_host_is_refused_in_the_apis_shape(client):
     assert error_of(client.get("/api/v1/keys/", HTTP_HOST="other.example")) == (400, "bad_request")
 
 
+@pytest.mark.slow
 def test_the_openapi_schema_is_valid_and_has_no_gaps(db, tmp_path):
     call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yaml")
     assert "/api/v1/webhooks/" in (tmp_path / "schema.yaml").read_text()

@@ -40,6 +40,7 @@ def notices(db, subtests):
     return check
 
 
+@pytest.mark.slow
 def test_damage_to_a_month_in_which_most_things_happen_once_is_noticed(notices):
     market = Market("2027-02-15 09:00")
     march = market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=400, Birch=200)
@@ -62,6 +63,7 @@ def test_damage_to_a_month_in_which_most_things_happen_once_is_noticed(notices):
     notices(IN_A_MONTH)
 
 
+@pytest.mark.slow
 def test_damage_to_a_return_s_cut_and_to_frozen_counterflow_is_noticed(notices):
     market = Market("2027-02-15 09:00")
     march = market.sell("MAR", "monthly", "2027-03-01", price=2, Alder=500, Birch=500)
@@ -81,6 +83,7 @@ def test_damage_to_a_return_s_cut_and_to_frozen_counterflow_is_noticed(notices):
     notices(IN_A_SHORTAGE)
 
 
+@pytest.mark.slow
 def test_damage_to_force_majeure_and_a_termination_is_noticed(notices):
     market = Leaver()
     market.go("2027-04-05 09:00")

@@ -265,6 +265,7 @@ DAMAGE = [
 ]
 
 
+@pytest.mark.slow
 def test_sound_books_pass_and_each_check_notices_its_damage(market, subtests):
     assert findings() == []
     with unprotected():

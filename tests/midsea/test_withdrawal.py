@@ -80,6 +80,7 @@ def test_a_curtailed_hour_whose_gate_had_closed_keeps_its_compensation(market):
 
 
 @pytest.mark.parametrize("cleared", [False, True])
+@pytest.mark.slow
 def test_a_return_that_comes_back_is_withdrawn_and_refunded(market, cleared):
     market.go("2027-03-08 09:00")
     april = market.return_into_april()
@@ -98,6 +99,7 @@ def test_on_other_grounds_a_return_that_comes_back_is_withdrawn_and_paid_for(mar
 
 
 @pytest.mark.parametrize(("price", "mw", "net"), [(3, 10, -7_200), (1, 10, 0), (3, 0, 0)])
+@pytest.mark.slow
 def test_a_return_that_is_sold_keeps_its_gain_and_costs_nothing(market, price, mw, net):
     market.go("2027-03-08 09:00")
     april = market.return_into_april(price)
@@ -106,6 +108,7 @@ def test_a_return_that_is_sold_keeps_its_gain_and_costs_nothing(market, price, m
     assert sum(market.invoiced().values()) == market.net() == net
 
 
+@pytest.mark.slow
 def test_rights_that_were_transferred_stay_paid_for(market):
     market.accept(market.transfer("Alder", "Birch", market.quarter, market.hours(1, 24), 10))
     market.leave("2027-03-03 12:00")
@@ -156,6 +159,7 @@ def test_a_notice_after_the_gate_reimburses_nothing_and_two_before_it_only_once(
 
 
 @pytest.mark.parametrize("refund", ["force majeure", "termination"])
+@pytest.mark.slow
 def test_the_refund_of_a_short_product_lowers_the_cap_of_the_month_it_starts_in(market, refund):
     market.sell("W", "weekly", "2027-04-26", price=1, Alder=100)
     market.go("2027-04-30 12:00")

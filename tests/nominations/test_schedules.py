@@ -269,6 +269,7 @@ def test_the_same_day_and_direction_twice_is_refused_and_never_summed(alder):
 
 @settings(suppress_health_check=list(HealthCheck), max_examples=120)
 @given(st.data())
+@pytest.mark.slow
 def test_any_damaged_file_is_stored_whole_or_refused(alder, data):
     document = schedule_of(alder, [10], period=hour_from(contract_day(DAY).starts_at))
     table = f"day,timescale,direction,hour,mw\n{DAY},DA,NL-GB,1,10\n{DAY},DA,NL-GB,02:00,10"

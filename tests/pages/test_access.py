@@ -39,6 +39,7 @@ def test_a_dashboard_whose_session_has_ended_is_loaded_again(market, client):
     assert client.get("/dashboard/", headers={"HX-Request": "true"})["HX-Refresh"] == "true"
 
 
+@pytest.mark.slow
 def test_a_participants_pages_are_for_its_users_only(market, client, alder):
     assert statuses(client, FOR_MEMBERS) == dict.fromkeys(FOR_MEMBERS, 302)
     assert statuses(logged_in(make_staff()), FOR_MEMBERS) == dict.fromkeys(FOR_MEMBERS, 403)
@@ -67,6 +68,7 @@ def test_an_address_that_names_nothing_is_not_found(market, alder):
     assert statuses(visitor(alder), paths) == dict.fromkeys(paths, 404)
 
 
+@pytest.mark.slow
 def test_a_faulty_filter_is_shown_on_its_page(market, alder):
     client = visitor(alder)
     for path in (

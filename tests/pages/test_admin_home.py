@@ -70,6 +70,7 @@ def test_the_training_clock_takes_a_chosen_local_time(training, operator):
     assert "It is now 2027-02-24 09:05 CET" in text_of(page)
 
 
+@pytest.mark.slow
 def test_a_long_advance_goes_a_day_at_a_time_and_misses_no_step(training, operator):
     operator.post("/admin/clock/", {"to": "2027-02-24T09:05"})
     operator.post("/admin/clock/", {"to": "2027-02-27T10:00"})

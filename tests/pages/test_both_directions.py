@@ -65,6 +65,7 @@ def test_a_fault_in_one_direction_registers_neither(page):
     assert not BidSet.objects.exists()
 
 
+@pytest.mark.slow
 def test_an_untouched_direction_is_not_sent_again_even_over_a_newer_set(market, alder):
     bid(alder, (1, "2.00", 30), auction=OTHER)
     page = visitor(alder).get(BIDS)
@@ -178,12 +179,14 @@ def test_a_pasted_table_fills_both_directions_when_the_clocks_change(
     }
 
 
+@pytest.mark.slow
 def test_a_refused_paste_leaves_the_grid_and_the_table_as_they_were(page):
     page = press(page, "paste", table="hour,price,mw\n1,9,9\n2,dear,9", **typed("5", "10"))
     assert "Paste, row 3, cell B3 (price)" in text_of(page)
     assert (inputs_of(page)["mw-1-1"].value, "2,dear,9" in text_of(page)) == ("10", True)
 
 
+@pytest.mark.slow
 def test_a_price_far_above_anything_is_asked_about_until_that_price_is_confirmed(page, alder):
     page = press(page, "submit", **typed("650", "10"))
     assert "NL-GB, hour 1: €650.00 is a high price, and there is no recent one" in text_of(page)
@@ -195,6 +198,7 @@ def test_a_price_far_above_anything_is_asked_about_until_that_price_is_confirmed
     assert standing(alder) == [(1, "660.00", 11)]
 
 
+@pytest.mark.slow
 def test_recent_prices_are_the_published_ones_and_set_what_is_asked(market, alder, birch):
     def clear_at(price, code):
         for firm in (alder, birch):

@@ -1,5 +1,6 @@
 """The sidebar, and the tabs of the pages that share one of its entries."""
 
+import pytest
 from lxml import html
 
 from market.actors import Role
@@ -34,6 +35,7 @@ def test_a_short_sidebar_leads_to_every_page_in_two_clicks(alder):
     assert within_two_clicks(admin) >= RELEASED
 
 
+@pytest.mark.slow
 def test_no_link_leads_to_a_page_that_the_user_may_not_open(alder):
     viewer = visitor(alder, Role.VIEWER)
     reached = within_two_clicks(viewer)

@@ -119,6 +119,7 @@ def test_an_intraday_hour_that_became_firm_meanwhile_is_not_changed_silently(mar
     assert Nomination.objects.last().mw[12:14] == [30, 5]
 
 
+@pytest.mark.slow
 def test_a_trader_cannot_nominate(holder):
     trader = visitor(holder, Role.TRADER)
     assert "readonly" in inputs_of(trader.get(SHEET))["mw-1"].attrib

@@ -232,6 +232,7 @@ def test_what_missed_its_gate_is_still_shown_and_cannot_be_sent(browse, both_way
     assert not Nomination.objects.exists()
 
 
+@pytest.mark.slow
 def test_what_is_sent_between_two_intraday_gates_is_kept_for_the_next(browse, intraday):
     opened = browse(intraday).get(PAGE)
     intraday.go(intraday.gate(INTRADAY, 13).closes_at)

@@ -50,6 +50,7 @@ def typed(page):
     return {cell.name: cell.value for cell in cells}
 
 
+@pytest.mark.slow
 def test_an_hour_is_entered_once_and_opens_into_its_quarters(visit):
     m = bidding()
     page = send(visit(m, bids_of(m)), step(8, "9", "40") | step(9, "2", "10") | {"open": "7"})
@@ -82,6 +83,7 @@ def test_an_hours_bid_counts_once_against_a_threshold(visit):
     assert "Bids above your price threshold of €5.00: 1." in text_of(page)
 
 
+@pytest.mark.slow
 def test_a_closed_hour_shows_its_lowest_offer_and_faults_land_on_their_cells(visit):
     m = Market("2027-03-11 08:00", units=(60, 15, 15))
     m.limit(m.quarters(2), 300)
@@ -95,6 +97,7 @@ def test_a_closed_hour_shows_its_lowest_offer_and_faults_land_on_their_cells(vis
     ]
 
 
+@pytest.mark.slow
 def test_the_long_days_fullest_grid_tells_its_quarters_apart_and_can_be_sent(visit):
     m = bidding("2027-10-29 08:00", "2027-10-31")
     for direction in ("NL-GB", "GB-NL"):
@@ -144,6 +147,7 @@ def test_the_previous_day_is_copied_by_the_clock_across_a_change_of_unit(
     assert ("only a part of these hours is left out: 1." in text_of(page)) == (after == 60)
 
 
+@pytest.mark.slow
 def test_a_table_of_the_short_days_quarters_opens_only_the_hours_that_differ(visit):
     m = bidding("2027-03-26 08:00", "2027-03-28")
     table = "price\tmw\n" + "2\t10\n" * 91 + "3\t10\n"
@@ -209,6 +213,7 @@ def test_a_nomination_is_made_by_hour_or_by_quarter(visit, won):
     assert won.nominated("Alder", DAY_AHEAD) == {29: 40, 30: 45, 31: 40, 32: 40}
 
 
+@pytest.mark.slow
 def test_the_position_nominates_all_of_each_quarter_and_the_operator_sees_the_flow(
     visit, won, time_machine
 ):

@@ -137,6 +137,7 @@ def test_a_file_for_other_auctions_is_refused(market, alder, codes):
     assert f"not this auction, {AUCTION}" in text_of(check(visitor(alder), table))
 
 
+@pytest.mark.slow
 def test_a_nomination_is_shown_for_the_whole_day_and_not_replaced_unseen(market, alder):
     win_rights(market, alder)
     nominator = visitor(alder)

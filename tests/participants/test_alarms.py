@@ -232,6 +232,7 @@ def test_the_page_the_api_and_a_webhook_give_the_same_link(market, alder, settin
     assert page.xpath("//ul[@class='notices']//a/@href")[0] == path
 
 
+@pytest.mark.slow
 def test_every_notice_leads_to_a_page_that_any_user_of_its_firm_can_open(db, time_machine):
     firm = World(time_machine).owner.participant
     bare = (Message(firm.pk, topic, "Without data") for topic in Topic)

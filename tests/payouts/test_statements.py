@@ -74,6 +74,7 @@ def ways_to_show(file, payouts):
     }
 
 
+@pytest.mark.slow
 def test_every_way_to_show_a_file_settles_it(file, payouts, subtests):
     for name, entries in ways_to_show(file, payouts).items():
         with subtests.test(name), undone():
@@ -222,6 +223,7 @@ def test_a_returned_transfer_opens_its_debt_and_no_other(file, payouts, birch, a
     assert (statuses()[-1], owed()) == ("paid", {})
 
 
+@pytest.mark.slow
 def test_each_way_to_show_a_return_opens_the_debt(file, payouts, subtests):
     first = payouts[0]
     ways = {

@@ -30,6 +30,7 @@ def test_without_a_tests_own_address_the_client_can_reach_nobody():
     assert entsoe.entsoe.URL == "unset:"
 
 
+@pytest.mark.slow
 def test_the_client_reads_a_long_day_with_an_outage(
     live_server, transactional_db, time_machine, monkeypatch, analyst
 ):

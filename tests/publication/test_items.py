@@ -31,6 +31,7 @@ def hours(count, usual, others=None):
         ("2027-10-11 09:00", "2027-10-30", "2027-10-31", 25),
     ],
 )
+@pytest.mark.slow
 def test_every_item_has_the_days_figures_when_the_clocks_change(open_market, now, saturday, day, n):
     market = open_market(now, day)
     trade_a_day(market, saturday)
@@ -117,6 +118,7 @@ def test_a_reserve_price_shows_only_as_the_price_of_published_results(market):
     assert market.values("requested", "A06") == hours(24, 10)
 
 
+@pytest.mark.slow
 def test_nominations_appear_as_each_gate_closes(market):
     def around(gate, *asked):
         market.go(gate.closes_at - INSTANT)
@@ -270,6 +272,7 @@ def test_another_border_publishes_under_its_own_codes(example_border, open_marke
     assert forecast == hours(24, direction.rating_mw, {2: 250})
 
 
+@pytest.mark.slow
 def test_more_days_take_no_more_queries(market):
     def counts(asked):
         found = {}

@@ -118,6 +118,7 @@ def test_a_cancellation_is_sent_with_zeros_and_shows_no_secret_result(market, se
     assert sent("remit-bids") == sent("remit-allocation", DAY_AHEAD) == []
 
 
+@pytest.mark.slow
 def test_returns_transfers_and_nominations_are_sent_and_can_be_ordered_again(market, sent):
     add(kinds=KINDS)
     source = market.sell("FIRST", "weekend", price="1.00", Alder=100)

@@ -30,10 +30,12 @@ def lost_since(release):
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+@pytest.mark.slow
 def test_nothing_that_a_release_offered_has_gone(release):
     assert lost_since(release) == []
 
 
+@pytest.mark.slow
 def test_what_is_taken_away_or_newly_required_is_noticed(monkeypatch):
     monkeypatch.delattr("auctions.api.bids.Bids.put")
     # On a copy, since putting a key back would change the order of the help.

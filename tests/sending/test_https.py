@@ -154,6 +154,7 @@ def test_a_receiver_that_hangs_is_given_up(notes, credentials, monkeypatch):
     assert error() == "There was no answer within 0.1 seconds."
 
 
+@pytest.mark.slow
 def test_while_a_receiver_hangs_steps_run_and_another_destination_is_served(
     transactional_db, kind_of_notes, credentials
 ):

@@ -79,6 +79,7 @@ def play(border, day, sender, receiver, bids, time_machine):
         ("fable-link", "2027-03-28", None, "BE DK1", "09:50", ("-866.508", "841.474")),
     ],
 )
+@pytest.mark.slow
 def test_both_zones_files_sum_to_the_deemed_volumes(
     db, time_machine, request, border, day, gb_periods, zones, bids, totals
 ):

@@ -138,6 +138,7 @@ def test_a_day_that_goes_back_to_zero_is_sent_as_zeros_and_quiet_gates_send_noth
     assert (gb(), len(versions(METERED, "03-13"))) == ({PRODUCTION: {}, CONSUMPTION: {}}, 2)
 
 
+@pytest.mark.slow
 def test_frozen_counterflow_is_sent_at_its_own_gate_like_the_deemed_volumes(market):
     against(market, 40)
     market.limit(market.hours(2), 50)
@@ -158,6 +159,7 @@ def test_volumes_are_the_holders_and_not_its_nominators(market):
     assert list(schedule(latest("schedule-NL")["2027-03-13"])) == [market.who("Alder").eic]
 
 
+@pytest.mark.slow
 def test_new_codes_serve_from_an_hour_later_and_the_old_ones_are_set_to_zero(market):
     market.go("2027-03-13 00:30")
     old_eic = market.who("Alder").eic
@@ -186,6 +188,7 @@ def test_a_unit_that_is_cleared_goes_on_serving_what_is_firm(market):
     assert len(gb()[PRODUCTION]) == 4
 
 
+@pytest.mark.slow
 def test_a_unit_too_long_for_elexon_stops_that_file_alone_until_it_is_corrected(market):
     Participant.objects.update(production_bm_unit="IBG-FAR-TOO-LONG")
     market.go("2027-03-13 00:30")

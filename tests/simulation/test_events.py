@@ -7,6 +7,8 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+import pytest
+
 from market.errors import InputError
 from market.files.yaml.expectations import differences
 from market.files.yaml.loading import read_yaml
@@ -181,6 +183,7 @@ def test_the_manual_lists_every_event():
     assert [name for name in EVENTS if f"`{name}`" not in "".join(first_cells)] == []
 
 
+@pytest.mark.slow
 def test_every_event_can_be_accepted_and_none_crashes_on_odd_values(db):
     script = Script.read(EVERY_EVENT)
     stage, untried, crashes = player.set_stage(script.scenario()), set(EVENTS), []

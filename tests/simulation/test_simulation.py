@@ -66,6 +66,7 @@ def test_the_seeds_draw_every_border_and_unit_and_a_script_keeps_its_own():
 
 
 @pytest.mark.parametrize(("seed", "hours", "paired"), SEEDS)
+@pytest.mark.slow
 def test_a_seeded_market_around_a_clock_change_ends_without_a_failure(
     seed, hours, paired, tmp_path
 ):

@@ -145,6 +145,7 @@ def test_a_defaults_quarters_never_read_as_bids_for_every_hour(alder):
     assert (replaced["bids"], replaced["bids_by_mtu"]) == ([hourly], [])
 
 
+@pytest.mark.slow
 def test_an_operator_restricts_and_reads_quarters_in_the_admin(m, go, client):
     auction = m.auction("DA")
     page = f"/admin/auctions/auction/{auction.pk}/"

@@ -76,6 +76,7 @@ def test_a_fault_in_the_time_is_named(open_on, body, code, field):
     assert [fault[:2] for fault in faults_of(alder.send("put", path, body))] == [(code, field)]
 
 
+@pytest.mark.slow
 def test_a_set_holds_20000_bids_even_if_indented(open_on):
     alder, path = open_on()
     bids = [quarter(n % 96 + 1, f"{n // 96}.00", 1) for n in range(20_001)]

@@ -76,6 +76,7 @@ def played(unit, *, hour, price, held_mw, nominated_percent, bids, capability_mw
     }
 )
 @given(CASES)
+@pytest.mark.slow
 def test_equal_units_come_to_the_hour(case):
     # An entry is rounded once and a settlement period truncated once, so not even a cent differs.
     hourly = played(TimeUnit.HOUR, **case)

@@ -44,6 +44,7 @@ def column(rows, name):
     return [row[name] for row in rows]
 
 
+@pytest.mark.slow
 def test_a_holders_files_have_each_timescale_in_its_own_unit(time_machine):
     m = PublicMarket(time_machine, "2027-02-22 08:00", units=(60, 30, 15))
     trade_in_three_units(m)
@@ -84,6 +85,7 @@ def test_a_confirmation_names_the_one_quarter_that_was_curtailed(time_machine):
 
 
 @pytest.mark.parametrize(("now", "day", "count"), CLOCK_CHANGES)
+@pytest.mark.slow
 def test_system_operators_get_a_clock_change_that_is_the_first_day_in_quarters(
     time_machine, settings, tmp_path, now, day, count
 ):

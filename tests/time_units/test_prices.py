@@ -3,6 +3,8 @@
 from datetime import date, time
 from decimal import Decimal
 
+import pytest
+
 from auctions.selectors.prices import price_history
 from auctions.selectors.recent_prices import recent_prices
 from market.rules.time_units import TimeUnit
@@ -13,6 +15,7 @@ from tests.markets import DAY_AHEAD, Market, by_mtu, period, set_units
 SATURDAY, SUNDAY = date(2027, 10, 30), date(2027, 10, 31)
 
 
+@pytest.mark.slow
 def test_each_day_has_its_own_unit_and_recent_prices_have_the_readers(db):
     m = Market("2027-10-25 08:00", str(SATURDAY))
     set_units(60, 15, 15, since=SUNDAY)

@@ -156,6 +156,7 @@ def trade_in_three_units(m):
     m.go(m.gate(INTRADAY).closes_at)
 
 
+@pytest.mark.slow
 def test_each_timescale_has_its_own_unit_and_a_sum_the_finest(open_market):
     m = open_market("2027-02-22 08:00", units=(60, 30, 15))
     trade_in_three_units(m)
@@ -197,6 +198,7 @@ def weekend_with_a_change(open_market):
     return m, m.sell("WKND", "weekend", price=2, Alder=200)
 
 
+@pytest.mark.slow
 def test_a_series_across_a_change_has_periods_of_each_resolution(open_market):
     m, weekend = weekend_with_a_change(open_market)
     m.accept(
@@ -220,6 +222,7 @@ def test_a_series_across_a_change_has_periods_of_each_resolution(open_market):
 
 
 @pytest.mark.filterwarnings("ignore::bs4.XMLParsedAsHTMLWarning")
+@pytest.mark.slow
 def test_entsoe_py_reads_a_range_across_the_change(open_market, monkeypatch):
     m, _ = weekend_with_a_change(open_market)
     m.clear(m.auction("DA"), Alder=(24, 5, 40))
@@ -291,6 +294,7 @@ def prices(first_day, last_day, **query):
     return Client().get("/api/v1/files/prices/", days | query)
 
 
+@pytest.mark.slow
 def test_a_price_history_across_the_change_says_how_long_each_row_is(open_market):
     m, _ = weekend_with_a_change(open_market)
     m.go("2027-10-30 10:00")

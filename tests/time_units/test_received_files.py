@@ -43,6 +43,7 @@ def test_a_bid_starts_on_a_quarter_and_can_be_sent_again(alder):
     assert bids.bids_of(alder, auction) == expected
 
 
+@pytest.mark.slow
 def test_a_table_holds_a_full_set_of_quarter_hours(alder):
     auction = quarter_auction()
     rows = "mtu,price,mw\n" + "".join(f"{n % 96 + 1},{n // 96},1\n" for n in range(20_000))

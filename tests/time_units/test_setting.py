@@ -180,6 +180,7 @@ def test_a_scenario_s_faulty_units_are_named_with_their_place(text, words):
     assert words in re.sub("[\"'“”]", "", str(caught.value))
 
 
+@pytest.mark.slow
 def test_a_scenario_s_units_replace_its_border_s_and_show_in_the_summary():
     text = SCENARIO + (
         "border: {time_units: {day-ahead: 15, intraday: 15}}\n"

@@ -29,6 +29,7 @@ def shortened(answer, shown):
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl on PATH")
 @pytest.mark.parametrize("section", ["A trader's day", "Time units", "An operator's morning"])
+@pytest.mark.slow
 def test_the_guides_commands_give_the_answers_that_it_shows(
     live_server, transactional_db, time_machine, section
 ):

@@ -111,6 +111,7 @@ def test_a_document_is_given_as_xml_and_in_no_other_format(market, alder):
 
 
 @pytest.mark.parametrize("for_operators", [False, True])
+@pytest.mark.slow
 def test_every_operation_answers_as_the_schema_says(
     time_machine, application, alder, birch, console, for_operators
 ):

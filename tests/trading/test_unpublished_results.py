@@ -104,6 +104,7 @@ def refunded_termination(alder):
 @pytest.mark.parametrize(
     "action", [outage, cancellation, suspension, termination, refunded_termination]
 )
+@pytest.mark.slow
 def test_all_that_is_shown_is_the_same_whether_a_firm_has_won_or_lost(market, firms, action):
     alder, birch = firms
     seen = []

@@ -146,6 +146,7 @@ def other_value(field, value):
     return uuid4() if isinstance(field, models.UUIDField) else f"{(value or '')[:-1]}~"
 
 
+@pytest.mark.slow
 def test_any_damage_to_any_sealed_table_is_noticed(market, subtests, monkeypatch):
     monkeypatch.setattr(checking, "_BATCH", 40)
     assert found("") == []

@@ -76,6 +76,7 @@ events:
     return read_scenario(path)
 
 
+@pytest.mark.slow
 def test_a_scenario_plays_on_its_own_border_and_shares_its_income(tmp_path):
     output = play(scenario(EXAMPLE_LINK, "BE-GB", tmp_path))
     assert (output["refused"], output["findings"]) == ([], [])

@@ -33,6 +33,7 @@ def test_the_default_file_is_what_the_migrations_make():
     assert install("default") == []
 
 
+@pytest.mark.slow
 def test_a_scratch_database_gets_all_that_the_migrations_make(tmp_path):
     """It starts with no border, so this also shows that the default file leaves nothing out."""
     program = """

@@ -78,6 +78,7 @@ def finance():
     return Staff(Desk.FINANCE)
 
 
+@pytest.mark.slow
 def test_no_decision_is_open_to_the_other_desk(operator, finance):
     checked = 0
     for model, model_admin in admin.site._registry.items():
@@ -99,6 +100,7 @@ def test_no_row_of_a_participant_is_edited_or_deleted_in_place(rf):
             assert not model_admin.has_delete_permission(request)
 
 
+@pytest.mark.slow
 def test_an_application_is_queried_signed_and_admitted(operator, finance):
     application = apply()
     assert (operator.waiting(), finance.waiting()) == (["Application"], [])
@@ -132,6 +134,7 @@ def test_finance_downloads_guarantees_but_not_applications(operator, finance, al
     assert finance.get(extract_url).status_code == 404
 
 
+@pytest.mark.slow
 def test_a_participant_s_records_are_kept_and_have_one_history(operator, finance, alder, birch):
     details = DETAILS | {"name": "Alder Two", "eic": alder.eic}
     operator.do(alder, "change-details", **details)
@@ -150,6 +153,7 @@ def test_a_participant_s_records_are_kept_and_have_one_history(operator, finance
     assert {"participant.changed", "agreement.ended", "nominator.ended", "tax_rate.set"} <= actions
 
 
+@pytest.mark.slow
 def test_bank_details_are_refused_or_approved(operator, finance, alder):
     for decision, is_changed in (("refuse", False), ("approve", True)):
         asked = request_bank_change(
@@ -190,6 +194,7 @@ def test_cash_is_previewed_deposited_reversed_and_earns_interest(finance, alder)
     assert cash_balance(alder.pk) == 100_280
 
 
+@pytest.mark.slow
 def test_a_guarantee_is_entered_received_accepted_renewed_and_rated(finance, alder):
     finance.do(alder, "enter-guarantee", **GUARANTEE)
     guarantee = alder.guarantees.get()
@@ -230,6 +235,7 @@ def test_an_overdue_incident_waits_for_a_decision(operator, finance, birch):
     assert "Day-ahead rights" in finance.open(entry).text
 
 
+@pytest.mark.slow
 def test_a_participant_is_warned_suspended_reinstated_and_terminated(operator, alder):
     win_quarter(alder)
     operator.do(alder, "demand-remedy", remedy_by="2027-03-10")

@@ -107,6 +107,7 @@ def test_a_new_firm_is_shown_each_step_with_who_must_act(cedar):
     assert "finance user or admin" in steps(cedar, Role.TRADER)["Collateral"]
 
 
+@pytest.mark.slow
 def test_each_role_is_offered_only_links_that_open_for_it(cedar):
     amend(cedar, iban="", address="")
     for role in Role:
