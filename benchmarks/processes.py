@@ -1,5 +1,6 @@
 """The processes that the benchmarks measure in."""
 
+import gc
 import os
 import resource
 import socket
@@ -21,7 +22,8 @@ _BACKLOG = 400
 def forked(work: Callable[..., Any], *arguments: Any) -> Any:
     """Do work in a process of its own, like a Celery worker."""
     connection.close()
-    with ProcessPoolExecutor(1, mp_context=get_context("fork")) as pool:
+    # A search of the inherited heap takes longer than a short baseline, and would flatter a ratio.
+    with ProcessPoolExecutor(1, mp_context=get_context("fork"), initializer=gc.freeze) as pool:
         return pool.submit(work, *arguments).result()
 
 
