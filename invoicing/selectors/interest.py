@@ -50,12 +50,17 @@ def invoiced_interest(invoice: Invoice) -> dict[Invoice, Decimal]:
     return unpaid
 
 
-def unpaid_interest(invoice: Invoice, *, paid_on: date) -> Decimal:
-    """Return the interest that is left for the participant to pay, if it pays the balance then."""
+def unpaid_interest(invoice: Invoice, *, paid_on: date, paying: Decimal = ZERO) -> Decimal:
+    """Return the interest that is left for the participant to pay, if it pays the balance then.
+
+    `paying` is a larger sum. It lowers the interest if it came before payments that were late.
+    """
     standing = posted_interest(invoice).filter(amount__gt=0, reversal=None)
     due = posted = sum((entry.euros for entry in standing), ZERO)
     if (balance := balance_of(invoice)) > 0:
         due = interest_due(invoice, Paid(paid_on, balance, _debt(invoice))).charged
+    if due and paying:
+        due = min(due, interest_due(invoice, Paid(paid_on, paying, _debt(invoice))).charged)
     if not due:
         return ZERO
     uninvoiced = sum(entry.euros for entry in uninvoiced_interest(invoice))

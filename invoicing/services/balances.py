@@ -140,7 +140,8 @@ def _for_interest(match: Match) -> Decimal:
     excess = match.euros - max(balance_of(match.invoice), ZERO)
     if excess <= 0:
         return ZERO
-    return min(excess, unpaid_interest(match.invoice, paid_on=match.payment.paid_on))
+    paid_on = match.payment.paid_on
+    return min(excess, unpaid_interest(match.invoice, paid_on=paid_on, paying=match.euros))
 
 
 def _pay_interest(match: Match, euros: Decimal, now: datetime, may_hold: bool) -> list[Match]:

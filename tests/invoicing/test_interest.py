@@ -258,3 +258,22 @@ def test_an_incident_that_was_settled_without_its_interest_stays_settled(alder, 
     pay(5, "2027-04-07", april(alder, 5).number)
     advance("2027-04-08")
     assert incident() == AVERTED
+
+
+@pytest.mark.parametrize("early", [1100, 1050, 1500])
+def test_an_early_payment_that_is_booked_late_pays_no_interest_that_it_undoes(alder, early):
+    invoice = invoiced(alder, 1000)
+    pay(400, "2027-03-20")
+    assert interest() == [100]
+
+    payments.record_payment(
+        actor=ACCOUNTANT,
+        amount=D(early),
+        paid_on=date(2027, 3, 10),
+        reference=invoice.number,
+        now=at("2027-03-22 10:00"),
+    )
+
+    assert sum(interest()) == 0
+    assert list(Invoice.objects.all()) == [invoice]
+    assert balance_of(invoice) == 600 - early
