@@ -109,9 +109,12 @@ def test_each_desk_has_its_own_home_and_a_member_of_both_has_both(market):
 def test_the_list_of_firms_shows_collateral_and_cover_in_a_fixed_number_of_queries(market):
     staff = logged_in(make_staff())
     book(make_participant("Alder", cash=1000, vat=21), 100, now="2027-02-24 08:00")
+    # On PostgreSQL up to four firms are read in one trip, and so in still fewer queries.
+    for name in ("Cedar", "Douglas", "Elm", "Fir"):
+        make_participant(name)
     before = query_count(staff, FIRMS)
     book(make_participant("Birch", cash=50), 80, now="2027-02-24 08:00")
-    for name in ("Cedar", "Douglas", "Elm", "Fir"):
+    for name in ("Hazel", "Larch", "Oak", "Pine"):
         make_participant(name)
 
     assert [row[:4] for row in rows_of(staff.get(FIRMS), "//*[@id='result_list']")[:2]] == [
